@@ -1,0 +1,3 @@
+"""Estimate a treatment effect from two files that share no id."""
+
+__version__ = "1.0.0"

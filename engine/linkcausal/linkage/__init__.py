@@ -1,0 +1,1 @@
+"""From cleaned identifiers to the best link of each File A record. Sees no treatment or outcome."""

@@ -1,0 +1,99 @@
+"""What a linkage produces. Rows are data rows, counted from 0."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Self
+
+from linkcausal.arrays import Bools, Floats, Hashes, Ints
+from linkcausal.problems import Notice
+from linkcausal.study.settings import LinkageSettings
+
+
+@dataclass(frozen=True, eq=False)
+class Links:
+    """At most one link for each File A record, in order of `row_a`."""
+
+    row_a: Ints
+    row_b: Ints
+    score: Floats
+    """Equal evidence gives exactly equal scores, whatever the row order or thread count."""
+    probability: Floats
+    known: Bools
+    """Agrees on every field and is not tied."""
+    identical: Bools
+    """Known, and equal character for character after cleaning."""
+    tied: Bools
+
+    def __len__(self) -> int:
+        return len(self.row_a)
+
+    def take(self, which: Bools | Ints) -> Self:
+        return type(self)(*(getattr(self, each.name)[which] for each in fields(self)))
+
+
+@dataclass(frozen=True)
+class Level:
+    """One agreement level of a field. `name` is its key under `levels` in the study file."""
+
+    name: str
+    label: str
+    m: float
+    u: float
+    weight: float
+    overridden: bool = False
+
+
+@dataclass(frozen=True)
+class FieldWeights:
+    """A field's levels, from closest agreement to none."""
+
+    field: str
+    levels: tuple[Level, ...]
+
+
+@dataclass(frozen=True)
+class BlockingPass:
+    """`pairs` counts this pass alone, before pairs that another pass also finds are removed."""
+
+    fields: tuple[str, ...]
+    pairs: int
+
+
+@dataclass(frozen=True)
+class Contribution:
+    """One step of a pair's score. A pair's contributions add up to its score."""
+
+    label: str
+    detail: str
+    weight: float
+
+
+@dataclass(frozen=True)
+class ModelFit:
+    """How the probability model was fitted."""
+
+    partner_share: float
+    iterations: int
+    converged: bool
+    expected_partners: float
+    """How many File A records have a partner in File B, linked or not."""
+
+
+@dataclass(frozen=True, eq=False)
+class Linkage:
+    settings: LinkageSettings
+    links: Links
+    """The links at or above the minimum score."""
+    near_misses: Links
+    """Best candidates that fell below the minimum score, for inspection only."""
+    keys_a: Hashes
+    keys_b: Hashes
+    """A hash of each record's linking values: equal for equal records, whatever the row order."""
+    passes: tuple[BlockingPass, ...]
+    candidates: int
+    weights: tuple[FieldWeights, ...]
+    """The m and u behind the scores; under `mean-similarity`, those behind the probabilities."""
+    fit: ModelFit
+    explain: Callable[[int, int], tuple[Contribution, ...]]
+    """The steps of the score of any pair (row_a, row_b)."""
+    notices: tuple[Notice, ...] = ()

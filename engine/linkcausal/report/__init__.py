@@ -1,0 +1,1 @@
+"""From results to charts, tables, the report and export files."""

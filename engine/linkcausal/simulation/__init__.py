@@ -1,0 +1,1 @@
+"""Generated people and outcomes, and studies of the estimators on them."""

@@ -1,0 +1,131 @@
+"""What reading and cleaning produce. Rows are data rows, counted from 0."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from linkcausal.arrays import Bools, Codes, Floats, Ints, Strings
+from linkcausal.problems import Notice, Setting
+from linkcausal.study.settings import Field
+
+
+@dataclass(frozen=True)
+class LogEntry:
+    """How many rows of one column were changed or left out, and why. Quotes no record's value."""
+
+    file: str
+    column: str
+    reason: str
+    rows: int
+    left_out: bool = False
+
+
+@dataclass(frozen=True)
+class Guess:
+    """How a file was read, as the setting and value that would say so explicitly."""
+
+    setting: Setting
+    value: object
+    chosen: bool = False
+    """True where the study gave the value, so that nothing was guessed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """A column as its distinct original texts, and for each row an index into them (-1 if empty)."""
+
+    name: str
+    codes: Codes
+    values: Strings
+    label: str = ""
+
+    def text(self, row: int) -> str:
+        """The original value, for display."""
+        code = self.codes[row]
+        return "" if code < 0 else str(self.values[code])
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The columns that were asked for, under the names by which they were asked."""
+
+    name: str
+    rows: int
+    columns: Mapping[str, Column]
+    header: tuple[str, ...] = ()
+    """Every column that the file has."""
+    guesses: tuple[Guess, ...] = ()
+    log: tuple[LogEntry, ...] = ()
+    notices: tuple[Notice, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Identifier:
+    """One field of both files, as codes (-1 if missing) into one shared, sorted list of cleaned values.
+
+    Names and text are upper case, without accents or punctuation. A date is "YYYYMMDD", with zeros
+    for an unknown part. Whole numbers have no leading zeros and no ".0".
+    """
+
+    field: Field
+    a: Codes
+    b: Codes
+    values: Strings
+    placeholder: Bools
+    """Values that stand for "unknown" in many rows, so agreeing on one is next to no evidence."""
+    respellings: Mapping[int, str]
+    """A second spelling, for values that had one: Müller has the value MUELLER and the respelling MULLER.
+    Such a value has its own code, so `values` can hold the same text twice."""
+    words: Mapping[int, tuple[str, ...]]
+    """The parts of those names and texts that had several. `values` holds them joined."""
+    numbers: Floats | None = None
+    """For a `number` field, each value as a number."""
+
+
+@dataclass(frozen=True, eq=False)
+class Identifiers:
+    fields: tuple[Identifier, ...]
+    rows_a: int
+    rows_b: int
+    guesses: tuple[Guess, ...] = ()
+    log: tuple[LogEntry, ...] = ()
+    notices: tuple[Notice, ...] = ()
+
+
+@dataclass(frozen=True)
+class Term:
+    """One column of the covariate matrix: a numeric covariate, one category, or a missing indicator."""
+
+    covariate: str
+    label: str
+    reference: bool = False
+    """A covariate's first category. It appears in balance tables, and models leave it out."""
+
+
+@dataclass(frozen=True, eq=False)
+class Cohort:
+    """The rows of File A that have a treatment and covariates."""
+
+    file: str
+    rows_read: int
+    rows: Ints
+    treated: Bools
+    matrix: Floats
+    terms: tuple[Term, ...]
+    treated_value: str
+    control_value: str
+    guesses: tuple[Guess, ...] = ()
+    log: tuple[LogEntry, ...] = ()
+    notices: tuple[Notice, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The outcome of every row of File B; NaN if missing."""
+
+    file: str
+    name: str
+    values: Floats
+    binary: bool
+    guesses: tuple[Guess, ...] = ()
+    log: tuple[LogEntry, ...] = ()
+    notices: tuple[Notice, ...] = ()

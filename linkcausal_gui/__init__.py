@@ -1,0 +1,1 @@
+"""The LinkCausal window. It computes nothing, and has no public Python interface."""

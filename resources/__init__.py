@@ -1,0 +1,1 @@
+"""Files that ship with LinkCausal: the example, help, icon and report template."""
