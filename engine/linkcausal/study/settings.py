@@ -164,10 +164,10 @@ class Decision:
 
 @dataclass(frozen=True)
 class Review:
-    """Fingerprints cover the fields in use at the first decision, so later changes of fields lose none."""
+    """The decisions taken under one set of fields, which their fingerprints cover."""
 
-    salt: str = ""
-    fields: tuple[Field, ...] = ()
+    salt: str
+    fields: tuple[Field, ...]
     decisions: tuple[Decision, ...] = ()
 
 
@@ -190,7 +190,7 @@ class Study:
     causal: CausalSettings = CausalSettings()
     stopping: StoppingSettings = StoppingSettings()
     report: ReportSettings = ReportSettings()
-    review: Review = Review()
+    reviews: tuple[Review, ...] = ()
     origin: Path | None = field(default=None, compare=False, metadata={"saved": False})
 
     @property

@@ -1,0 +1,145 @@
+"""Propensity scores: an unpenalised logistic regression of treatment on the covariates."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from linkcausal.arrays import Bools, Floats, Hashes, scramble
+from linkcausal.causal.regression import factorise
+from linkcausal.problems import InputError, Notice
+from linkcausal.progress import SILENT, Progress
+from linkcausal.tables.model import Cohort
+
+_ITERATIONS = 100
+_EXTREME = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Propensity:
+    scores: Floats
+    notices: tuple[Notice, ...] = ()
+
+
+def covariate_hashes(cohort: Cohort) -> Hashes:
+    """Equal for rows with equal covariates."""
+    hashes = np.zeros(len(cohort.rows), np.uint64)
+    for column in cohort.matrix.T:
+        hashes = scramble(hashes ^ (column + 0.0).view(np.uint64))
+    return hashes
+
+
+def fit_propensity(cohort: Cohort, progress: Progress = SILENT) -> Propensity:
+    progress.update("Fitting propensity scores")
+    notices = _one_sided_covariates(cohort)
+    # Fitting distinct rows in order of their hashes keeps row order out of even the last digit.
+    _, first, pattern = np.unique(covariate_hashes(cohort), return_index=True, return_inverse=True)
+    in_model = [at for at, term in enumerate(cohort.terms) if not term.reference]
+    x = cohort.matrix[first][:, in_model]
+    x = (x - np.median(x, axis=0)) / np.where(np.ptp(x, axis=0) > 0, x.std(axis=0), 1)
+    kept = _independent(x)
+    names = np.array([cohort.terms[at].covariate for at in in_model], dtype=object)
+    if not kept.all():
+        notices.append(
+            Notice(
+                "redundant-covariate",
+                f"{_listed(names[~kept])}: constant, or partly determined by the other covariates. The "
+                "redundant terms are left out of the models. Remove any covariate that is there by mistake.",
+            )
+        )
+    if not kept.any():
+        notices.append(
+            Notice(
+                "no-covariates",
+                "No covariate varies, so nothing is adjusted for. Unless treatment was randomised, add the "
+                "confounders as covariates.",
+            )
+        )
+        return Propensity(np.full(len(pattern), cohort.treated.mean()), tuple(notices))
+    treated = np.bincount(pattern, cohort.treated)
+    scores, slopes, converged = _logistic(x[:, kept], treated, np.bincount(pattern) - treated)
+    progress.check()
+    # Rounding makes scores that are equal in theory equal in fact, so that no break falls between them.
+    scores = np.round(scores, 12)[pattern]
+    strongest = _listed(names[kept][np.abs(slopes) >= 0.3 * np.abs(slopes).max()])
+    if scores[cohort.treated].min() > scores[~cohort.treated].max():
+        raise InputError(
+            f"{cohort.file}, columns {strongest}: together these separate the treated from the controls, so "
+            "no one can be compared. Remove the covariates that record or follow from the treatment."
+        )
+    extreme = (scores < _EXTREME) | (scores > 1 - _EXTREME)
+    if extreme.any() and not any(notice.code == "separation" for notice in notices):
+        notices.append(
+            Notice(
+                "separation",
+                f"Some records ({{n}}) have a propensity score of almost 0 or 1, mostly through {strongest}. "
+                "They have no one to be compared with. Check those covariates, or restrict File A.",
+                (int(extreme.sum()),),
+            )
+        )
+    if not converged:
+        notices.append(
+            Notice(
+                "propensity-not-converged",
+                f"The propensity model did not converge. Check {strongest} for extreme values or rare "
+                "categories, and check the balance before using the subclasses.",
+            )
+        )
+    return Propensity(scores, tuple(notices))
+
+
+def _listed(names: np.ndarray) -> str:
+    return ", ".join(f'"{name}"' for name in dict.fromkeys(names))
+
+
+def _independent(x: Floats) -> Bools:
+    with_intercept = np.column_stack([np.ones(len(x)), x])
+    gram = with_intercept.T @ with_intercept
+    return np.asarray(factorise(gram[np.newaxis])[1][0, 1:])
+
+
+def _logistic(x: Floats, treated: Floats, controls: Floats) -> tuple[Floats, Floats, bool]:
+    # Slow to import, and `linkcausal link` never gets here.
+    from sklearn.exceptions import ConvergenceWarning
+    from sklearn.linear_model import LogisticRegression
+
+    rows = np.concatenate([np.flatnonzero(treated), np.flatnonzero(controls)])
+    arm = np.arange(len(rows)) < np.count_nonzero(treated)
+    weights = np.where(arm, treated[rows], controls[rows])
+    model = LogisticRegression(C=np.inf, solver="newton-cholesky", tol=1e-12, max_iter=_ITERATIONS)
+    with warnings.catch_warnings():
+        # Convergence is judged below, from the likelihood's own gradient.
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        warnings.simplefilter("ignore", RuntimeWarning)
+        model.fit(x[rows], arm, sample_weight=weights)
+    scores = model.predict_proba(x)[:, 1]
+    gradient = (treated - (treated + controls) * scores) @ x / weights.sum()
+    return scores, model.coef_[0], bool(np.abs(gradient).max() < 1e-6)
+
+
+def _one_sided_covariates(cohort: Cohort) -> list[Notice]:
+    """Refuse a covariate that tells the arms apart alone; warn of one that does so for some records."""
+    decided: dict[str, Bools] = {}
+    for term, column in zip(cohort.terms, cohort.matrix.T, strict=True):
+        rows = decided.setdefault(term.covariate, np.zeros(len(column), bool))
+        arms = column[cohort.treated], column[~cohort.treated]
+        for lower, upper in (arms, arms[::-1]):
+            if lower.max() <= upper.min():
+                rows |= (column > lower.max()) | (column < upper.min())
+    notices = []
+    for covariate, rows in decided.items():
+        if rows.all():
+            raise InputError(
+                f'{cohort.file}, column "{covariate}": this covariate separates the treated from the '
+                "controls, so no one can be compared. Remove it from the covariates."
+            )
+        if rows.any():
+            notices.append(
+                Notice(
+                    "separation",
+                    f'Some values of "{covariate}" occur in one arm only, so those records ({{n}}) have no '
+                    "one to be compared with. Merge its rare categories, restrict File A, or remove it.",
+                    (int(rows.sum()),),
+                )
+            )
+    return notices

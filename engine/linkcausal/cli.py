@@ -1,0 +1,105 @@
+"""The `linkcausal` command. Each command imports only what it needs, because imports take seconds."""
+
+import argparse
+import io
+import shutil
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from linkcausal import __version__
+from linkcausal.problems import InputError
+from linkcausal.progress import Progress
+from linkcausal.study.storage import load_study
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # Old consoles cannot show every column name.
+    options = _parser().parse_args(arguments)
+    try:
+        with _terminal_progress() as progress:
+            text, status = options.command(options, progress)
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return 2
+    except MemoryError:
+        print("There is not enough memory. Close other programs, or use tighter blocking.", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("Stopped.", file=sys.stderr)
+        return 130
+    print(text)
+    return status
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="linkcausal", description="Estimate a treatment effect from two files that share no id."
+    )
+    parser.add_argument("--version", action="version", version=f"LinkCausal {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, command, purpose in (
+        ("run", _run, "run a study and write its results and report"),
+        ("link", _link, "link the two files only, and write links.csv"),
+    ):
+        each = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        each.add_argument("study", type=Path, metavar="STUDY", help="the study's .toml file")
+        each.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder to write to")
+        each.set_defaults(command=command)
+    example = commands.add_parser("example", help="write the example study and its two files")
+    example.add_argument("folder", type=Path, metavar="DIR")
+    example.set_defaults(command=_example)
+    return parser
+
+
+@contextmanager
+def _terminal_progress() -> Iterator[Progress]:
+    if not sys.stderr.isatty():
+        yield Progress()
+        return
+    width, shown_at = shutil.get_terminal_size().columns - 1, 0.0
+
+    def show(activity: str, fraction: float | None) -> None:
+        nonlocal shown_at
+        if fraction is None or time.monotonic() - shown_at > 0.1:
+            shown_at = time.monotonic()
+            line = activity if fraction is None else f"{activity} {fraction:.0%}"
+            print(f"\r{line[:width]:{width}}", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield Progress(show)
+    finally:
+        print(f"\r{'':{width}}\r", end="", file=sys.stderr, flush=True)
+
+
+def _run(options: argparse.Namespace, progress: Progress) -> tuple[str, int]:
+    study = load_study(options.study, "results")
+    from linkcausal.pipeline import Pipeline
+    from linkcausal.report.console import analysis_text
+    from linkcausal.report.outputs import write_outputs
+
+    analysis = Pipeline().analysis(study, progress)
+    write_outputs(analysis, options.out, progress)
+    return f"{analysis_text(analysis)}\n\nThe results and report are in {options.out}", 0
+
+
+def _link(options: argparse.Namespace, progress: Progress) -> tuple[str, int]:
+    study = load_study(options.study, "linkage")
+    from linkcausal.pipeline import Pipeline
+    from linkcausal.report.console import linkage_text
+    from linkcausal.report.outputs import write_links
+
+    linked = Pipeline().linked(study, progress)
+    write_links(linked, options.out, study.inputs)
+    return f"{linkage_text(linked)}\n\nThe links are in {options.out / 'links.csv'}", 0
+
+
+def _example(options: argparse.Namespace, progress: Progress) -> tuple[str, int]:
+    from linkcausal.simulation.example import write_example
+
+    study = write_example(options.folder)
+    return f'Wrote the example. To run it:\n  linkcausal run "{study}" --out results', 0

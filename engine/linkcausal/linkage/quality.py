@@ -1,0 +1,84 @@
+"""The nested link sets that falling thresholds give, and how good each is."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from linkcausal.arrays import Bools, Floats, Hashes, Ints
+from linkcausal.linkage.model import Linkage, Links
+from linkcausal.study.settings import KnownLinks
+from linkcausal.tables.model import Identifier
+
+
+@dataclass(frozen=True, eq=False)
+class LinkSets:
+    """Set i is the first `links[i]` of `order`. If `has_known`, set 0 is the known links."""
+
+    order: Ints
+    has_known: bool
+    threshold: Floats
+    links: Ints
+    duplicates: Ints
+    tied: Ints
+    false_links: Floats
+    """Estimated from the probabilities."""
+
+    def __len__(self) -> int:
+        return len(self.links)
+
+    def row_at(self, threshold: float) -> int:
+        """The set that a threshold gives. The known links are in every set; -1 is the empty set."""
+        first = int(self.has_known)
+        rising = self.threshold[first:][::-1]
+        return first + len(rising) - int(np.searchsorted(rising, threshold)) - 1
+
+    def running(self, values: Floats | Bools) -> Floats:
+        """The sum over each set of a value that every link has."""
+        return np.cumsum(values[self.order], dtype=float)[self.links - 1]
+
+
+def nest_links(linkage: Linkage, links: Links, known: KnownLinks, last_key: Hashes | None = None) -> LinkSets:
+    """Links of equal score enter together. Within them `last_key` keeps row order out of the sums."""
+    base = links.known if known == "all-agree" else links.identical
+    key_b = linkage.keys_b[links.row_b]
+    content = linkage.keys_a[links.row_a] if last_key is None else last_key
+    order = np.lexsort((content, -links.score, ~base))
+    score, count = links.score[order], int(base.sum())
+    closes = np.append(score[1:] != score[:-1], True)[: len(score)]
+    closes[:count] = np.arange(count) == count - 1
+    ends = np.flatnonzero(closes)
+    # Equal File B records count as one, since which of them a link names is arbitrary.
+    repeated = np.full(len(score), not linkage.settings.one_to_one)
+    repeated[np.unique(key_b[order], return_index=True)[1]] = False
+    return LinkSets(
+        order=order,
+        has_known=count > 0,
+        threshold=score[ends],
+        links=ends + 1,
+        duplicates=np.cumsum(repeated)[ends],
+        tied=np.cumsum(links.tied[order])[ends],
+        false_links=np.cumsum(1 - links.probability[order])[ends],
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class LinkQuality:
+    """Arrays follow the sets. `correct` follows the links; it and the two rates need a truth column."""
+
+    sets: LinkSets
+    missed_links: Floats
+    correct: Bools | None = None
+    precision: Floats | None = None
+    recall: Floats | None = None
+
+
+def assess_links(linkage: Linkage, links: Links, known: KnownLinks, truth: Identifier | None) -> LinkQuality:
+    sets = nest_links(linkage, links, known)
+    missed = np.maximum(linkage.fit.expected_partners - (sets.links - sets.false_links), 0)
+    if truth is None:
+        return LinkQuality(sets, missed)
+    person = truth.a[links.row_a]
+    correct = (person >= 0) & (person == truth.b[links.row_b])
+    partners = np.count_nonzero(np.isin(truth.a, truth.b[truth.b >= 0]))
+    found = sets.running(correct)
+    return LinkQuality(sets, missed, correct, found / sets.links, found / (partners or np.nan))

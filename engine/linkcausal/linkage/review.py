@@ -1,0 +1,183 @@
+"""Clerical decisions: stored as fingerprints of the two records, and applied to the links."""
+
+import hashlib
+import secrets
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from linkcausal.arrays import Codes, Hashes, Ints, scramble
+from linkcausal.linkage.model import Linkage, Links
+from linkcausal.problems import Notice
+from linkcausal.progress import SILENT, Progress
+from linkcausal.study.settings import Decision, Review, Study
+from linkcausal.study.stages import compared
+from linkcausal.tables.model import Identifier, Identifiers
+
+
+@dataclass(frozen=True, eq=False)
+class Fingerprints:
+    """Every record's fingerprint under one review's fields and salt, sorted, with the rows they belong to."""
+
+    a: Hashes
+    rows_a: Ints
+    b: Hashes
+    rows_b: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Reviewed:
+    """The links after review. `decisions` holds those that apply, by (row_a, row_b)."""
+
+    links: Links
+    decisions: Mapping[tuple[int, int], Decision]
+    confirmed: int = 0
+    rejected: int = 0
+    notices: tuple[Notice, ...] = ()
+
+
+def _fingerprint(salt: str, columns: Iterable[tuple[Identifier, Codes]], progress: Progress) -> Hashes:
+    # Saved studies depend on this exact recipe.
+    result = np.zeros(1, np.uint64)
+    for identifier, codes in columns:
+        progress.check()
+        used, position = np.unique(codes, return_inverse=True)
+        texts = (f"{salt}|{'' if code < 0 else identifier.values[code]}" for code in used.tolist())
+        digests = b"".join(hashlib.blake2b(text.encode(), digest_size=8).digest() for text in texts)
+        result = scramble(result ^ np.frombuffer(digests, "<u8")[position])
+    return result
+
+
+def fingerprint_records(identifiers: Identifiers, salt: str, progress: Progress = SILENT) -> Fingerprints:
+    a = _fingerprint(salt, ((each, each.a) for each in identifiers.fields), progress)
+    b = _fingerprint(salt, ((each, each.b) for each in identifiers.fields), progress)
+    rows_a, rows_b = np.argsort(a, kind="stable"), np.argsort(b, kind="stable")
+    return Fingerprints(a[rows_a], rows_a, b[rows_b], rows_b)
+
+
+def record_decision(
+    study: Study, identifiers: Identifiers, reviewed: Reviewed, pair: tuple[int, int], match: bool | None
+) -> Study:
+    """The study with a pair confirmed, rejected or, with None, undecided again. Takes no time."""
+    linking = compared(each.field for each in identifiers.fields)
+    current = next((each for each in study.reviews if each.fields == linking), None)
+    current = current or Review(secrets.token_hex(8), linking)
+    row_a, row_b = ([row] for row in pair)
+    a = f"{_fingerprint(current.salt, ((f, f.a[row_a]) for f in identifiers.fields), SILENT)[0]:016x}"
+    b = f"{_fingerprint(current.salt, ((f, f.b[row_b]) for f in identifiers.fields), SILENT)[0]:016x}"
+
+    def outdated(old: Decision) -> bool:
+        second_partner = bool(match) and old.match and old.a == a
+        return (old.a, old.b) == (a, b) or second_partner or old == reviewed.decisions.get(pair)
+
+    reviews = [*(each for each in study.reviews if each is not current), current]
+    reviews = [replace(r, decisions=tuple(d for d in r.decisions if not outdated(d))) for r in reviews]
+    if match is not None:
+        reviews[-1] = replace(current, decisions=(*reviews[-1].decisions, Decision(a, b, match)))
+    return replace(study, reviews=tuple(each for each in reviews if each.decisions))
+
+
+def _find(text: str, hashes: Hashes, rows: Ints, keys: Hashes) -> list[int]:
+    """The records with a fingerprint; none if today's fields tell them apart, as we cannot say which."""
+    try:
+        wanted = np.uint64(int(text, 16))
+    except (ValueError, OverflowError):
+        return []
+    found = rows[np.searchsorted(hashes, wanted) : np.searchsorted(hashes, wanted, side="right")]
+    return list(found.tolist()) if len(set(keys[found].tolist())) == 1 else []
+
+
+def apply_reviews(linkage: Linkage, reviews: Sequence[tuple[Review, Fingerprints | None]]) -> Reviewed:
+    """A review without fingerprints is one whose columns the files no longer have."""
+    decisions: dict[tuple[int, int], Decision] = {}
+    partners: dict[int, list[int]] = {}
+    lost = 0
+    for review, prints in reviews:
+        for decision in review.decisions:
+            rows_a = _find(decision.a, prints.a, prints.rows_a, linkage.keys_a) if prints else []
+            rows_b = _find(decision.b, prints.b, prints.rows_b, linkage.keys_b) if prints else []
+            lost += not (rows_a and rows_b)
+            decisions.update({(row_a, row_b): decision for row_a in rows_a for row_b in rows_b})
+            if decision.match and rows_b and linkage.settings.one_to_one:
+                partners.update({a: [b] for a, b in zip(rows_a, rows_b, strict=False)})
+            elif decision.match and rows_b:
+                partners.update(dict.fromkeys(rows_a, rows_b))
+    partners = {a: rows for a, rows in partners.items() if decisions[a, rows[0]].match}
+    notices = []
+    if lost:
+        notices.append(
+            Notice(
+                "review-unmatched",
+                "Some review decisions ({n}) are about records that these files no longer hold, or that the "
+                "fields now tell apart. They are kept but not applied. Review those pairs again.",
+                (lost,),
+            )
+        )
+    if not decisions:
+        return Reviewed(linkage.links, decisions, notices=tuple(notices))
+    confirmed = _confirmed_links(linkage, partners)
+    notices += _confirmation_notices(linkage, confirmed)
+    rejected = [pair for pair, decision in decisions.items() if not decision.match]
+    links, width = linkage.links, len(linkage.keys_b)
+    leaves = np.isin(links.row_a * width + links.row_b, [a * width + b for a, b in rejected])
+    displaced = np.isin(links.row_a, confirmed.row_a)
+    if linkage.settings.one_to_one:
+        displaced |= np.isin(links.row_b, confirmed.row_b)
+    rest = links.take(~leaves & ~displaced)
+    merged = Links(
+        *(np.concatenate([getattr(rest, f.name), getattr(confirmed, f.name)]) for f in fields(Links))
+    )
+    merged = merged.take(np.argsort(merged.row_a))
+    return Reviewed(merged, decisions, len(confirmed), int(leaves.sum()), tuple(notices))
+
+
+def locate(links: Links, row_a: int) -> int | None:
+    """The position of a File A record's link."""
+    at = int(np.searchsorted(links.row_a, row_a))
+    return at if at < len(links) and links.row_a[at] == row_a else None
+
+
+def _confirmed_links(linkage: Linkage, partners: Mapping[int, list[int]]) -> Links:
+    def score(row_a: int, rows_b: list[int]) -> float:
+        for links in (linkage.links, linkage.near_misses):
+            if (at := locate(links, row_a)) is not None and links.row_b[at] in rows_b:
+                return float(links.score[at])
+        return sum(step.weight for step in linkage.explain(row_a, rows_b[0]))
+
+    equals = np.array([len(rows) for rows in partners.values()], float)
+    sure = np.ones(len(partners), bool)
+    # `identical` is set too, so that a confirmed pair is known under either definition.
+    return Links(
+        row_a=np.array(list(partners), np.int64),
+        row_b=np.array([rows[0] for rows in partners.values()], np.int64),
+        score=np.array([score(*each) for each in partners.items()], float),
+        probability=1 / equals,
+        known=sure,
+        identical=sure,
+        tied=equals > 1,
+    )
+
+
+def _confirmation_notices(linkage: Linkage, confirmed: Links) -> list[Notice]:
+    notices = []
+    if confirmed.tied.any():
+        notices.append(
+            Notice(
+                "review-equal-records",
+                "Some confirmed pairs ({n}) point to several File B records with equal identifiers, and take "
+                "the outcome of one of them. Add a field that tells them apart, or undo those decisions.",
+                (int(confirmed.tied.sum()),),
+            )
+        )
+    shared = len(confirmed) - len(np.unique(confirmed.row_b))
+    if shared and linkage.settings.one_to_one:
+        notices.append(
+            Notice(
+                "review-not-one-to-one",
+                "Some confirmed pairs ({n}) share their File B record with another confirmed pair, although "
+                "the linkage is one-to-one. All are kept. Undo the wrong decisions.",
+                (shared,),
+            )
+        )
+    return notices

@@ -1,0 +1,162 @@
+"""Pairs of records for a person to look at. These hold identifiers, so they stay in the window by default."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from rapidfuzz.distance import Levenshtein
+
+from linkcausal.analysis import Linked
+from linkcausal.arrays import Bools, Floats, Ints
+from linkcausal.linkage.model import Contribution
+from linkcausal.linkage.review import locate
+from linkcausal.tables.model import Table
+
+Marked = tuple[tuple[str, bool], ...]
+"""A value in runs of characters, each with whether it differs from the other record's value."""
+
+
+@dataclass(frozen=True)
+class FieldPair:
+    field: str
+    a: Marked
+    b: Marked
+
+
+@dataclass(frozen=True)
+class Pair:
+    """`verdict` is the clerical decision, and `correct` comes from the truth column."""
+
+    row_a: int
+    row_b: int
+    score: float
+    probability: float
+    known: bool
+    tied: bool
+    verdict: bool | None
+    correct: bool | None
+    fields: tuple[FieldPair, ...]
+
+
+def mark_differences(a: str, b: str) -> tuple[Marked, Marked]:
+    """Upper and lower case are not a difference."""
+    steps = Levenshtein.opcodes([each.lower() for each in a], [each.lower() for each in b])
+    in_a = ((a[step.src_start : step.src_end], step.tag != "equal") for step in steps)
+    in_b = ((b[step.dest_start : step.dest_end], step.tag != "equal") for step in steps)
+    return tuple(run for run in in_a if run[0]), tuple(run for run in in_b if run[0])
+
+
+def _original(table: Table, columns: tuple[str, ...], row: int) -> str:
+    return " ".join(filter(None, (table.columns[name].text(row).strip() for name in columns)))
+
+
+def pair_of(linked: Linked, row_a: int) -> Pair | None:
+    """A File A record with its link or else its best candidate, even a rejected one."""
+    for links in (linked.links, linked.linkage.links, linked.linkage.near_misses):
+        if (at := locate(links, row_a)) is not None:
+            break
+    else:
+        return None
+    row_b, shown = int(links.row_b[at]), []
+    for each in linked.identifiers.fields:
+        a = _original(linked.table_a, each.field.columns_a, row_a)
+        b = _original(linked.table_b, each.field.columns_b, row_b)
+        # Two spellings of one date or name are no difference.
+        equal = each.a[row_a] == each.b[row_b]
+        marks = (((a, False),), ((b, False),)) if equal else mark_differences(a, b)
+        shown.append(FieldPair(each.field.name, *marks))
+    decision, correct = linked.review.decisions.get((row_a, row_b)), linked.quality.correct
+    return Pair(
+        row_a=row_a,
+        row_b=row_b,
+        score=float(links.score[at]),
+        probability=float(links.probability[at]),
+        known=bool(links.known[at]) and links is linked.links,
+        tied=bool(links.tied[at]),
+        verdict=None if decision is None else decision.match,
+        correct=bool(correct[at]) if correct is not None and links is linked.links else None,
+        fields=tuple(shown),
+    )
+
+
+def _pairs(linked: Linked, rows_a: Ints) -> tuple[Pair, ...]:
+    return tuple(pair for row in rows_a.tolist() if (pair := pair_of(linked, row)) is not None)
+
+
+def explain_pair(linked: Linked, pair: Pair) -> tuple[Contribution, ...]:
+    return linked.linkage.explain(pair.row_a, pair.row_b)
+
+
+def sample_pairs(
+    linked: Linked, threshold: float, side: Literal["admitted", "below"], count: int = 10, draw: int = 0
+) -> tuple[Pair, ...]:
+    """A sample of the pairs nearest the threshold on one side. Each `draw` gives another sample."""
+    links, sets, near = linked.links, linked.quality.sets, linked.linkage.near_misses
+    row = sets.row_at(threshold)
+    size = int(sets.links[row]) if row >= 0 else 0
+    if side == "admitted":
+        known = int(sets.links[0]) if sets.has_known and row > 0 else 0
+        chosen = sets.order[known:size]
+        rows, distance = links.row_a[chosen], links.score[chosen]
+    else:
+        chosen, unlinked = sets.order[size:], ~np.isin(near.row_a, links.row_a)
+        rows = np.concatenate([links.row_a[chosen], near.row_a[unlinked]])
+        distance = -np.concatenate([links.score[chosen], near.score[unlinked]])
+    pool = np.flatnonzero(_nearest(distance, 3 * count))
+    drawn = np.random.default_rng(draw).choice(pool, min(count, len(pool)), replace=False)
+    return _pairs(linked, rows[drawn[np.argsort(distance[drawn], kind="stable")]])
+
+
+def _nearest(distance: Floats, count: int) -> Bools:
+    if len(distance) <= count:
+        return np.ones(len(distance), bool)
+    return np.asarray(distance <= np.partition(distance, count - 1)[count - 1])
+
+
+def example_pairs(linked: Linked, most: int = 30) -> tuple[Pair, ...]:
+    """One pair that each threshold adds; with more thresholds than `most`, evenly spaced ones."""
+    sets = linked.quality.sets
+    rows = np.unique(np.linspace(0, len(sets) - 1, min(most, len(sets))).round().astype(int))
+    return _pairs(linked, linked.links.row_a[sets.order[sets.links[rows] - 1]])
+
+
+def uncertain_pairs(linked: Linked, count: int = 50) -> tuple[Pair, ...]:
+    """Undecided pairs, those with a probability nearest a half first."""
+    links, near = linked.linkage.links, linked.linkage.near_misses
+    rows = np.concatenate([links.row_a[~links.known], near.row_a])
+    doubt = np.abs(np.concatenate([links.probability[~links.known], near.probability]) - 0.5)
+    undecided = ~np.isin(rows, [row_a for row_a, _ in linked.review.decisions])
+    rows, doubt = rows[undecided], doubt[undecided]
+    pool = np.flatnonzero(_nearest(doubt, count))
+    return _pairs(linked, rows[pool[np.argsort(doubt[pool], kind="stable")][:count]])
+
+
+def decided_pairs(linked: Linked) -> tuple[Pair, ...]:
+    """The pairs with a clerical decision, latest first."""
+    rows = dict.fromkeys(row_a for row_a, _ in reversed(list(linked.review.decisions)))
+    return tuple(pair for pair in _pairs(linked, np.array(list(rows), np.int64)) if pair.verdict is not None)
+
+
+def search_pairs(linked: Linked, text: str, count: int = 50) -> tuple[Pair, ...]:
+    """The pairs in which either record holds every word of the text; or File A's row "#12"."""
+    words = text.casefold().split()
+    if len(words) == 1 and words[0].startswith("#") and words[0][1:].isdecimal():
+        pair = pair_of(linked, min(int(words[0][1:]) - 1, linked.table_a.rows))
+        return (pair,) if pair else ()
+    if not words:
+        return ()
+    linking = [each.field for each in linked.identifiers.fields]
+    in_a = _holding(linked.table_a, {name for each in linking for name in each.columns_a}, words)
+    in_b = _holding(linked.table_b, {name for each in linking for name in each.columns_b}, words)
+    pools = (linked.links, linked.linkage.links, linked.linkage.near_misses)
+    rows = np.unique(np.concatenate([each.row_a[in_a[each.row_a] | in_b[each.row_b]] for each in pools]))
+    return _pairs(linked, rows[:count])
+
+
+def _holding(table: Table, names: set[str], words: list[str]) -> Bools:
+    found = np.zeros((len(words), table.rows), bool)
+    for column in (table.columns[name] for name in names):
+        texts = [str(value).casefold() for value in column.values]
+        for at, word in enumerate(words):
+            found[at] |= np.array([*(word in each for each in texts), False])[column.codes]
+    return np.asarray(found.all(axis=0))

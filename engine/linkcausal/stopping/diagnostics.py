@@ -1,0 +1,116 @@
+"""Warnings about a threshold path and the rules' choices on it."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from linkcausal.causal.estimators import Estimate, Units, estimate_effect, subclass_effects
+from linkcausal.problems import Notice
+from linkcausal.stopping.path import ThresholdPath
+from linkcausal.stopping.sample import Sample
+
+# Smaller turns in the variance are the noise of single links.
+_TURN = 1.05
+_OUTLIER = 4.0
+_MAD_TO_SD = 1.4826
+
+
+def path_notices(sample: Sample, path: ThresholdPath) -> Iterator[Notice]:
+    for count, code, lacks in (
+        (
+            sample.without_covariates,
+            "links-without-covariates",
+            "A record lacks the treatment or a covariate",
+        ),
+        (sample.without_outcome, "links-without-outcome", "B record lacks the outcome"),
+    ):
+        if count:
+            yield Notice(
+                code,
+                f"Some links ({{n}}) are left out because their File {lacks}. The estimate assumes that these "
+                "people resemble the rest; compare linked with unlinked records.",
+                (count,),
+            )
+    if not path.estimable.any():
+        yield Notice("not-estimable", f"No link set gives an estimate. {_why_not(path.units)}")
+        return
+    if not (path.sets.has_known and path.estimable[0]):
+        yield Notice(
+            "anchor-moved",
+            "The known links are too few to give an estimate, so ETSR is tethered to the first link set that "
+            "does ({n} links), which may hold false links. Use fewer subclasses or confirm more pairs.",
+            (path.anchor.links or 0,),
+        )
+    variance = path.variance[path.estimable]
+    risen = variance > _TURN * np.minimum.accumulate(variance)
+    if risen.any() and variance[risen].max() > _TURN * variance[-1]:
+        yield Notice(
+            "variance-falls-again",
+            "The variance rises and then falls again as the threshold drops. Many false links can do that by "
+            "their number alone. Prefer ETSR to MEV, and consider a higher minimum score.",
+        )
+    if outliers := _influential_outliers(path):
+        yield Notice(
+            "outliers-pull-tether",
+            "Outlying outcomes among the known links ({n}) move their estimate by over half a standard error, "
+            "and ETSR's tether with it. Check those outcomes, or transform the outcome.",
+            (outliers,),
+        )
+
+
+def _why_not(units: Units) -> str:
+    if not len(units.outcome):
+        return "There are no usable links. Check the linking fields and the blocking."
+    everything = np.array([len(units.outcome)])
+    effects = (subclass_effects(units, each, everything) for each in range(units.subclasses))
+    short = [str(at + 1) for at, each in enumerate(effects) if np.isnan(each.estimate[0])]
+    return (
+        f"Even with every link, subclass {', '.join(short)} has under two links in an arm, or too few for "
+        "its regression. Use fewer subclasses, move the breaks, or adjust for fewer covariates."
+    )
+
+
+def _influential_outliers(path: ThresholdPath) -> int:
+    anchor = path.anchor
+    units = path.units.take(slice(anchor.links))
+    if len(np.unique(units.outcome)) <= 2:
+        return 0
+    residual = units.outcome.copy()
+    for subclass in range(units.subclasses):
+        rows = np.flatnonzero(units.subclass == subclass)
+        x = units.treated[rows, np.newaxis].astype(float)
+        if units.covariates is not None:
+            x = np.column_stack([x, units.covariates[rows]])
+        x, y = x - x.mean(axis=0), residual[rows] - residual[rows].mean()
+        y -= x @ np.linalg.lstsq(x, y)[0]
+        residual[rows] = np.abs(y - np.median(y))
+    outlying = residual > _OUTLIER * _MAD_TO_SD * np.median(residual)
+    if not outlying.any():
+        return 0
+    shift = abs(estimate_effect(units.take(~outlying)).estimate - anchor.estimate)
+    return int(outlying.sum()) if shift > anchor.standard_error / 2 else 0
+
+
+def rule_notices(path: ThresholdPath, choices: Mapping[str, Estimate]) -> Iterator[Notice]:
+    chosen = {rule.upper(): each for rule, each in choices.items() if each.estimable}
+    if not chosen:
+        return
+    last = len(path.sets) - 1
+    if last and (at_end := [rule for rule, each in chosen.items() if each.row == last]):
+        yield Notice(
+            "last-set",
+            f"The lowest threshold was chosen by {' and '.join(at_end)}, so the minimum score decided where "
+            "to stop. Look at the pairs at that threshold, and raise the minimum if many are false.",
+        )
+    if max(each.ci_low for each in chosen.values()) > min(each.ci_high for each in chosen.values()):
+        yield Notice(
+            "rules-disagree",
+            "The rules' intervals do not all overlap, so the threshold matters more than sampling error does. "
+            "Report them all, prefer ETSR or the corrected estimate, and improve the linking fields.",
+        )
+    if any(each.variance == 0 for each in chosen.values()):
+        yield Notice(
+            "zero-variance",
+            "A rule chose a link set whose outcomes do not vary, so its interval has no width and means "
+            "nothing. Check the outcome column; if the outcome is rare, these links are too few.",
+        )

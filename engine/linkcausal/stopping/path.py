@@ -1,0 +1,74 @@
+"""The estimate and its variance at every threshold."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from linkcausal.arrays import Bools, Floats
+from linkcausal.causal.estimators import (
+    NO_ESTIMATE,
+    Estimate,
+    Units,
+    estimate_effect,
+    running_effect,
+    running_moments,
+)
+from linkcausal.linkage.quality import LinkSets
+from linkcausal.progress import SILENT, Progress
+from linkcausal.stopping.sample import Sample
+
+
+@dataclass(frozen=True, eq=False)
+class ThresholdPath:
+    """One entry for each link set, smallest first. The estimate and variance are NaN if not estimable."""
+
+    sets: LinkSets
+    units: Units
+    estimate: Floats
+    variance: Floats
+    spread: Floats
+    mean_difference: Floats
+    """With `spread`, the two criteria of MEDOV."""
+    known: Estimate
+    identical: Estimate
+
+    @property
+    def estimable(self) -> Bools:
+        return np.isfinite(self.estimate)
+
+    @property
+    def anchor(self) -> Estimate:
+        """The known links or, if they are not estimable, the first set that is."""
+        return self.at(int(self.estimable.argmax())) if self.estimable.any() else NO_ESTIMATE
+
+    def at(self, row: int) -> Estimate:
+        links, threshold = int(self.sets.links[row]), float(self.sets.threshold[row])
+        return Estimate(float(self.estimate[row]), float(self.variance[row]), links, threshold, row)
+
+    def select(self, least: Floats, among: Bools | bool = True) -> Estimate:
+        """The estimable set with the least value; of equals, the smallest."""
+        allowed = self.estimable & among
+        if not allowed.any():
+            return NO_ESTIMATE
+        # Values that differ only by rounding are equal.
+        return self.at(int((allowed & (least <= least[allowed].min() * (1 + 1e-12))).argmax()))
+
+
+def trace_path(sample: Sample, units: Units, progress: Progress = SILENT) -> ThresholdPath:
+    sets = sample.sets
+    estimate, variance = running_effect(units, sets.links, progress)
+    treated = np.cumsum(units.treated)[sets.links - 1]
+    controls = sets.links - treated
+    _, spread_1 = running_moments(units.outcome[units.treated], treated)
+    _, spread_0 = running_moments(units.outcome[~units.treated], controls)
+
+    def baseline(which: Bools) -> Estimate:
+        progress.check()
+        if sets.has_known and which.sum() == sets.links[0]:
+            return Estimate(float(estimate[0]), float(variance[0]), int(which.sum()), sets.threshold[0], 0)
+        lowest = float(sample.links.score[which].min()) if which.any() else None
+        return estimate_effect(units.take(which), lowest)
+
+    criteria = spread_1 + spread_0, spread_1 / treated + spread_0 / controls
+    baselines = baseline(sample.links.known), baseline(sample.links.identical)
+    return ThresholdPath(sets, units, estimate, variance, *criteria, *baselines)

@@ -1,0 +1,151 @@
+"""Settings to and from the plain values of a TOML file, checked against their type annotations."""
+
+import difflib
+import math
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import MISSING, fields, is_dataclass
+from functools import cache
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
+
+from linkcausal.study.settings import Bounds, CellValue
+
+_INVALID = object()
+_KINDS = {str: "text in quotes", Path: "a file's path in quotes", bool: "true or false"}
+
+# Written even at their defaults, so that a reader of the file sees the choices that were made.
+_ALWAYS_WRITTEN = {"method", "one_to_one", "estimand", "regression", "k", "known", "medov"}
+
+
+def nearest(word: str, options: Iterable[str]) -> str:
+    """A suggestion for a mistyped word, or else the list to choose from."""
+    known = list(options)
+    close = difflib.get_close_matches(word.lower(), known, n=1)
+    if close:
+        return f'Did you mean "{close[0]}"?'
+    return "Choose from: " + ", ".join(f'"{option}"' for option in known) + "."
+
+
+@cache
+def _keys(kind: type[Any]) -> dict[str, Any]:
+    hints = get_type_hints(kind, include_extras=True)
+    return {each.name: hints[each.name] for each in fields(kind) if each.metadata.get("saved", True)}
+
+
+class Parser:
+    """Reads past a bad value, so that `errors` ends up with all of them."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.errors: list[str] = []
+
+    def record(self, kind: type[Any], data: object, where: str) -> Any:
+        if not isinstance(data, Mapping):
+            return self._refuse(where, "must be a table of settings, as in { key = value }.")
+        keys, given = _keys(kind), {}
+        for key, raw in data.items():
+            place = f"{where}.{key}" if where else key
+            if key not in keys:
+                self._refuse(place, f"is not a setting. {nearest(key, keys)}")
+            elif (value := self._value(keys[key], raw, place)) is not _INVALID:
+                given[key] = value
+        for each in fields(kind):
+            if each.default is MISSING and each.name not in given:
+                options = get_args(keys[each.name]) if get_origin(keys[each.name]) is Literal else ()
+                if each.name not in data:
+                    self._refuse(where, f'needs "{each.name}". {nearest("", options) if options else ""}')
+                if not options:
+                    return _INVALID
+                # Keeping the record avoids false errors in the settings that refer to it.
+                given[each.name] = options[0]
+        return kind(**given)
+
+    def _refuse(self, where: str, why: str) -> object:
+        self.errors.append(f"{where} {why}".strip())
+        return _INVALID
+
+    def _value(self, hint: Any, raw: object, where: str) -> Any:
+        origin, arguments = get_origin(hint), get_args(hint)
+        if origin in (Union, UnionType):
+            return self._value(next(each for each in arguments if each is not NoneType), raw, where)
+        if hint == CellValue and isinstance(raw, int | float):
+            return str(raw).lower()
+        if origin is Annotated:
+            value = self._value(arguments[0], raw, where)
+            if isinstance(arguments[1], Bounds) and value is not _INVALID:
+                return self._bounded(value, arguments[1], where)
+            return value
+        if origin is Literal:
+            if raw in arguments:
+                return raw
+            return self._refuse(where, f'cannot be "{raw}". {nearest(str(raw), arguments)}')
+        if origin is tuple:
+            return self._items(arguments[0], raw, where)
+        if isinstance(hint, type) and is_dataclass(hint):
+            return self.record(hint, raw, where)
+        return self._scalar(hint, raw, where)
+
+    def _items(self, hint: Any, raw: object, where: str) -> Any:
+        if getattr(hint, "KEYED", False):
+            if not isinstance(raw, Mapping) or not all(isinstance(each, Mapping) for each in raw.values()):
+                return self._refuse(where, "must hold one table of settings for each name.")
+            items = [self.record(hint, {**each, "name": key}, f"{where}.{key}") for key, each in raw.items()]
+        elif isinstance(raw, list | tuple):
+            items = [self._value(hint, each, f"{where}[{at}]") for at, each in enumerate(raw, start=1)]
+        elif hint is str and isinstance(raw, str) and "blocking" not in where:
+            # Not for passes: ["last", "born"] could mean one pass or two.
+            items = [raw]
+        else:
+            return self._refuse(where, "must be a list in square brackets.")
+        return tuple(item for item in items if item is not _INVALID)
+
+    def _scalar(self, hint: type, raw: object, where: str) -> Any:
+        if hint is Path and isinstance(raw, str | Path) and "\0" not in str(raw):
+            # A study written on Windows must open elsewhere.
+            text = raw.replace("\\", "/") if isinstance(raw, str) else raw
+            return Path(os.path.normpath(self.folder / text))
+        if hint in (str, bool) and isinstance(raw, hint):
+            return raw
+        if hint in _KINDS:
+            return self._refuse(where, f"must be {_KINDS[hint]}.")
+        if isinstance(raw, bool) or not isinstance(raw, int | float) or not abs(raw) < 1e300:
+            return self._refuse(where, "must be a number, without quotes.")
+        if hint is int and raw != int(raw):
+            return self._refuse(where, "must be a whole number.")
+        return hint(raw)
+
+    def _bounded(self, value: float, bounds: Bounds, where: str) -> Any:
+        if bounds.low < value < bounds.high or (not bounds.strict and value in (bounds.low, bounds.high)):
+            return value
+        if math.isinf(bounds.high):
+            return self._refuse(where, f"must be {bounds.low:g} or more, not {value:g}.")
+        span = "above {:g} and below {:g}" if bounds.strict else "from {:g} to {:g}"
+        return self._refuse(where, f"must be {span.format(bounds.low, bounds.high)}, not {value:g}.")
+
+
+def to_plain(value: Any, folder: Path | None) -> Any:
+    """Settings as TOML values, leaving out defaults. Paths are relative to `folder`, if there is one."""
+    if is_dataclass(value):
+        return {
+            each.name: to_plain(getattr(value, each.name), folder)
+            for each in fields(value)
+            if each.metadata.get("saved", True)
+            and (
+                getattr(value, each.name) != each.default
+                or each.name in _ALWAYS_WRITTEN
+                or is_dataclass(each.default)
+            )
+        }
+    if isinstance(value, list | tuple):
+        items = [to_plain(each, folder) for each in value]
+        if value and getattr(value[0], "KEYED", False):
+            return {item.pop("name"): item for item in items}
+        return items
+    if isinstance(value, Path):
+        try:
+            return (value if folder is None else Path(os.path.relpath(value, folder))).as_posix()
+        except ValueError:  # On another Windows drive.
+            return value.as_posix()
+    return value

@@ -1,0 +1,104 @@
+"""Loading, saving and changing a study."""
+
+import codecs
+import os
+import tomllib
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from linkcausal import __version__
+from linkcausal.atomic import write_text
+from linkcausal.problems import InputError, Problem, Setting
+from linkcausal.study.schema import Parser, to_plain
+from linkcausal.study.settings import FORMAT, Study
+from linkcausal.study.stages import Stage, blockers
+
+LARGEST_STUDY = 64 * 2**20
+
+
+def load_study(path: str | os.PathLike[str], stage: Stage | None = None) -> Study:
+    """Read a study file. With a stage, also report whatever that stage still needs."""
+    path = Path(os.path.abspath(path))  # noqa: PTH100 (`resolve` would follow links)
+    return replace(parse_study(_read_toml(path), path.parent, path.name, stage), origin=path)
+
+
+def parse_study(data: Mapping[str, Any], folder: Path, name: str, stage: Stage | None = None) -> Study:
+    settings = dict(data)
+    version = settings.pop("format", FORMAT)
+    if type(version) is not int or version < 1:
+        raise InputError(f"{name}: format must be a whole number. Write format = {FORMAT}.")
+    if version > FORMAT:
+        raise InputError(
+            f"{name} has format {version}, from a newer LinkCausal. This is version {__version__}, which "
+            f"reads format {FORMAT}. Open the study with the newer version."
+        )
+    parser = Parser(folder)
+    study: Study = parser.record(Study, settings, "")
+    errors = parser.errors + [problem.message for problem in (blockers(study, stage) if stage else ())]
+    if errors:
+        raise InputError(*(Problem(f"{name}: {error}") for error in errors))
+    return study
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(LARGEST_STUDY + 1)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{path} could not be read: {cause}. Check the study file's name.") from error
+    if len(raw) > LARGEST_STUDY:
+        raise InputError(f"{path.name} is too large to be a study file. Choose the study's .toml file.")
+    try:
+        wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        return tomllib.loads(raw.decode("utf-16" if wide else "utf-8-sig"))
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"{path.name} is not UTF-8 text. If it is the study file, save it again as UTF-8."
+        ) from error
+    except (ValueError, RecursionError) as error:
+        hint = " Write paths with / in place of \\." if b"\\" in raw else ""
+        raise InputError(
+            f"{path.name} is not a valid study file: {error}. Mend that line, or choose the study's "
+            f".toml file.{hint}"
+        ) from error
+
+
+def study_text(study: Study, folder: Path | None = None) -> str:
+    """The study as TOML, with paths relative to `folder` if one is given."""
+    return tomli_w.dumps({"format": FORMAT, **to_plain(study, folder)})
+
+
+def save_study(study: Study, path: str | os.PathLike[str]) -> Study:
+    path = Path(os.path.abspath(path))  # noqa: PTH100 (`resolve` would follow links)
+    text = study_text(study, path.parent)
+    # What could not be opened again must not replace what can.
+    parse_study(tomllib.loads(text), path.parent, path.name)
+    write_text(path, text, replace(study, origin=None).inputs)
+    return replace(study, origin=path)
+
+
+def change_setting(study: Study, setting: Setting, value: object) -> Study:
+    """The study with one value changed, or with None, put back to its default.
+
+    In a list of fields, a key picks the field of that name.
+    """
+    data = table = to_plain(study, None)
+    for key in setting[:-1]:
+        if isinstance(table, list):
+            table = next(each for each in table if each["name"] == key)
+        else:
+            table = table.setdefault(key, {})
+    if value is None:
+        table.pop(setting[-1], None)
+    else:
+        table[setting[-1]] = to_plain(value, None)
+    for section in ("file_a", "file_b"):
+        columns = data[section].pop("columns", {})
+        if kept := {name: each for name, each in columns.items() if each}:
+            data[section]["columns"] = kept
+    return replace(parse_study(data, Path.cwd(), "The study"), origin=study.origin)
