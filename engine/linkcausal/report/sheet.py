@@ -1,0 +1,89 @@
+"""A table as plain data, held in columns so that a million rows cost nothing until they are shown."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Kind = Literal["text", "count", "number", "share", "flag"]
+"""A share is held as a fraction and shown as a percentage. A flag is true or false."""
+
+Cell = str | int | float | bool | None
+"""None and NaN mean that there is no value. Text in a column of numbers stands in for a hidden one."""
+
+NO_VALUE = "–"
+
+
+def format_number(value: float, decimals: int | None = None, digits: int = 4) -> str:
+    """A number with so many decimals or, without those, so many significant digits."""
+    if math.isnan(value):
+        return NO_VALUE
+    if math.isinf(value):
+        text = "∞" if value > 0 else "-∞"
+    elif abs(value) >= 1e15 or (0 < abs(value) < 1e-4 if decimals is None else decimals > 12):
+        text = f"{value:.{digits - 1}e}"
+    else:
+        places = decimals_for(value, digits) if decimals is None else decimals
+        text = f"{round(value, places) + 0.0:,.{places}f}"  # Adding 0.0 turns −0 into 0.
+    return text.replace("-", "−")
+
+
+def decimals_for(value: float, digits: int) -> int:
+    """The decimal places that show a value to so many significant digits."""
+    if value == 0 or not math.isfinite(value):
+        return 0
+    return max(0, digits - 1 - int(f"{value:.{digits - 1}e}".partition("e")[2]))
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """`name` is its heading. `decimals` fixes how numbers are shown; files get them in full."""
+
+    name: str
+    values: Sequence[Cell] | NDArray[Any]
+    kind: Kind = "text"
+    decimals: int | None = None
+    help: str = ""
+
+    @property
+    def numeric(self) -> bool:
+        return self.kind in ("count", "number", "share")
+
+    def value(self, row: int) -> Cell:
+        value = self.values[row]
+        plain: Cell = value.item() if isinstance(value, np.generic) else value
+        return None if isinstance(plain, float) and math.isnan(plain) else plain
+
+    def text(self, row: int) -> str:
+        value = self.value(row)
+        if value is None:
+            return NO_VALUE if self.numeric else ""
+        if isinstance(value, str) or self.kind == "text":
+            return str(value)
+        if self.kind == "flag":
+            return "yes" if value else "no"
+        if self.kind == "share":
+            return format_number(100 * value, 1 if self.decimals is None else self.decimals) + "%"
+        return format_number(value, 0 if self.kind == "count" else self.decimals)
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """`note` says how to read the table, and `strong` lists the rows to emphasise."""
+
+    title: str
+    columns: tuple[Column, ...]
+    note: str = ""
+    strong: tuple[int, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.columns[0].values) if self.columns else 0
+
+    def texts(self, row: int) -> tuple[str, ...]:
+        return tuple(column.text(row) for column in self.columns)
+
+    def column(self, name: str) -> Column:
+        return {column.name: column for column in self.columns}[name]
