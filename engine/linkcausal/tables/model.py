@@ -1,16 +1,21 @@
 """What reading and cleaning produce. Rows are data rows, counted from 0."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from linkcausal.arrays import Bools, Codes, Floats, Ints, Strings
 from linkcausal.problems import Notice, Setting
-from linkcausal.study.settings import Field
+from linkcausal.study.settings import DecimalMark, Field
+from linkcausal.tables.arrow import Texts, count_codes, to_objects
 
 
 @dataclass(frozen=True)
 class LogEntry:
-    """How many rows of one column were changed or left out, and why. Quotes no record's value."""
+    """How many rows of one column were changed or left out, and why. Quotes no record's value.
+
+    A column's entries add up to the rows read. Entries without a column count lines that are not records.
+    """
 
     file: str
     column: str
@@ -35,13 +40,38 @@ class Column:
 
     name: str
     codes: Codes
-    values: Strings
+    texts: Texts
+    native: Bools
+    """Which texts were stored as numbers, so that their decimal mark is a point whatever the study says."""
     label: str = ""
+    value_labels: Mapping[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def values(self) -> Strings:
+        """The distinct texts as they are shown."""
+        values = to_objects(self.texts)
+        if self.value_labels:
+            values[:] = [self._labelled(value) for value in values]
+        return values
+
+    @cached_property
+    def counts(self) -> Ints:
+        """How many rows hold each text."""
+        return count_codes(self.codes, len(self.texts))
+
+    def named(self, name: str) -> "Column":
+        return replace(self, name=name)
+
+    def shown(self, code: int) -> str:
+        return "" if code < 0 else self._labelled(self.texts[int(code)].as_py())
 
     def text(self, row: int) -> str:
-        """The original value, for display."""
-        code = self.codes[row]
-        return "" if code < 0 else str(self.values[code])
+        """The original value, for display. A labelled code reads "Male (1)"."""
+        return self.shown(self.codes[row])
+
+    def _labelled(self, text: str) -> str:
+        label = self.value_labels.get(text, text)
+        return text if label == text else f"{label} ({text})"
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,14 +86,20 @@ class Table:
     guesses: tuple[Guess, ...] = ()
     log: tuple[LogEntry, ...] = ()
     notices: tuple[Notice, ...] = ()
+    sheets: tuple[str, ...] = ()
+    """A workbook's sheets."""
+    decimal: DecimalMark | None = None
+    """The mark that numbers elsewhere in the file show, for columns that do not settle their own."""
+    separator: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Identifier:
     """One field of both files, as codes (-1 if missing) into one shared, sorted list of cleaned values.
 
-    Names and text are upper case, without accents or punctuation. A date is "YYYYMMDD", with zeros
-    for an unknown part. Whole numbers have no leading zeros and no ".0".
+    Names and text are upper case, without accents or punctuation, and in their own script. A date is
+    "YYYYMMDD", with zeros for an unknown part; an impossible date keeps its digits. Whole numbers have
+    no leading zeros and no ".0".
     """
 
     field: Field

@@ -1,0 +1,137 @@
+"""Every reader's cells become a `Column` here, so that equal data have equal texts in any format."""
+
+import datetime
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from linkcausal.arrays import Bools, Codes
+from linkcausal.problems import InputError
+from linkcausal.tables import arrow, limits
+from linkcausal.tables.arrow import TEXT, Texts
+from linkcausal.tables.model import Column
+
+EXACT_BELOW = 2**53
+"""A larger floating-point number has lost digits. It keeps its exponent, so that cleaning can tell."""
+
+Piece = tuple[Codes, Texts]
+"""A run of rows, as indices into the run's own distinct texts."""
+
+
+def build_column(file: str, name: str, pieces: Sequence[Piece], native: Bools | bool = False) -> Column:
+    """Trim the texts and merge the runs. `native` has one flag for all texts, or one for each."""
+    texts = pa.concat_arrays([texts.cast(TEXT) for _, texts in pieces])
+    if arrow.lengths(texts).max(initial=0) > limits.CELL_CHARACTERS and (
+        pc.max(pc.utf8_length(texts)).as_py() > limits.CELL_CHARACTERS
+    ):
+        raise limits.long_cell(f'{file}, column "{name}",')
+    texts = pc.utf8_trim_whitespace(texts)
+    # Exports for Excel write ="02139" to keep the leading zero.
+    formulas = arrow.flags(pc.starts_with(texts, '="'))
+    texts = arrow.rewrite(texts, formulas, lambda some: arrow.substitute(some, '^="([^"]*)"$', r"\1"))
+    merged, texts = arrow.distinct_texts(texts)
+    runs, start = [], 0
+    for codes, own in pieces:
+        runs.append(merged[start : start + len(own)][codes])
+        start += len(own)
+    is_native = np.zeros(len(texts), np.bool_)
+    is_native[merged[native & (merged >= 0)]] = True
+    return Column(name, runs[0] if len(runs) == 1 else np.concatenate(runs), texts, is_native)
+
+
+def keep_rows(column: Column, keep: Bools) -> Column:
+    codes = column.codes[keep]
+    used = arrow.count_codes(codes, len(column.texts)) > 0
+    codes = arrow.spread((np.cumsum(used) - 1).astype(np.int32), codes, -1)
+    return replace(column, codes=codes, texts=arrow.take(column.texts, used), native=column.native[used])
+
+
+def number_texts(numbers: Any) -> Texts:
+    """Floating-point numbers in their shortest form, whole ones without a point, and NaN as ""."""
+    whole = (np.abs(numbers) < EXACT_BELOW) & (numbers == np.trunc(numbers))
+    texts = arrow.as_texts(numbers)
+    texts = arrow.rewrite(texts, whole, lambda _: arrow.as_texts(numbers[whole].astype(np.int64)))
+    return arrow.blank(texts, np.isnan(numbers))
+
+
+def column_from_arrow(file: str, name: str, array: Any) -> Column:
+    if isinstance(array, pa.ChunkedArray):
+        array = array.combine_chunks()
+    if pa.types.is_dictionary(array.type):
+        array = array.dictionary_decode()
+    if isinstance(array, pa.ExtensionArray) or pa.types.is_nested(array.type):
+        return column_from_cells(file, name, array.to_pylist())
+    if pa.types.is_float16(array.type):
+        array = array.cast(pa.float32())
+    if pa.types.is_null(array.type) or pa.types.is_string_view(array.type):
+        array = array.cast(TEXT)
+    encoded = pc.dictionary_encode(array, null_encoding="encode")
+    present = arrow.flags(encoded.dictionary.is_valid())
+    values = encoded.dictionary.drop_null()
+    texts = arrow.rewrite(
+        arrow.from_texts([""]).take(arrow.from_numpy(np.zeros(len(present), np.int32))),
+        present,
+        lambda _: _texts_of(file, name, values),
+    )
+    numeric = pa.types.is_integer(array.type) or pa.types.is_floating(array.type)
+    piece = (arrow.to_numpy(encoded.indices, np.int32), texts)
+    return build_column(file, name, [piece], native=numeric or pa.types.is_decimal(array.type))
+
+
+def _texts_of(file: str, name: str, values: Any) -> Texts:
+    kind = values.type
+    if pa.types.is_floating(kind):
+        return number_texts(arrow.to_numpy(values, np.float32 if pa.types.is_float32(kind) else np.float64))
+    if pa.types.is_boolean(kind):
+        return pc.ascii_upper(values.cast(TEXT))
+    if pa.types.is_timestamp(kind):
+        local = pc.local_timestamp(values) if kind.tz else values
+        return arrow.substitute(local.cast(TEXT), r"( 00:00:00)?\.0+$| 00:00:00$", "")
+    if pa.types.is_time(kind):
+        return arrow.substitute(values.cast(TEXT), r"\.0+$", "")
+    try:
+        return values.cast(TEXT)
+    except pa.ArrowInvalid:
+        return arrow.from_texts([cell_text(cell) for cell in values.to_pylist()])
+    except pa.ArrowNotImplementedError:
+        raise InputError(
+            f'{file}, column "{name}": {kind} values cannot be read. Save them as text.'
+        ) from None
+
+
+def cell_text(cell: object) -> str:
+    if isinstance(cell, str):
+        return cell
+    if cell is None:
+        return ""
+    if isinstance(cell, bool | np.bool_):
+        return "TRUE" if cell else "FALSE"
+    if isinstance(cell, float | np.floating):
+        if math.isnan(cell):
+            return ""
+        return str(int(cell)) if abs(cell) < EXACT_BELOW and cell == int(cell) else _fraction(cell)
+    if isinstance(cell, datetime.datetime):
+        return cell.replace(tzinfo=None).isoformat(" ").removesuffix(" 00:00:00")
+    if isinstance(cell, bytes):
+        return cell.decode("utf-8", "backslashreplace")
+    return str(cell)
+
+
+def _fraction(number: float | np.floating[Any]) -> str:
+    return str(number) if abs(number) < EXACT_BELOW else np.format_float_scientific(number, trim="-")
+
+
+def column_from_cells(file: str, name: str, cells: Iterable[object]) -> Column:
+    """For cells of mixed types, as spreadsheets have them."""
+    seen: dict[tuple[str, bool], int] = {}
+    numbers = (int, float, Decimal, np.number)
+    codes = [seen.setdefault((cell_text(cell), isinstance(cell, numbers)), len(seen)) for cell in cells]
+    piece = (np.array(codes, np.int32), arrow.from_texts([text for text, _ in seen]))
+    native = np.array([number and text not in ("TRUE", "FALSE") for text, number in seen], np.bool_)
+    return build_column(file, name, [piece], native)

@@ -1,0 +1,157 @@
+"""Opening a file, unpacking it, and telling its format from its first bytes."""
+
+import bz2
+import gzip
+import lzma
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from io import BufferedIOBase
+from pathlib import Path
+from typing import IO, Literal
+
+from linkcausal.problems import InputError
+from linkcausal.progress import Progress
+from linkcausal.tables import limits
+
+Format = Literal["text", "workbook", "dta", "sav", "por", "sas7bdat", "xport", "parquet"]
+
+BLOCK = 16 * 2**20
+_SIGNATURES: dict[Format, tuple[bytes, ...]] = {
+    "workbook": (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"),
+    "dta": (b"<stata_dta>", *(bytes([release, order, 1]) for release in range(104, 116) for order in (1, 2))),
+    "sav": (b"$FL2", b"$FL3"),
+    "sas7bdat": (bytes(12) + b"\xc2\xea\x81\x60",),
+    "xport": (b"HEADER RECORD*******LIB",),
+    "parquet": (b"PAR1\x15", b"PAR1\x00"),
+}
+_OTHER_FILES = {
+    b"%PDF": "a PDF document",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"{\\rtf": "a word processor's document",
+    b"SQLite format 3": "a SQLite database",
+    b"\x00\x01\x00\x00Standard ": "an Access database",
+    b"RDX2\n": "an R data file",
+    b"RDX3\n": "an R data file",
+    b"X\n\x00\x00\x00": "an R data file",
+    b"ARROW1": "an Arrow file",
+    b"7z\xbc\xaf": "a 7-Zip archive",
+    b"**COMPRESSED**": "a SAS CPORT file",
+    b"<?xml": "an XML document",
+    b"<!DOCTYPE": "a web page",
+    b"<!doctype": "a web page",
+    b"<html": "a web page",
+    b"<table": "a web page",
+    b'[{"': "a JSON document",
+    b'{"': "a JSON document",
+}
+SAVE_AGAIN = "Save the table as CSV, Excel, Stata, SPSS, SAS or Parquet."
+
+
+def damaged(name: str, kind: str) -> InputError:
+    return InputError(
+        f"{name} cannot be read as {kind}: it is damaged or truncated. Copy or export the file again."
+    )
+
+
+def password_protected(name: str) -> InputError:
+    return InputError(f"{name} is password-protected. Open it with the password and save a copy without one.")
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[IO[bytes]]:
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Choose a file in it.")
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path} is not an ordinary file. Save its contents to a file and choose that.")
+        with path.open("rb") as file:
+            yield file
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError(f"{path} does not exist. Check the path, or choose the file again.") from None
+    except PermissionError:
+        raise InputError(
+            f"{path} cannot be opened: permission is denied. "
+            "Close it in any other program, and check that you may read it."
+        ) from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Check the path and the drive.") from None
+
+
+def read_blocks(file: IO[bytes] | BufferedIOBase, path: Path, progress: Progress) -> Iterator[bytes]:
+    while block := file.read(BLOCK):
+        progress.update(f"Reading {path.name}")
+        yield block
+
+
+@contextmanager
+def unpacked(path: Path) -> Iterator[IO[bytes] | BufferedIOBase]:
+    """The file's contents, through gzip, bzip2, xz or a zip archive of one file."""
+    with opened(path) as file, ExitStack() as stack:
+        limits.check_file(path.name, path.stat().st_size)
+        start = file.read(10)
+        file.seek(0)
+        if start.startswith(b"\x1f\x8b"):
+            inner: IO[bytes] | BufferedIOBase = gzip.GzipFile(fileobj=file)
+        elif start.startswith(b"BZh") and start[4:] == b"1AY&SY":
+            inner = bz2.BZ2File(file)
+        elif start.startswith(b"\xfd7zXZ"):
+            inner = lzma.LZMAFile(file)
+        elif not start.startswith(b"PK\x03\x04") or (member := _only_member(file, path, stack)) is None:
+            file.seek(0)
+            yield file
+            return
+        else:
+            inner = member
+        try:
+            yield stack.enter_context(inner)
+        except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile):
+            raise damaged(path.name, "a compressed file") from None
+
+
+def _only_member(file: IO[bytes], path: Path, stack: ExitStack) -> IO[bytes] | None:
+    """The one file in a zip archive, or None if the archive is a workbook."""
+    try:
+        archive = stack.enter_context(zipfile.ZipFile(file))
+        names = archive.namelist()
+        if "[Content_Types].xml" in names or "mimetype" in names:
+            size = sum(member.file_size for member in archive.infolist())
+            limits.check_decompressed(path.name, path.stat().st_size, size, workbook=True)
+            return None
+        names = [name for name in names if not name.endswith("/") and not name.startswith("__MACOSX/")]
+        if len(names) != 1:
+            raise InputError(f"{path.name} is an archive of {len(names)} files. Unpack it and choose one.")
+        if archive.getinfo(names[0]).flag_bits & 1:
+            raise password_protected(path.name)
+        return archive.open(names[0])
+    except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError, EOFError):
+        raise damaged(path.name, "a workbook or zip archive") from None
+
+
+def read_contents(path: Path, progress: Progress) -> bytearray:
+    contents = bytearray()
+    with unpacked(path) as file:
+        packed = path.stat().st_size
+        for block in read_blocks(file, path, progress):
+            limits.check_decompressed(path.name, packed, len(contents) + len(block))
+            contents += block
+    return contents
+
+
+def detect_format(path: Path) -> Format:
+    """From the contents: a file's extension often says something else."""
+    with unpacked(path) as file:
+        start = file.read(1024)
+    for kind, signatures in _SIGNATURES.items():
+        if start.startswith(signatures):
+            return kind
+    if b"ASCII SPSS PORT FILE" in start[:200]:
+        return "por"
+    if start[8:17] == b"ENCRYPTED" or start.startswith(b"PARE\x00"):
+        raise password_protected(path.name)
+    for signature, what in _OTHER_FILES.items():
+        if start.removeprefix(b"\xef\xbb\xbf").startswith(signature):
+            raise InputError(f"{path.name} is {what}, which cannot be read as a table. {SAVE_AGAIN}")
+    return "text"

@@ -1,0 +1,74 @@
+"""Column names: making them distinct, and finding the ones that a study asks for."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from linkcausal.problems import InputError, Problems
+from linkcausal.tables import limits
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad"))
+
+
+def tidy_name(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", name).translate(_INVISIBLE).split())
+
+
+def name_key(name: str) -> str:
+    """Equal for names that differ only in case, spaces, underscores and dots."""
+    return re.sub(r"[\s_.-]+", "", tidy_name(name).casefold())
+
+
+def distinct_names(file: str, names: Sequence[str]) -> tuple[str, ...]:
+    """An empty name becomes "column 3", and a repeat of "age" becomes "age (2)"."""
+    limits.check_columns(file, len(names))
+    tidy = [tidy_name(name) for name in names]
+    taken = set(tidy)
+    repeats: dict[str, int] = {}
+    result = []
+    for position, name in enumerate(tidy, 1):
+        if not name or name in repeats:
+            base = name or f"column {position}"
+            name = base
+            while name in taken:
+                repeats[base] = repeats.get(base, 1) + 1
+                name = f"{base} ({repeats[base]})"
+            taken.add(name)
+        repeats.setdefault(name, 1)
+        result.append(name)
+    return tuple(result)
+
+
+def quoted(names: Sequence[str], most: int = 8) -> str:
+    shown = ", ".join(f'"{name if len(name) <= 60 else name[:57] + "..."}"' for name in names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def locate(file: str, header: Sequence[str], wanted: Sequence[str] | None, hint: str = "") -> dict[str, int]:
+    """The position of each wanted column. All the absent ones are reported at once."""
+    exact = {name: position for position, name in enumerate(header)}
+    if wanted is None:
+        return exact
+    problems = Problems()
+    found = {}
+    for name in wanted:
+        with problems.gather():
+            found[name] = exact[name if name in exact else _loosely(file, header, name, hint)]
+    problems.raise_any()
+    return found
+
+
+def _loosely(file: str, header: Sequence[str], name: str, hint: str) -> str:
+    for key in (tidy_name, lambda text: tidy_name(text).casefold(), name_key):
+        fitting = [each for each in header if key(each) == key(name)]
+        if len(fitting) == 1:
+            return fitting[0]
+        if fitting:
+            raise InputError(
+                f'{file}: "{name}" could be any of the columns {quoted(fitting)}. Name one exactly.'
+            )
+    by_key = {name_key(each)[:100]: each for each in header}
+    if near := difflib.get_close_matches(name_key(name)[:100], by_key, n=1):
+        raise InputError(f'{file} has no column "{name}". Did you mean {quoted([by_key[near[0]]])}?')
+    raise InputError(f'{file} has no column "{name}". Its columns are {quoted(header, 20)}.{hint}')

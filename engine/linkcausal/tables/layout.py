@@ -1,0 +1,129 @@
+"""Where the table lies among the rows of a text file or a sheet: below any title, above any notes."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from linkcausal.problems import Fix, InputError, Notice, Problem
+from linkcausal.study.settings import Source
+from linkcausal.tables.model import Guess, LogEntry
+
+Row = Sequence[str]
+
+SAMPLE_ROWS = 1000
+FOOTER_ROWS = 20
+_FIGURE = re.compile(r"[-+−$€£(]*\s?[.,]?\d[\d.,:/ T-]*([eE][-+]?\d+)?[%)Z]?")
+_TOTAL = re.compile(r"(grand )?totals?:?|sum:?|summe:?|gesamt:?|totaal:?|totale:?", re.IGNORECASE)
+_COUNT = re.compile(r"#.*|\(?\d+ (rows?|records?)\b.*|(total|source|notes?|end of)\b.*[ :].*", re.IGNORECASE)
+
+
+def filled(row: Row) -> int:
+    return sum(1 for cell in row if cell.strip())
+
+
+def extent(row: Row) -> int:
+    """The number of cells up to the last filled one."""
+    return next((at for at in range(len(row), 0, -1) if row[at - 1].strip()), 0)
+
+
+def is_figure(cell: str) -> bool:
+    """A number, date or time in digits."""
+    return _FIGURE.fullmatch(cell.strip()) is not None
+
+
+def empty_file(name: str) -> InputError:
+    return InputError(f"{name} is empty. Export the table again, or choose another file.")
+
+
+def header_hint(source: Source, header: int) -> str:
+    return f" These come from row {header + 1}; if the names are elsewhere, set {source.SECTION}.header_row."
+
+
+def find_header(name: str, rows: Sequence[Row], source: Source) -> int:
+    """The index of the row with the column names."""
+    used = [at for at, row in enumerate(rows) if filled(row)]
+    if not used:
+        raise empty_file(name)
+    if source.header_row is None:
+        return _guess_header(rows, used[:200])
+    if source.header_row - 1 not in used:
+        raise InputError(
+            Problem(
+                f"{name}: row {source.header_row} is empty or past the end, so it cannot hold the column "
+                f"names. Change {source.SECTION}.header_row, or leave it out.",
+                (Fix("Find the header row", (source.SECTION, "header_row"), None),),
+            )
+        )
+    return source.header_row - 1
+
+
+def _guess_header(rows: Sequence[Row], used: Sequence[int]) -> int:
+    fills = [filled(rows[at]) for at in used]
+    widest = max(fills)
+    cells = Counter(len(rows[at]) for at in used).most_common(1)[0][0]
+    for place, at in enumerate(used[:-1]):
+        row, fill = rows[at], fills[place]
+        if fill < widest:
+            unnamed_first = not row[0].strip() and 2 * fill >= widest
+            set_apart = used[place + 1] > at + 1 and fills[place + 1] > fill and _wordy(rows[used[place + 1]])
+            if set_apart or row[0].startswith("#") or not (2 * fill > widest or unnamed_first):
+                continue
+            below = [rows[each] for each in used[place + 1 : place + 12]]
+            if (
+                fills[place + 1] > fill
+                and _wordy(below[0])
+                and (len(row) < cells - 1 or _heads_figures(below))
+            ):
+                continue
+        return at
+    return used[fills.index(widest)]
+
+
+def _wordy(row: Row) -> bool:
+    return not any(map(is_figure, row))
+
+
+def _heads_figures(rows: Sequence[Row]) -> bool:
+    """Whether the first row has words above figures, as names do and records do not."""
+    figures = {at for row in rows[1:] for at, cell in enumerate(row) if is_figure(cell)}
+    above = [cell.strip().upper() for at, cell in enumerate(rows[0]) if at in figures]
+    return any(cell not in ("", "NA", "N/A", "NULL", "NAN", ".") for cell in above)
+
+
+def footer_length(last: Sequence[Row], width: int) -> int:
+    """How many of the last rows are notes, totals or blank."""
+    start = len(last)
+    for at in range(len(last) - 1, -1, -1):
+        row = last[at]
+        fill = filled(row)
+        first = next((cell.strip() for cell in row if cell.strip()), "")
+        lone = fill == 1 and width > 1 and bool(row[0].strip())
+        total = _TOTAL.fullmatch(first) and fill == 1 + sum(map(is_figure, row)) and fill < width
+        if total or (lone and _COUNT.fullmatch(first)):
+            start = at
+        elif not fill:
+            start = at if width > 2 or start == at + 1 else start
+        elif not (lone and " " in first):
+            break
+    return len(last) - start
+
+
+def describe_layout(
+    name: str, source: Source, header: int, *, titles: int, blank: int, repeats: int, notes: int
+) -> tuple[Guess, tuple[LogEntry, ...], tuple[Notice, ...]]:
+    counts = {
+        "lines above the header skipped": titles,
+        "blank rows skipped": blank,
+        "repeats of the header skipped": repeats,
+        "notes or totals below the table skipped": notes,
+    }
+    notice = Notice(
+        "footer-skipped",
+        f"{name} ends with notes or totals ({notes} in all), which were not read as records. "
+        "Check that the last rows of the file are not data.",
+    )
+    return (
+        Guess((source.SECTION, "header_row"), header + 1, source.header_row is not None),
+        tuple(LogEntry(name, "", reason, rows) for reason, rows in counts.items() if rows),
+        (notice,) if notes else (),
+    )

@@ -1,0 +1,195 @@
+"""Numbers as people write them: 1.234,5 and 1,234.5, $1,200 and −3."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow.compute as pc
+
+from linkcausal.arrays import Bools, Floats
+from linkcausal.problems import Fix
+from linkcausal.study.settings import DecimalMark
+from linkcausal.tables import arrow
+from linkcausal.tables.arrow import Texts
+from linkcausal.tables.cells import Cells
+
+REWRITTEN = "number rewritten without its symbols or decimal comma"
+
+_PLAIN = r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
+_CURRENCY = r"(?:\p{Sc}|US\$|USD|EUR|GBP|CHF|kr\.?)"
+_GROUP: dict[DecimalMark, str] = {".": ",", ",": "."}
+_SHOWS_POINT = re.compile(r"-?(\d+\.(\d\d?|\d{4,})|(0|\d{4,})\.\d{3}|\d{1,3}(,\d{3})+\.\d+)")
+_SHOWS_COMMA = re.compile(r"-?(\d+,(\d\d?|\d{4,})|(0|\d{4,}),\d{3}|\d{1,3}(\.\d{3})+,\d+)")
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """One entry for each distinct text. `values` is NaN where the text is missing or not a number."""
+
+    values: Floats
+    missing: Bools
+    rewritten: Bools
+
+    @property
+    def unreadable(self) -> Bools:
+        return np.isnan(self.values) & ~self.missing
+
+
+def decimal_shown(cells: Iterable[str]) -> DecimalMark | None:
+    """The decimal mark of a sample of a file's cells, if they show one and not the other."""
+    marked = {cell.strip() for cell in cells if "." in cell or "," in cell}
+    point, comma = any(map(_SHOWS_POINT.fullmatch, marked)), any(map(_SHOWS_COMMA.fullmatch, marked))
+    return None if point == comma else "." if point else ","
+
+
+def _undress(texts: Texts) -> Texts:
+    """Leave the sign, the digits and the marks between them."""
+    for pattern, replacement in (
+        (r"[\p{Zs}]+", " "),
+        ("[−–‐‑]", "-"),
+        (r"^'|[\x{200B}\x{200E}\x{FEFF}]", ""),
+        (r"^\((.*)\)$", r"-\1"),
+        (rf"^([-+]?) ?{_CURRENCY} ?", r"\1"),
+        (rf" ?(?:{_CURRENCY}|%)$", ""),
+        (r"^([\d.,]+)-$", r"-\1"),
+        ("’", "'"),
+    ):
+        texts = arrow.substitute(texts, pattern, replacement)
+    return texts
+
+
+def _read_with(texts: Texts, mark: DecimalMark) -> Floats:
+    point, group = re.escape(mark), f"[{_GROUP[mark]} ']"
+    grouped = (
+        rf"[1-9]\d{{0,2}}({group}\d{{3}})+|[1-9]\d?(,\d\d)+,\d{{3}}"
+        if mark == "."
+        else rf"[1-9]\d{{0,2}}({group}\d{{3}})+"
+    )
+    fits = arrow.matches(texts, rf"[-+]?((\d+|{grouped})({point}\d*)?|{point}\d+)([eE][-+]?\d+)?")
+    digits = arrow.take(texts, fits)
+    for sign in (_GROUP[mark], " ", "'"):
+        digits = pc.replace_substring(digits, sign, "")
+    values = np.full(len(texts), np.nan)
+    values[fits] = arrow.to_numpy(pc.replace_substring(digits, ",", "."), np.float64)
+    return values
+
+
+def parse_numbers(cells: Cells, *, ask: bool = True) -> Numbers:
+    """With one decimal mark for the column. Without `ask`, an open question is answered with a point."""
+    texts, native = cells.texts, cells.column.native
+    plain = native.copy() if native.all() else native | arrow.matches(texts, _PLAIN)
+    missing = cells.declared if plain.all() else cells.no_figure
+    values = np.full(len(texts), np.nan)
+    values[plain] = arrow.to_numpy(arrow.take(texts, plain), np.float64)
+    as_plain = values.copy()
+    written = ~native & ~missing
+    given = cells.reading.decimal or cells.source.decimal
+    dotted = written & arrow.flags(pc.match_substring(texts, "."))
+    if (written & ~plain).any() or (dotted.any() and (given == "," or _in_doubt(cells, given))):
+        bare = arrow.rewrite(texts, written & ~plain, _undress)
+        readings = {mark: np.where(written, _read_with(bare, mark), np.nan) for mark in _GROUP}
+        mark = given or _settle(cells, readings["."], readings[","], ask)
+        values[written] = readings[mark or "."][written]
+    else:
+        mark = "." if dotted.any() else None
+    if mark and written.any():
+        cells.guess("decimal", mark, given is not None)
+    values[missing | np.isinf(values)] = np.nan
+    return Numbers(values + 0.0, missing, ~np.isnan(values) & (values != as_plain))
+
+
+def _in_doubt(cells: Cells, given: DecimalMark | None) -> bool:
+    """Whether 1.234 might be a thousand and more in this file."""
+    return given is None and (
+        cells.table.decimal == "," or (cells.table.separator == ";" and not cells.table.decimal)
+    )
+
+
+def _settle(cells: Cells, point: Floats, comma: Floats, ask: bool) -> DecimalMark | None:
+    """The mark that the column's values need, or else the one that the rest of the file uses."""
+    need_point = cells.rows_with(np.isnan(comma) & ~np.isnan(point))
+    need_comma = cells.rows_with(np.isnan(point) & ~np.isnan(comma))
+    if need_point or need_comma:
+        return "." if need_point >= need_comma else ","
+    open_question = ~np.isnan(point) & (point != comma)
+    if not open_question.any():
+        return None
+    if cells.table.decimal:
+        return cells.table.decimal
+    doubtful = arrow.take(cells.texts, open_question)
+    only_points = not arrow.matches(doubtful, ".*,.*").any()
+    if (
+        not ask
+        or arrow.matches(doubtful, r"[-(]?[$£].*").all()
+        or (only_points and not _in_doubt(cells, None))
+    ):
+        return "."
+    first = cells.by_frequency(open_question)[0]
+    text = cells.column.shown(first)
+    raise cells.error(
+        f'"{text}" could be {point[first]:.15g} or {comma[first]:.15g}, and no value settles the decimal mark. '
+        f'Set {cells.setting_name("decimal")} to "." or ",".',
+        (
+            Fix(f"Decimal point: {text} is {point[first]:.15g}", cells.setting("decimal"), "."),
+            Fix(f"Decimal comma: {text} is {comma[first]:.15g}", cells.setting("decimal"), ","),
+        ),
+    )
+
+
+def share_of_numbers(cells: Cells) -> float:
+    """Of the rows with a value, how many hold a number. Asks nothing and records nothing."""
+    if cells.column.native.all():
+        return 1.0
+    figures = arrow.matches(
+        cells.texts,
+        rf"[-+−–('\p{{Zs}}]*{_CURRENCY}?[-+−\p{{Zs}}]*[.,]?\d[\d.,'’\p{{Zs}}]*([eE][-+]?\d+)?(%|{_CURRENCY})?[-)]?",
+    )
+    present = ~cells.no_figure
+    return cells.rows_with(figures & present) / max(cells.rows_with(present), 1)
+
+
+def require_numbers(cells: Cells, numbers: Numbers, remedy: str = "", fixes: Iterable[Fix] = ()) -> None:
+    bad = numbers.unreadable
+    if not bad.any():
+        return
+    other_mark = arrow.matches(arrow.take(cells.texts, bad), r"-?\d*[.,][\d.,]+").any()
+    check = (
+        f" One column cannot mix decimal marks; see {cells.setting_name('decimal')}." if other_mark else ""
+    )
+    raise cells.error(
+        f"{cells.examples(bad)} in {cells.where(bad)} {'is not a number' if bad.sum() == 1 else 'are not numbers'}. "
+        f"Correct the file, or mark such values as missing with {cells.setting_name('missing')}.{check}{remedy}",
+        (*cells.mark_missing(bad, numbers.missing), *fixes),
+    )
+
+
+def warn_of_missing_codes(cells: Cells, numbers: Numbers) -> None:
+    """Codes such as -99 and 999 pass for numbers, but lie apart from all the others."""
+    values = numbers.values
+    present = ~np.isnan(values)
+    nines = [10.0**digits - less for digits in range(2, 10) for less in (1, 2, 3)]
+    codes = [*nines, *(-each for each in nines), 88, 888, 8888, 77, 777, 7777, 99.9, 999.9, -88, -77]
+    usual = np.isin(values, [*codes, 9, -9, -8, -7, -1])
+    others = values[present & ~usual]
+    if len(others) < 2:
+        return
+    low, high = others.min(), others.max()
+    beyond = np.maximum(values - high, low - values)
+    apart = usual & (beyond > 0.5 * (high - low)) & (beyond > 3)
+    # Among counts and measurements, a negative code stands out by its sign however near it is.
+    apart |= usual & (values < 0) & (low >= 0) & (beyond > 1) & (len(others) > 10) & (cells.counts > 1)
+    apart |= (
+        present
+        & cells.labelled
+        & arrow.matches(cells.labels, "(?i).*(missing|unknown|refus|n.?t know|not (stated|applic)).*")
+        if cells.column.value_labels
+        else False
+    )
+    if apart.any():
+        cells.warn(
+            "possible-missing-code",
+            "{n} rows hold a value that looks like a code for missing (such as a row of nines), and it was used "
+            f"as a number. If it is such a code, list it under {cells.setting_name('missing')}.",
+            cells.rows_with(apart),
+        )

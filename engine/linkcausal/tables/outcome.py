@@ -1,0 +1,58 @@
+"""The outcome in File B, as numbers."""
+
+import numpy as np
+
+from linkcausal.problems import InputError
+from linkcausal.study.settings import FileB
+from linkcausal.tables import arrow
+from linkcausal.tables.categories import MERGED, choose_positive, require_two
+from linkcausal.tables.cells import Cells, Findings
+from linkcausal.tables.model import Guess, Outcome, Table
+from linkcausal.tables.numbers import (
+    REWRITTEN,
+    parse_numbers,
+    require_numbers,
+    share_of_numbers,
+    warn_of_missing_codes,
+)
+
+_LARGEST = 1e100  # Squares of anything larger overflow in the variances.
+
+
+def _is_event(cells: Cells, given: str | None) -> bool:
+    if len(cells.texts) > 50:
+        return given is not None
+    present = ~cells.no_figure
+    two_labels = present.sum() == 2 and cells.labelled[present].all()
+    return given is not None or bool(two_labels) or (present.any() and share_of_numbers(cells) == 0)
+
+
+def clean_outcome(table: Table, source: FileB) -> Outcome:
+    if source.outcome is None:
+        raise InputError(f"{table.name}: choose the outcome column, or set file_b.outcome.")
+    findings = Findings()
+    cells = Cells(table, source, source.outcome, findings)
+    if _is_event(cells, source.event):
+        categories = require_two(cells, "an outcome that is an event or is written in words")
+        event = choose_positive(cells, categories, "event", source.event, "the event")
+        values = np.where(categories.missing, np.nan, categories.codes == event)
+        findings.guesses.append(Guess(("file_b", "event"), categories.names[event], source.event is not None))
+        cells.record(categories.missing, {MERGED: categories.merged})
+    else:
+        numbers = parse_numbers(cells)
+        require_numbers(cells, numbers)
+        values = numbers.values
+        if (huge := np.abs(values) > _LARGEST).any():
+            raise cells.error(
+                f"{cells.examples(huge)} in {cells.where(huge)} is too large to be a measurement. "
+                f"Correct the file, or mark it as missing with {cells.setting_name('missing')}.",
+                cells.mark_missing(huge, numbers.missing),
+            )
+        warn_of_missing_codes(cells, numbers)
+        cells.record(numbers.missing, {REWRITTEN: numbers.rewritten})
+    present = values[~np.isnan(values)]
+    if not len(present):
+        raise cells.error("the outcome is missing in every row. Choose another column.")
+    binary = bool(((present == 0) | (present == 1)).all())
+    rows = arrow.spread(values, cells.column.codes, np.nan)
+    return Outcome(table.name, source.outcome, rows, binary, *findings.frozen())

@@ -1,0 +1,68 @@
+"""Values that stand for "unknown". Being common is never enough: SMITH and 1961 are real."""
+
+import numpy as np
+import pyarrow.compute as pc
+
+from linkcausal.arrays import Bools, Ints
+from linkcausal.study.settings import Compare
+from linkcausal.tables import arrow
+from linkcausal.tables.arrow import Texts
+
+MANY = 5
+
+_UNKNOWN = (
+    "UNKNOWN|UNK|UNKN|NOTKNOWN|NOTSTATED|NOTGIVEN|NOTRECORDED|NOTAVAILABLE|NOTAPPLICABLE|NOTPROVIDED|MISSING"
+    "|REFUSED|DECLINED|WITHHELD|REDACTED|ANONYMOUS|NONAME|UNNAMED|FNU|LNU|BABY(BOY|GIRL)|TBD|TBC|DUMMY"
+    "|NOFIXEDABODE|NOFIXEDADDRESS|NFA|HOMELESS|UNBEKANNT|INCONNUE?|DESCONOCID[OA]|ONBEKEND|SCONOSCIUTO|UKENDT"
+    "|X{3,}|Z{3,}|ZZ99.*"
+)
+_ALSO_NAMES = "NA|NAN|NULL|NONE|NIL|TEST|BLANK|BABY"
+_FILLER = r"-?9{2,}|-?9+8|0|1{5,}|8{4,}|12345(6|67|678|6789|67890)?|-[1789]"
+_FILLER_DATES = "19000101|18991230|18991231|18000101|17530101|00010101|15821014|11111111|19111111"
+
+
+def find_placeholders(values: Texts, counts: Ints, compare: Compare) -> Bools:
+    """`counts` are the rows of one file with each value."""
+    found = np.zeros(len(values), np.bool_)
+    often = np.flatnonzero(counts >= MANY)
+    if not len(often):
+        return found
+    if compare == "date":
+        return _default_dates(values, counts)
+    texts, rows = arrow.take(values, often), counts[often]
+    flagged = arrow.matches(texts, _UNKNOWN)
+    flagged |= arrow.matches(texts, _ALSO_NAMES) & (rows >= max(2 * MANY, 0.005 * counts.sum()))
+    filler = arrow.matches(texts, _FILLER)
+    if filler.any():
+        used = counts > 0
+        # A real code of nines is about as common as the others and as long; a real 0 is one of few values.
+        outstanding = (rows >= 5 * counts[used].mean()) & (used.sum() >= 20)
+        if compare == "number":
+            outstanding &= arrow.lengths(texts) > 1
+        others = used & ~arrow.matches(values, _FILLER)
+        numbers = arrow.to_numpy(
+            arrow.take(values, others & arrow.matches(values, r"-?\d{1,15}(\.\d+)?")), np.float64
+        )
+        if len(numbers) > 1:
+            own = np.zeros(len(texts))
+            own[filler] = arrow.to_numpy(arrow.take(texts, filler), np.float64)
+            outstanding |= (own > 2 * numbers.max()) | ((own < 0) & (numbers.min() >= 0))
+        elif compare != "number":
+            outstanding |= arrow.lengths(texts) > 2
+        flagged |= filler & outstanding
+    found[often[flagged]] = True
+    return found
+
+
+def _default_dates(values: Texts, counts: Ints) -> Bools:
+    """Days of the year, 1 January above all, that are far commoner than the same day of other months."""
+    month_day = arrow.to_numpy(pc.utf8_slice_codeunits(values, 4, 8), np.int64)
+    rows = np.bincount(month_day, counts, minlength=10_000).reshape(100, 100)[1:13, 1:32]
+    expected = np.maximum(np.median(rows, axis=0), rows.sum() / 365)
+    heaped = np.zeros((100, 100), np.bool_)
+    heaped[1:13, 1:32] = rows >= np.maximum(3 * expected, expected + 6 * np.sqrt(expected) + MANY)
+    # Elsewhere a heap may be one school year's intake or one clinic's day. These are the customary defaults.
+    customary = np.isin(month_day, (101, 701, 615, 630, 1231))
+    return np.asarray(
+        (heaped.ravel()[month_day] & customary) | (arrow.matches(values, _FILLER_DATES) & (counts >= MANY))
+    )

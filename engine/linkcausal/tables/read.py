@@ -1,0 +1,37 @@
+"""The one way in: any supported file, or a DataFrame, becomes a `Table` of texts."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from linkcausal.problems import InputError
+from linkcausal.progress import SILENT, Progress
+from linkcausal.study.settings import Source
+from linkcausal.tables.delimited import read_delimited
+from linkcausal.tables.files import detect_format
+from linkcausal.tables.frames import read_frame
+from linkcausal.tables.model import Table
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def read_table(
+    source: Source,
+    columns: Sequence[str] | None = None,
+    progress: Progress = SILENT,
+    frame: "DataFrame | None" = None,
+) -> Table:
+    """Read the named columns, or all. Of the source, only path, encoding, separator, header row and sheet count."""
+    if frame is not None:
+        table = read_frame(source.TITLE, frame, columns, progress)
+    elif source.path is None:
+        raise InputError(f"{source.TITLE} has not been chosen. Choose it, or set {source.SECTION}.path.")
+    elif detect_format(source.path) == "text":
+        table = read_delimited(source.path, source, columns, progress)
+    else:
+        raise InputError(f"{source.path.name} is not delimited text. Save it as CSV.")
+    if not table.rows:
+        raise InputError(
+            f"{table.name} has a header but no rows of data. Export the table again with its records."
+        )
+    return table
