@@ -17,6 +17,11 @@ from linkcausal.tables import limits
 
 Format = Literal["text", "workbook", "dta", "sav", "por", "sas7bdat", "xport", "parquet"]
 
+EXTENSIONS = (
+    *("csv", "tsv", "tab", "txt", "dat", "psv", "gz", "bz2", "xz", "zip"),
+    *("xlsx", "xlsm", "xlsb", "xls", "ods", "dta", "sav", "zsav", "por", "sas7bdat", "xpt", "parquet"),
+)
+"""For file dialogs. The reader itself goes by a file's contents."""
 BLOCK = 16 * 2**20
 _SIGNATURES: dict[Format, tuple[bytes, ...]] = {
     "workbook": (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"),
