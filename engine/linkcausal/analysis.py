@@ -1,7 +1,7 @@
 """The results of the stages, gathered for the window, the report and the simulation."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -140,6 +140,10 @@ class Analysis:
         linked = self.linked
         parts = (linked.table_a, linked.table_b, linked.identifiers, self.design.cohort, self.outcome)
         return tuple({guess.setting: guess for part in parts for guess in part.guesses}.values())
+
+    def with_stopping(self, study: Study) -> "Analysis":
+        """This analysis for a study that differs only in k or the form of MEDOV. Takes no time."""
+        return replace(self, study=study, estimates=self.traced.estimates(study.stopping))
 
     def detail(self, row: int) -> SetDetail:
         """The subclasses and balance of one row of the path."""

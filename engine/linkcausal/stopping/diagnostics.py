@@ -20,7 +20,7 @@ def path_notices(sample: Sample, path: ThresholdPath) -> Iterator[Notice]:
         (
             sample.without_covariates,
             "links-without-covariates",
-            "A record lacks the treatment or a covariate",
+            "A record lacks a treatment or covariate",
         ),
         (sample.without_outcome, "links-without-outcome", "B record lacks the outcome"),
     ):
@@ -52,8 +52,8 @@ def path_notices(sample: Sample, path: ThresholdPath) -> Iterator[Notice]:
     if outliers := _influential_outliers(path):
         yield Notice(
             "outliers-pull-tether",
-            "Outlying outcomes among the known links ({n}) move their estimate by over half a standard error, "
-            "and ETSR's tether with it. Check those outcomes, or transform the outcome.",
+            "Outlying outcomes among the known links ({n}) move their estimate by over half a standard "
+            "error, and ETSR's tether with it. Check those outcomes, or transform the outcome.",
             (outliers,),
         )
 
@@ -105,7 +105,7 @@ def rule_notices(path: ThresholdPath, choices: Mapping[str, Estimate]) -> Iterat
     if max(each.ci_low for each in chosen.values()) > min(each.ci_high for each in chosen.values()):
         yield Notice(
             "rules-disagree",
-            "The rules' intervals do not all overlap, so the threshold matters more than sampling error does. "
+            "The rules' intervals do not all overlap, so the threshold matters more than sampling error. "
             "Report them all, prefer ETSR or the corrected estimate, and improve the linking fields.",
         )
     if any(each.variance == 0 for each in chosen.values()):

@@ -8,11 +8,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import tomli_w
-
 from linkcausal import __version__
 from linkcausal.atomic import write_text
 from linkcausal.problems import InputError, Problem, Setting
+from linkcausal.study.layout import lay_out
 from linkcausal.study.schema import Parser, to_plain
 from linkcausal.study.settings import FORMAT, Study
 from linkcausal.study.stages import Stage, blockers
@@ -70,7 +69,7 @@ def _read_toml(path: Path) -> dict[str, Any]:
 
 def study_text(study: Study, folder: Path | None = None) -> str:
     """The study as TOML, with paths relative to `folder` if one is given."""
-    return tomli_w.dumps({"format": FORMAT, **to_plain(study, folder)})
+    return lay_out({"format": FORMAT, **to_plain(study, folder)})
 
 
 def save_study(study: Study, path: str | os.PathLike[str]) -> Study:

@@ -1,0 +1,57 @@
+"""Engine values made directly from arrays, for tests of one stage."""
+
+import numpy as np
+
+from linkcausal.causal.design import subclassify
+from linkcausal.causal.propensity import fit_propensity
+from linkcausal.linkage.model import Linkage, Links, ModelFit
+from linkcausal.study.settings import CausalSettings, LinkageSettings
+from linkcausal.tables.model import Cohort, Outcome, Term
+
+
+def cohort_of(treated, **covariates):
+    size = len(treated)
+    matrix = np.column_stack([np.empty((size, 0)), *covariates.values()]).astype(float)
+    terms = tuple(Term(name, name) for name in covariates)
+    return Cohort("a.csv", size, np.arange(size), np.asarray(treated, bool), matrix, terms, "1", "0")
+
+
+def confounded(size, seed=0):
+    """A cohort, and outcomes with an effect of 2."""
+    rng = np.random.default_rng(seed)
+    x1, x2 = rng.normal(size=(2, size))
+    treated = rng.random(size) < 1 / (1 + np.exp(-0.6 * x1 + 0.3 * x2))
+    return cohort_of(treated, x1=x1, x2=x2), 2 * treated + 3 * x1 + x2 + rng.normal(size=size)
+
+
+def design_of(cohort, **settings):
+    return subclassify(cohort, fit_propensity(cohort), CausalSettings(**settings))
+
+
+def outcome_of(values):
+    return Outcome("b.csv", "y", np.asarray(values, float), binary=False)
+
+
+def linkage_of(score, known, row_b=None, size_b=None, **changes):
+    """File A's row i is linked to `row_b[i]`, by default File B's row i."""
+    size = len(score)
+    row_b = np.arange(size) if row_b is None else np.asarray(row_b)
+    known, score = np.asarray(known, bool), np.asarray(score, float)
+    links = Links(np.arange(size), row_b, score, 1 / (1 + 2.0**-score), known, known, np.zeros(size, bool))
+    parts = {
+        "settings": LinkageSettings(),
+        "links": links,
+        "near_misses": links.take(np.zeros(size, bool)),
+        "keys_a": np.arange(size, dtype=np.uint64),
+        "keys_b": np.arange(size_b or size, dtype=np.uint64),
+        "passes": (),
+        "candidates": size,
+        "weights": (),
+        "fit": ModelFit(0.5, 1, True, size),
+        "explain": lambda row_a, row_b: (),
+    }
+    return Linkage(**(parts | changes))
+
+
+def codes(notices):
+    return {notice.code for notice in notices}
