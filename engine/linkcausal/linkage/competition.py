@@ -1,0 +1,96 @@
+"""From likelihood ratios to probabilities: candidates compete for a record, and records for a candidate."""
+
+import numpy as np
+
+from linkcausal.arrays import Floats, Ints
+
+_FIRST_SHARE = 0.5
+
+
+class Competition:
+    """Belief propagation over the kept pairs, with the share of partners learned along the way.
+
+    A File A record has at most one partner. A File B record that another record claims is less likely to
+    be that partner, by the factor `reuse`. That is 0 under one-to-one linkage. Otherwise it is learned,
+    so that a person who is in File A twice keeps both links.
+    """
+
+    def __init__(
+        self, a: Ints, b: Ints, copies: Floats, sizes: tuple[int, int], share: float | None, one_to_one: bool
+    ) -> None:
+        self._a, self._copies = a, copies
+        self.claimed, self._b = np.unique(b, return_inverse=True)
+        self._size_a, self._size_b = sizes
+        self._given_share, self._one_to_one = share, one_to_one
+        self.share = share or _FIRST_SHARE
+        self.reuse = 0.0 if one_to_one else 0.5
+        self.available = np.ones(len(a))
+        """For each pair, what other records' claims leave of its prior."""
+        self.probability = np.zeros(len(a))
+        self.odds = np.zeros(len(a))
+        self.unseen = 0.0
+        """How many records have a partner that is not among their candidates."""
+        self.prior = self.share / self._size_b
+        self.totals = np.ones(self._size_a)
+        self._claims = np.zeros(len(a))
+
+    def update(self, ratio: Floats, lost: float) -> None:
+        """One round, given each pair's likelihood ratio and the share of partners that blocking loses."""
+        taken = min(float(self.probability @ self._copies), self._size_b) * (1 - self.reuse)
+        free = max(self._size_b - taken * (1 - 1 / self._size_a), 1.0)
+        self.available = self.availability(_others(self._claims, self._b, len(self.claimed)))
+        support = ratio * self.available / free
+        weighted = support * self._copies
+        explained = np.bincount(self._a, weighted, self._size_a) + lost
+        if self._given_share is None:
+            self.share = _likeliest_share(explained, self.share)
+
+        self.prior = self.share / free
+        self.totals = 1 - self.share + self.share * explained
+        rest = _others(weighted, self._a, self._size_a) + (weighted - support) + lost
+        self.odds = self.share * support / (1 - self.share + self.share * rest)
+        self.probability = self.odds / (1 + self.odds)
+        self._claims = self.odds / self.available
+        self.unseen = self.share * lost * float((1 / self.totals).sum())
+        if not self._one_to_one:
+            self._learn_reuse()
+
+    def availability(self, rival_claims: Floats) -> Floats:
+        return (1 + self.reuse * rival_claims) / (1 + rival_claims)
+
+    def claims_on(self, b: int) -> Floats:
+        return np.asarray(self._claims[self.claimed[self._b] == b].sum(keepdims=True))
+
+    @property
+    def partners(self) -> float:
+        return float(self.probability @ self._copies) + self.unseen
+
+    def _learn_reuse(self) -> None:
+        """Second claims as seen, against those expected if records chose their partners independently."""
+        claims = np.bincount(self._b, self.probability)
+        seen = float((claims**2).sum() - (self.probability**2).sum()) / 2
+        expected = float(claims.sum()) ** 2 / (2 * self._size_b)
+        self.reuse = min((max(seen, 0) + 0.5) / (expected + 1), 1.0)
+
+
+def _likeliest_share(explained: Floats, share: float) -> float:
+    """Maximise the sum of log(1 - share + share * explained), kept off 0 and 1 by half a record each."""
+    gain = explained - 1
+    low, high = 0.0, 1.0
+    for _ in range(60):
+        terms = gain / (1 + share * gain)
+        slope = float(terms.sum()) + 0.5 / share - 0.5 / (1 - share)
+        low, high = (share, high) if slope > 0 else (low, share)
+        step = slope / (float((terms * terms).sum()) + 0.5 / share**2 + 0.5 / (1 - share) ** 2)
+        if abs(step) < 1e-4 * min(share, 1 - share):
+            return share + step
+        share = share + step if low < share + step < high else (low + high) / 2
+    return share
+
+
+def _others(values: Floats, groups: Ints, size: int) -> Floats:
+    """The sum of each value's group without it. Subtracting a huge value from a total would lose the rest."""
+    totals = np.bincount(groups, values, size).take(groups)
+    dominant = values > 0.75 * totals
+    rest = np.bincount(groups, values * ~dominant, size).take(groups)
+    return np.where(dominant, rest, totals - values)

@@ -1,0 +1,33 @@
+"""The parts of a date field's distinct values."""
+
+from functools import cached_property
+
+import numpy as np
+
+from linkcausal.arrays import Bools, Codes, Floats, Strings
+
+
+class Dates:
+    """Arrays by code, with a last entry for a missing date. An unknown part is 0."""
+
+    def __init__(self, values: Strings) -> None:
+        self.number = np.array([*map(int, values), 0], dtype=np.int32)
+        self.year = (self.number // 10_000).astype(np.int16)
+        self.month = (self.number // 100 % 100).astype(np.int16)
+        self.day = (self.number % 100).astype(np.int16)
+        self.parts = (self.year, self.month, self.day)
+        self.partial = (self.year == 0) | (self.month == 0) | (self.day == 0)
+
+    @cached_property
+    def days(self) -> Floats:
+        """Days since 1970; NaN for a partial date."""
+        months = (self.year.astype(np.int64) - 1970) * 12 + self.month - 1
+        first = months.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+        return np.where(self.partial, np.nan, first + self.day - 1)
+
+    def compatible(self, a: Codes, b: Codes) -> Bools:
+        """One date is partial, and the parts that both have are equal."""
+        fits: Bools = self.partial[a] | self.partial[b]
+        for part in self.parts:
+            fits &= (part[a] == part[b]) | (part[a] == 0) | (part[b] == 0)
+        return fits

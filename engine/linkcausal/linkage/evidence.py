@@ -1,0 +1,180 @@
+"""What each field says about a pair under `em`: its level, and how often that level arises by chance."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from rapidfuzz.distance import JaroWinkler
+from rapidfuzz.process import cpdist
+
+from linkcausal.arrays import Bools, Codes, Floats, Ints
+from linkcausal.linkage.comparisons import COMPARISONS, SIMILAR, Comparison, Levels
+from linkcausal.linkage.frequencies import chance_of_equality, sample_value_pairs
+from linkcausal.linkage.model import FieldWeights, Level
+from linkcausal.linkage.records import Records, Values
+from linkcausal.linkage.scan import Scanner, Search, Singles, Term
+
+_LEAST_ODDS = -11.0
+"""Pairs whose log2 odds fall below this under the starting weights are not kept."""
+
+_KEPT = 10
+
+
+class FieldEvidence:
+    """One field's m and u. A pair's own u is `u[level] * commonness / typical[level]`."""
+
+    def __init__(self, values: Values) -> None:
+        self.values = values
+        self.comparison: Comparison = COMPARISONS[values.field.compare](values)
+        kinds = self.comparison.kinds
+        given = {level.name: level for level in values.field.levels}
+        self.given_m = np.array([(given[k.name].m if k.name in given else None) or np.nan for k in kinds])
+        self.given_u = np.array([(given[k.name].u if k.name in given else None) or np.nan for k in kinds])
+        self.prior = np.array([kind.prior for kind in kinds])
+        self._sampled_u, self.typical, self._source_u = self._measure_chance()
+
+        self._first_weights = np.log2(self.ratios(self.with_given(self.prior)))
+        self._least = np.float32(min(self._first_weights[self.comparison.different], 0))
+        best = self._first_weights[0] - np.log2(self.comparison.frequency)
+        self._gain = (np.maximum(best, 0) - self._least).astype(np.float32)
+        self._gain[-1] = -self._least
+
+    def with_given(self, counts: Floats) -> Floats:
+        """Shares in proportion to `counts`, around the m that the study gives."""
+        free = np.isnan(self.given_m)
+        left = max(1 - float(np.nansum(self.given_m)), 1e-6)
+        return np.where(free, counts * left / (counts[free].sum() or 1), self.given_m)
+
+    def u(self, m: Floats) -> Floats:
+        """An error in a namesake's record looks just like one in the partner's, which sets a floor to u."""
+        u = np.maximum(self._sampled_u, m * self._source_u)
+        return np.where(np.isnan(self.given_u), u, self.given_u)
+
+    def ratios(self, m: Floats) -> Floats:
+        """For each level and for missing, the likelihood ratio times the pair's commonness."""
+        return np.append(m / self.u(m) * self.typical, 1.0)
+
+    def weights(self, m: Floats) -> FieldWeights:
+        given = ~(np.isnan(self.given_m) & np.isnan(self.given_u))
+        rows = zip(self.comparison.kinds, m.tolist(), self.u(m).tolist(), given.tolist(), strict=True)
+        levels = (Level(k.name, k.label, m, u, float(np.log2(m / u)), own) for k, m, u, own in rows)
+        return FieldWeights(self.values.field.name, tuple(levels))
+
+    def ceiling(self, a: Ints, b: Ints) -> Singles:
+        left, right = self.values.a.take(a), self.values.b.take(b)
+        ceiling: Singles = np.minimum(self._gain.take(left), self._gain.take(right))
+        ceiling *= self.comparison.near(left, right)
+        ceiling += self._least
+        return ceiling
+
+    def weight(self, a: Ints, b: Ints) -> Floats:
+        """The weight before anything is learned, which decides only what pairs are kept."""
+        left, right = self.values.a.take(a), self.values.b.take(b)
+        levels = self.comparison.levels(left, right)
+        weight: Floats = self._first_weights[levels] - np.log2(
+            self.comparison.commonness(levels, left, right)
+        )
+        return weight
+
+    def _measure_chance(self) -> tuple[Floats, Floats, Floats]:
+        comparison, size = self.comparison, len(self.prior)
+        equal = min(chance_of_equality(self.values, comparison.frequency), 1 - 1e-6)
+        by_frequency = np.array([kind.by_frequency for kind in comparison.kinds])
+        u, typical = np.zeros(size), np.where(by_frequency, equal, 1.0)
+        if size > 2:
+            sample = sample_value_pairs(self.values)
+            levels = comparison.levels(sample.a, sample.b)
+            commonness = comparison.commonness(levels, sample.a, sample.b)
+            u = np.bincount(levels, sample.share, size) + sample.resolution
+            typical = u / (np.bincount(levels, sample.share / commonness, size) + sample.resolution / typical)
+        u[0] = typical[0] = equal
+        u[-1] = max(1 - u[:-1].sum(), 1e-6)
+        source = np.where(by_frequency, typical, equal)
+        source[[0, -1]] = 0
+        return u, typical, source
+
+
+class Swap:
+    """First and last name entered in each other's columns."""
+
+    def __init__(self, first: FieldEvidence, second: FieldEvidence) -> None:
+        self.first, self.second = first, second
+        texts = first.values.spellings.texts[:-1].tolist(), second.values.spellings.texts[:-1].tolist()
+        smaller = min(texts, key=len)
+        numbers = {text: number for number, text in enumerate(smaller)}
+        # Values that both fields have share a number; the rest get numbers that equal nothing.
+        self._first, self._second = (
+            np.array([*(numbers.get(text, absent) for text in each), absent], dtype=np.int32)
+            for each, absent in zip(texts, (-1, -2), strict=True)
+        )
+
+    def crossed(self, a: Ints, b: Ints) -> tuple[Bools, Bools]:
+        first, second = self.first.values, self.second.values
+        return (
+            self._first.take(first.a.take(a)) == self._second.take(second.b.take(b)),
+            self._second.take(second.a.take(a)) == self._first.take(first.b.take(b)),
+        )
+
+    def ceiling(self, a: Ints, b: Ints) -> Singles:
+        one, other = self.crossed(a, b)
+        return (one.view(np.int8) + other.view(np.int8)) * np.float32(12)
+
+    def weight(self, a: Ints, b: Ints) -> Floats:
+        weight = np.zeros(len(a))
+        which = self.swapped(a, b)
+        weight[which] = 24
+        return weight
+
+    def swapped(self, a: Ints, b: Ints) -> Ints:
+        """The pairs where one name is equal to the other column's, and the second is at least similar."""
+        first, second = self.first.values, self.second.values
+        one, other = self.crossed(a, b)
+        which = np.flatnonzero(one | other)
+        one, a, b = one[which], a[which], b[which]
+        texts, others = first.spellings.texts, second.spellings.texts
+        left = np.where(one, others[second.a[a]], texts[first.a[a]]).tolist()
+        right = np.where(one, texts[first.b[b]], others[second.b[b]]).tolist()
+        similar = cpdist(left, right, scorer=JaroWinkler.similarity) >= SIMILAR if left else one
+        present = (first.a[a] != first.missing) & (second.a[a] != second.missing)
+        swapped: Ints = which[similar & present & (first.a[a] != first.b[b]) & (second.a[a] != second.b[b])]
+        return swapped
+
+
+@dataclass(frozen=True, eq=False)
+class Observed:
+    """The level and commonness of some pairs, with a row for each field."""
+
+    levels: Levels
+    commonness: Floats
+
+
+class Evidence:
+    def __init__(self, scanner: Scanner) -> None:
+        self.records: Records = scanner.records
+        scanner.progress.update("Measuring chance agreement")
+        self.fields = list(scanner.map(FieldEvidence, self.records.fields))
+        names = [each for each in self.fields if each.values.field.compare == "name"]
+        fullest = sorted(names, key=lambda each: -each.values.present)[:2]
+        self._swap = Swap(*(each for each in names if each in fullest)) if len(names) > 1 else None
+
+    @property
+    def search(self) -> Search:
+        # Cheap fields go first, so that fewer pairs are left for the string comparisons.
+        terms: list[Term] = sorted(self.fields, key=lambda each: len(each.prior))
+        if self._swap is not None:
+            terms.insert(0, self._swap)
+        return Search(terms, float(np.log2(self.records.size_b)) + _LEAST_ODDS, _KEPT)
+
+    def observe(self, a: Ints, b: Ints) -> Observed:
+        codes: list[tuple[Codes, Codes]] = [(each.values.a[a], each.values.b[b]) for each in self.fields]
+        levels = np.array(
+            [each.comparison.levels(*pair) for each, pair in zip(self.fields, codes, strict=True)]
+        )
+        if self._swap is not None:
+            # One slip moves both names, so the first pays for it and the second counts as equal.
+            which = self._swap.swapped(a, b)
+            levels[self.fields.index(self._swap.first), which] = self._swap.first.comparison.index["swapped"]
+            levels[self.fields.index(self._swap.second), which] = 0
+        rows = zip(self.fields, levels, codes, strict=True)
+        return Observed(
+            levels, np.array([each.comparison.commonness(row, *pair) for each, row, pair in rows])
+        )

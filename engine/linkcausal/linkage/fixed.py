@@ -1,0 +1,170 @@
+"""The paper's two scores: Fellegi-Sunter weights with a fixed m, and mean similarity."""
+
+from dataclasses import dataclass
+from math import log2
+
+import numpy as np
+
+from linkcausal.arrays import Bools, Codes, Floats, Ints
+from linkcausal.linkage.blocks import Chunk
+from linkcausal.linkage.comparisons import within_tolerance
+from linkcausal.linkage.frequencies import chance_of_equality, sample_value_pairs, value_frequencies
+from linkcausal.linkage.model import Contribution, FieldWeights, Level
+from linkcausal.linkage.records import Values
+from linkcausal.linkage.scan import Scanner, Search, Singles
+from linkcausal.study.settings import LinkageSettings
+
+_CANDIDATES_PER_RECORD = 10
+"""With fewer, so many candidates are matches that their agreement says nothing about chance."""
+
+_NEAR_MISS = {"fixed": 5.0, "mean-similarity": 0.05}
+_KEPT_FOR_ASSIGNMENT = 50
+
+
+class Agreement:
+    """Whether two values agree, as `fixed` and the known links mean it."""
+
+    def __init__(self, values: Values) -> None:
+        self.values = values
+        self._allowance = values.spellings.allowance(values.field.cutoff) if values.is_text else None
+
+    def possible(self, a: Codes, b: Codes) -> Bools:
+        """False only where the values are sure not to agree."""
+        if self._allowance is not None:
+            return self.values.spellings.near(a, b, self._allowance)
+        equal: Bools = a == b
+        return equal | within_tolerance(self.values, a, b) if self.values.field.tolerance else equal
+
+    def holds(self, a: Codes, b: Codes) -> Bools:
+        agree = self.possible(a, b) & (a != self.values.missing) & (b != self.values.missing)
+        if self._allowance is not None:
+            unsure = np.nonzero(agree & (a != b))
+            a, b = np.broadcast_arrays(a, b)
+            similarity = self.values.spellings.similarity(a[unsure], b[unsure])
+            agree[unsure] = (similarity > self.values.field.cutoff + 1e-9) | (similarity == 1)
+        return agree
+
+    def between(self, a: Ints, b: Ints) -> Bools:
+        return self.holds(self.values.a.take(a), self.values.b.take(b))
+
+    def comparable(self, a: Codes, b: Codes) -> Bools:
+        """Neither value is missing, and a partial date does not leave the answer open."""
+        present: Bools = (a != self.values.missing) & (b != self.values.missing)
+        if self.values.field.compare == "date" and self.values.dates.partial[:-1].any():
+            present &= (a == b) | ~self.values.dates.compatible(a, b)
+        return present
+
+    def chance(self) -> float:
+        """The u of a random pair of records."""
+        equal = chance_of_equality(self.values, value_frequencies(self.values))
+        if not self.values.is_text and not self.values.field.tolerance:
+            return equal
+        sample = sample_value_pairs(self.values)
+        close = self.holds(sample.a, sample.b) & (sample.a != sample.b)
+        return equal + float(sample.share[close].sum()) + sample.resolution
+
+
+class FixedTerm:
+    def __init__(self, agreement: Agreement, u: float) -> None:
+        self.agreement = agreement
+        self.values = agreement.values
+        field = self.values.field
+        given = next((level for level in field.levels if level.name == "agree"), None)
+        self.m = given.m if given and given.m else field.m
+        self.u = (given.u if given else None) or field.u or min(u, 1 - 1e-6)
+        self.overridden = given is not None or field.u is not None
+        self.agree, self.disagree = log2(self.m / self.u), log2((1 - self.m) / (1 - self.u))
+
+    def ceiling(self, a: Ints, b: Ints) -> Singles:
+        left, right = self.values.a.take(a), self.values.b.take(b)
+        ceiling = self.agreement.possible(left, right) * np.float32(max(self.agree - self.disagree, 0))
+        ceiling += np.float32(self.disagree)
+        return ceiling * self.agreement.comparable(left, right)
+
+    def weight(self, a: Ints, b: Ints) -> Floats:
+        left, right = self.values.a.take(a), self.values.b.take(b)
+        weight = np.where(self.agreement.holds(left, right), self.agree, self.disagree)
+        return np.where(self.agreement.comparable(left, right), weight, 0.0)
+
+    def explain(self, a: Ints, b: Ints) -> Contribution:
+        comparable = self.agreement.comparable(self.values.a[a], self.values.b[b])[0]
+        detail = "Agrees" if self.agreement.between(a, b)[0] else "Disagrees" if comparable else "Missing"
+        return Contribution(self.values.field.name, detail, float(self.weight(a, b)[0]))
+
+    @property
+    def weights(self) -> FieldWeights:
+        agree = Level("agree", "Agrees", self.m, self.u, self.agree, self.overridden)
+        disagree = Level("disagree", "Disagrees", 1 - self.m, 1 - self.u, self.disagree, self.overridden)
+        return FieldWeights(self.values.field.name, (agree, disagree))
+
+
+@dataclass(frozen=True, eq=False)
+class SimilarityTerm:
+    """A field's Jaro-Winkler similarity, divided by the number of scored fields. A missing value gives 0."""
+
+    values: Values
+    fields: int
+
+    def ceiling(self, a: Ints, b: Ints) -> Singles:
+        return self.values.spellings.ceiling(self.values.a.take(a), self.values.b.take(b)) / self.fields
+
+    def weight(self, a: Ints, b: Ints) -> Floats:
+        left, right = self.values.a.take(a), self.values.b.take(b)
+        present = np.maximum(left, right) != self.values.missing
+        similarity = present.astype(np.float64)
+        unequal = np.flatnonzero(present & (left != right))
+        similarity[unequal] = self.values.spellings.similarity(left[unequal], right[unequal])
+        return similarity / self.fields
+
+    def explain(self, a: Ints, b: Ints) -> Contribution:
+        weight = float(self.weight(a, b)[0])
+        missing = self.values.missing in (self.values.a[a[0]], self.values.b[b[0]])
+        detail = "Missing" if missing else f"Similarity {weight * self.fields:.3f}"
+        return Contribution(self.values.field.name, detail, weight)
+
+
+def paper_score(
+    scanner: Scanner, agreements: list[Agreement], settings: LinkageSettings
+) -> tuple[list[FixedTerm] | list[SimilarityTerm], Search]:
+    """The terms of the score under `fixed` or `mean-similarity`, and the search that finds its best pairs."""
+    within_pass = _scored_within_pass(scanner, agreements, settings)
+    scored = within_pass or agreements
+    floor = settings.lowest_score - _NEAR_MISS[settings.method]
+    keep = _KEPT_FOR_ASSIGNMENT if settings.one_to_one else 2
+    if settings.method == "mean-similarity":
+        similarities = [SimilarityTerm(each.values, len(scored)) for each in scored]
+        return similarities, Search(similarities, max(floor, 1e-6), keep)
+
+    chances = _chances_among_candidates(scanner, scored) if within_pass else [x.chance() for x in scored]
+    terms = [FixedTerm(each, u) for each, u in zip(scored, chances, strict=True)]
+
+    def any_agrees(a: Ints, b: Ints) -> Bools:
+        return np.asarray(np.any([each.between(a, b) for each in scored], axis=0))
+
+    return terms, Search(terms, floor, keep, any_agrees)
+
+
+def _scored_within_pass(
+    scanner: Scanner, agreements: list[Agreement], settings: LinkageSettings
+) -> list[Agreement]:
+    """The fields outside the pass, where a single loose pass was given; otherwise none."""
+    records, passes = scanner.records, scanner.passes
+    if settings.blocking is None or len(passes) != 1:
+        return []
+    if passes[0].pairs < _CANDIDATES_PER_RECORD * min(records.size_a, records.size_b):
+        return []
+    blocked = [key.values for key in passes[0].keys if key.part is None]
+    return [each for each in agreements if each.values not in blocked]
+
+
+def _chances_among_candidates(scanner: Scanner, scored: list[Agreement]) -> list[float]:
+    def count(item: tuple[int, Chunk]) -> list[tuple[int, int]]:
+        a, b = item[1].pairs()
+        codes = [(each, each.values.a.take(a), each.values.b.take(b)) for each in scored]
+        return [
+            (int(np.count_nonzero(each.holds(x, y))), int(np.count_nonzero(each.comparable(x, y))))
+            for each, x, y in codes
+        ]
+
+    totals = np.sum(list(scanner.map(count, scanner.chunks("Measuring chance agreement"))), axis=0)
+    return [float(np.clip(agree, 0.5, max(pairs - 0.5, 0.5)) / max(pairs, 1)) for agree, pairs in totals]

@@ -1,0 +1,78 @@
+"""How often two unrelated records agree by chance."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from linkcausal.arrays import Codes, Floats, Ints, scramble
+from linkcausal.linkage.records import Values
+
+_SMALL_COUNT = 5
+_SHRINKAGE = 10
+
+
+def value_frequencies(values: Values) -> Floats:
+    """For each code, the chance that another person has that value.
+
+    A raw count overstates this for rare values, since a value is only looked up because it was seen:
+    a unique id would have the frequency 1/n, and agreeing on it would prove nothing. So small counts
+    get their Good-Turing estimates. The counts are the larger file's, where nobody is counted twice.
+    """
+    counts = max(values.counts_b, values.counts_a, key=np.sum)
+    family = values.families
+    if family is not None:
+        counts = np.bincount(family[:-1], counts, len(counts)).astype(np.int64)
+    total = int(counts.sum())
+    seen = np.bincount(np.minimum(counts, _SMALL_COUNT + 2), minlength=_SMALL_COUNT + 3)
+    discount = seen[1] / (seen[1] + 2 * seen[2] + 1)
+    small = np.arange(_SMALL_COUNT + 1)
+    smoothed = ((small + 1) * seen[small + 1] + _SHRINKAGE * (small - discount)) / (seen[small] + _SHRINKAGE)
+    # A handful of records cannot show how many values there are; the values' length gives a first idea.
+    possible = 10 ** min(3, max(map(len, values.source.values[:100])))
+    smoothed[:2] = total * (2 * seen[2] + 1) / (seen[1] * total + possible) if seen[1] else 1
+    smoothed = np.maximum.accumulate(np.minimum(smoothed, np.maximum(small, 1)))
+    expected = np.where(counts > _SMALL_COUNT, counts - discount, smoothed.take(counts, mode="clip"))
+    frequency: Floats = np.append(expected / total, 1.0)
+    return frequency if family is None else frequency[family]
+
+
+def chance_of_equality(values: Values, frequency: Floats) -> float:
+    """The u of exact agreement: the mean frequency of a record's value, where the other file has it too."""
+    counts = min(values.counts_a, values.counts_b, key=np.sum)
+    return float((counts * frequency[:-1]).sum() / counts.sum())
+
+
+@dataclass(frozen=True, eq=False)
+class ValuePairs:
+    """Pairs of a File A value and a File B value, each standing for a `share` of all pairs of records."""
+
+    a: Codes
+    b: Codes
+    share: Floats
+    resolution: float
+    """The share that an outcome could have and yet not appear."""
+
+
+def sample_value_pairs(values: Values) -> ValuePairs:
+    """All pairs of values, or a sample that favours rare ones, since they hold most of the near misses."""
+    counts_a, counts_b = values.counts_a, values.counts_b
+    pairs = float(counts_a.sum()) * float(counts_b.sum())
+    size = int(np.clip(np.sqrt(pairs) * 4, 20_000, 200_000))
+    in_a, in_b = np.flatnonzero(counts_a), np.flatnonzero(counts_b)
+    if len(in_a) * len(in_b) <= size:
+        a, b = np.repeat(in_a, len(in_b)), np.tile(in_b, len(in_a))
+        share = counts_a[a] * counts_b[b] / pairs
+        return ValuePairs(a.astype(np.int32), b.astype(np.int32), share, 0.5 / max(pairs, size))
+    (a, share_a), (b, share_b) = _draw(counts_a, size), _draw(counts_b, size)
+    shuffled = np.argsort(scramble(np.arange(size, dtype=np.uint64)))
+    share = share_a * share_b[shuffled]
+    return ValuePairs(a, b[shuffled], share / share.sum(), 0.5 / size)
+
+
+def _draw(counts: Ints, size: int) -> tuple[Codes, Floats]:
+    """Evenly spaced draws in proportion to the root of each count, with the weights that undo that."""
+    roots = np.sqrt(counts)
+    ends = np.cumsum(roots)
+    times = np.diff(np.round(ends * (size / ends[-1])).astype(np.int64), prepend=0)
+    drawn = np.repeat(np.arange(len(counts), dtype=np.int32), times)
+    return drawn, roots[drawn]

@@ -1,0 +1,126 @@
+"""Link two files: block, score, and keep each File A record's best candidate."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from linkcausal.arrays import Bools, Floats, Ints
+from linkcausal.linkage.blocking import blocking_notices, plan_passes, refuse_excess
+from linkcausal.linkage.choose import assign_links, best_links
+from linkcausal.linkage.diagnostics import (
+    NO_OVERLAP,
+    check_levels,
+    ignored_settings,
+    model_notices,
+    nobody_in_common,
+)
+from linkcausal.linkage.em import Model, fit_model
+from linkcausal.linkage.evidence import Evidence
+from linkcausal.linkage.fixed import Agreement, FixedTerm, paper_score
+from linkcausal.linkage.model import Contribution, Linkage, Links
+from linkcausal.linkage.records import Records, arrange_records
+from linkcausal.linkage.scan import Scanner, Scored
+from linkcausal.progress import SILENT, Progress
+from linkcausal.study.settings import LinkageSettings
+from linkcausal.tables.model import Identifiers
+
+Explain = Callable[[Ints, Ints], tuple[Contribution, ...]]
+
+
+def link_records(
+    identifiers: Identifiers,
+    settings: LinkageSettings,
+    progress: Progress = SILENT,
+    threads: int | None = None,
+) -> Linkage:
+    """Neither row order nor `threads` (all cores by default) affects the result."""
+    fields = [each.field for each in identifiers.fields]
+    check_levels(fields)
+    records = arrange_records(identifiers, progress)
+    passes = plan_passes(records, settings, progress)
+    refuse_excess(records, passes, settings, progress)
+    scanner = Scanner(records, passes, progress, threads)
+    evidence = Evidence(scanner)
+    found = scanner.search(evidence.search)
+    agreements = [Agreement(values) for values in records.fields]
+
+    explain: Explain
+    if settings.method == "em":
+        model = fit_model(scanner, evidence, found, None, settings)
+        chosen, tied = _choose(model.pairs, records, settings, progress)
+        weights, explain = model.weights, model.explain
+    else:
+        terms, search = paper_score(scanner, agreements, settings)
+        chosen, tied = _choose(scanner.search(search).pairs, records, settings, progress)
+        model = fit_model(scanner, evidence, found, chosen, settings)
+        weights = tuple(term.weights for term in terms if isinstance(term, FixedTerm)) or model.weights
+
+        def explain(a: Ints, b: Ints) -> tuple[Contribution, ...]:
+            return tuple(term.explain(a, b) for term in terms)
+
+    progress.update("Choosing the links")
+    best = _describe(chosen, tied, model, agreements, records)
+    linked = best.score >= settings.lowest_score
+    notices = [
+        *records.notices,
+        *ignored_settings(fields, settings),
+        *blocking_notices(records, passes, settings),
+    ]
+    if nobody_in_common(model, settings):
+        linked[:] = False
+        notices.append(NO_OVERLAP)
+    else:
+        notices += model_notices(model, weights if settings.method == "fixed" else model.weights)
+
+    def explain_rows(row_a: int, row_b: int) -> tuple[Contribution, ...]:
+        return explain(np.flatnonzero(records.rows_a == row_a), np.flatnonzero(records.rows_b == row_b))
+
+    return Linkage(
+        settings=settings,
+        links=best.take(linked),
+        near_misses=best.take(~linked),
+        keys_a=records.keys_a,
+        keys_b=records.keys_b,
+        passes=tuple(each.summary for each in passes),
+        candidates=found.candidates,
+        weights=weights,
+        fit=model.fit,
+        explain=explain_rows,
+        notices=tuple(notices),
+    )
+
+
+def _choose(
+    pairs: Scored, records: Records, settings: LinkageSettings, progress: Progress
+) -> tuple[Scored, Bools]:
+    """Each record's link, or its best candidate where all fall short of the minimum score."""
+    best, tied = best_links(pairs, records)
+    if not settings.one_to_one:
+        return best, tied
+    eligible = pairs.take(pairs.score >= settings.lowest_score)
+    gain = _probability(eligible.score) if settings.method == "em" else eligible.score - settings.lowest_score
+    links, contested = assign_links(eligible, gain, progress)
+    short = best.score < settings.lowest_score
+    a, b = np.append(links.a, best.a[short]), np.append(links.b, best.b[short])
+    return Scored(a, b, np.append(links.score, best.score[short])), np.append(contested, tied[short])
+
+
+def _describe(
+    chosen: Scored, tied: Bools, model: Model, agreements: list[Agreement], records: Records
+) -> Links:
+    known = ~tied
+    for agreement in agreements:
+        which = np.flatnonzero(known)
+        known[which] = agreement.between(chosen.a[which], chosen.b[which])
+    identical = known.copy()
+    for values in records.fields:
+        left, right = values.a[chosen.a], values.b[chosen.b]
+        which = np.flatnonzero(identical & (left != right))
+        identical[which] = values.source.values[left[which]] == values.source.values[right[which]]
+    probability = _probability(model.pairs.score[model.find(chosen.a, chosen.b)])
+    row_a, row_b = records.rows_a[chosen.a], records.rows_b[chosen.b]
+    return Links(row_a, row_b, chosen.score, probability, known, identical, tied).take(np.argsort(row_a))
+
+
+def _probability(log_odds: Floats) -> Floats:
+    return 1 / (1 + np.exp2(-log_odds))

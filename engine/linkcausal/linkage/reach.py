@@ -1,0 +1,81 @@
+"""Which partners the blocking passes lose, so that EM can allow for the pairs that it never sees."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from linkcausal.arrays import Floats
+from linkcausal.linkage.blocking import Pass
+from linkcausal.linkage.evidence import FieldEvidence
+
+_LARGEST_TABLE = 1 << 16
+
+_ALL, _NONE = (0, 1, 2), ()
+_DATE_STATES = (_ALL, _NONE, (1, 2), (0, 2), (0, 1), (0,))
+"""The parts of a date that are equal. Other fields have only the first two states."""
+
+_DATE_LEVELS = {
+    "within-tolerance": (0, 0, 0, 0, 1, 0),
+    "partial": (0, 0, 0, 0, 0.5, 0.5),
+    "swapped": (0, 0, 0, 0, 0, 1),
+    "typo": (0, 0, 1 / 3, 1 / 3, 1 / 3, 0),
+    "one-part": (0, 0, 1 / 3, 1 / 3, 1 / 3, 0),
+}
+
+
+class Reach:
+    """A table with an axis for each field that some pass uses, marking the states that no pass finds."""
+
+    def __init__(self, fields: Sequence[FieldEvidence], passes: Sequence[Pass]) -> None:
+        self._fields = fields
+        self._states: dict[int, Floats] = {}
+        cells = 1
+        for place, field in enumerate(fields):
+            keys = [key for each in passes for key in each.keys if key.values is field.values]
+            states = _states_by_level(field, by_part=any(key.part is not None for key in keys))
+            # Fields beyond the table's size are taken never to lose a partner.
+            if keys and cells * states.shape[1] <= _LARGEST_TABLE:
+                self._states[place] = states
+                cells *= states.shape[1]
+
+        shape = [states.shape[1] for states in self._states.values()]
+        state_of = dict(
+            zip((fields[x].values for x in self._states), np.indices(shape, sparse=True), strict=True)
+        )
+        self._lost = np.ones(shape)
+        for each in passes:
+            found = np.full(shape, each.pairs > 0)
+            for key in each.keys:
+                if key.values in state_of:
+                    holds = [parts == _ALL or key.part in parts for parts in _DATE_STATES]
+                    found &= np.array(holds)[state_of[key.values]]
+            self._lost[found] = 0
+
+    def lost(self, m: Sequence[Floats]) -> tuple[float, list[Floats]]:
+        """The share of partners that are lost; and for each field, the shares that are lost at each level."""
+        present = [
+            field.values.present * each / each.sum() for field, each in zip(self._fields, m, strict=True)
+        ]
+        chances = [np.append(present[x], 1 - present[x].sum()) @ states for x, states in self._states.items()]
+
+        def averaged(table: Floats, over: list[Floats]) -> Floats:
+            for chance in reversed(over):
+                table = (table * chance).sum(axis=-1)
+            return table
+
+        total = float(averaged(self._lost, chances))
+        by_level = [each * total for each in present]
+        for axis, (place, states) in enumerate(self._states.items()):
+            given_state = averaged(np.moveaxis(self._lost, axis, 0), chances[:axis] + chances[axis + 1 :])
+            by_level[place] = present[place] * (states[:-1] @ given_state)
+        return total, by_level
+
+
+def _states_by_level(field: FieldEvidence, by_part: bool) -> Floats:
+    """For each level, and last for a missing value, the chance of each state."""
+    kinds = field.comparison.kinds
+    states = np.zeros((len(kinds) + 1, len(_DATE_STATES) if by_part else 2))
+    states[0, 0] = states[1:, 1] = 1
+    for place, kind in enumerate(kinds if by_part else ()):
+        states[place] = _DATE_LEVELS.get(kind.name, states[place])
+    return states

@@ -1,0 +1,146 @@
+"""The records of both files in an order set by their contents, so that row order affects nothing."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from linkcausal.arrays import Codes, Hashes, Ints, scramble
+from linkcausal.linkage.dates import Dates
+from linkcausal.linkage.spellings import Spellings
+from linkcausal.problems import InputError, Notice
+from linkcausal.progress import Progress
+from linkcausal.study.settings import Field
+from linkcausal.tables.model import Identifier, Identifiers
+
+
+@dataclass(frozen=True, eq=False)
+class Values:
+    """One field's codes. Missing values and placeholders have the code `missing`, one past the last value."""
+
+    source: Identifier
+    a: Codes
+    b: Codes
+
+    @property
+    def field(self) -> Field:
+        return self.source.field
+
+    @property
+    def missing(self) -> int:
+        return len(self.source.values)
+
+    @property
+    def is_text(self) -> bool:
+        return self.field.compare in ("name", "text")
+
+    @cached_property
+    def spellings(self) -> Spellings:
+        return Spellings(self.source)
+
+    @cached_property
+    def dates(self) -> Dates:
+        return Dates(self.source.values)
+
+    @cached_property
+    def counts_a(self) -> Ints:
+        return np.bincount(self.a, minlength=self.missing + 1)[:-1]
+
+    @cached_property
+    def counts_b(self) -> Ints:
+        return np.bincount(self.b, minlength=self.missing + 1)[:-1]
+
+    @cached_property
+    def families(self) -> Codes | None:
+        """For each code, one code shared by all its spellings; None where every value has just one."""
+        return self.spellings.families() if self.source.respellings or self.source.words else None
+
+    @property
+    def present(self) -> float:
+        """The share of pairs in which both records have a value."""
+        return float(self.counts_a.sum() / len(self.a) * self.counts_b.sum() / len(self.b))
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """Linkage works on positions in this order. `rows_a[position]` is the record's row in File A."""
+
+    fields: tuple[Values, ...]
+    rows_a: Ints
+    rows_b: Ints
+    keys_a: Hashes
+    keys_b: Hashes
+    """The hash of each record, by row."""
+    unused: tuple[Values, ...]
+    notices: tuple[Notice, ...]
+
+    @property
+    def size_a(self) -> int:
+        return len(self.rows_a)
+
+    @property
+    def size_b(self) -> int:
+        return len(self.rows_b)
+
+    def tie_breaks(self, a: Ints, b: Ints) -> Hashes:
+        return scramble(scramble(self.keys_a[self.rows_a[a]]) ^ self.keys_b[self.rows_b[b]])
+
+
+def arrange_records(identifiers: Identifiers, progress: Progress) -> Records:
+    if not identifiers.fields:
+        raise InputError(
+            "The linkage has no fields. Choose the columns that identify a person in both files."
+        )
+    for title, rows in (("File A", identifiers.rows_a), ("File B", identifiers.rows_b)):
+        if not rows:
+            raise InputError(f"{title} has no records to link. Choose a file with at least one data row.")
+    progress.update("Preparing the records")
+    keys_a = _hash_records([each.a for each in identifiers.fields], progress)
+    keys_b = _hash_records([each.b for each in identifiers.fields], progress)
+    rows_a, rows_b = np.argsort(keys_a), np.argsort(keys_b)
+
+    fields = []
+    for source in identifiers.fields:
+        progress.check()
+        missing = len(source.values)
+        recode = np.arange(missing + 1, dtype=np.int32)
+        recode[:-1][source.placeholder] = missing
+        fields.append(Values(source, recode.take(source.a.take(rows_a)), recode.take(source.b.take(rows_b))))
+
+    empty = [each for each in fields if not each.present]
+    if len(empty) == len(fields):
+        names = ", ".join(f'"{each.field.name}"' for each in empty)
+        raise InputError(
+            f"No linking field has values in both files ({names}). Check the columns, or choose other fields."
+        )
+    constant = [each for each in fields if each not in empty and _is_constant(each)]
+    if len(empty) + len(constant) == len(fields):
+        constant = []
+    notices = [
+        Notice(code, f'The field "{each.field.name}" {fault}, so it was not compared. Check its columns.')
+        for code, fault, faulty in (
+            ("empty-field", "has no usable value in one of the files", empty),
+            ("constant-field", "has the same value in every record", constant),
+        )
+        for each in faulty
+    ]
+    unused = (*empty, *constant)
+    used = tuple(each for each in fields if each not in unused)
+    return Records(used, rows_a, rows_b, keys_a, keys_b, unused, tuple(notices))
+
+
+def _is_constant(values: Values) -> bool:
+    return np.count_nonzero(values.counts_a + values.counts_b) == 1
+
+
+def _hash_records(columns: list[Codes], progress: Progress) -> Hashes:
+    multipliers = scramble(np.arange(len(columns), dtype=np.uint64)) | np.uint64(1)
+    keys = np.zeros(len(columns[0]), np.uint64)
+    step = 1 << 16
+    for start in range(0, len(keys), step):
+        progress.check()
+        part = keys[start : start + step]
+        for codes, multiplier in zip(columns, multipliers, strict=True):
+            part += codes[start : start + step].astype(np.uint64) * multiplier
+        part[:] = scramble(part)
+    return keys

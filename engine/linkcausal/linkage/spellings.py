@@ -1,0 +1,155 @@
+"""String similarity between a field's distinct values, with cheap bounds that spare most of the work.
+
+Every array is indexed by code and has a last entry for a missing value.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from rapidfuzz.distance import OSA, JaroWinkler
+from rapidfuzz.process import cpdist
+
+from linkcausal.arrays import Bools, Codes, Floats, Strings
+from linkcausal.tables.model import Identifier
+
+Masks = NDArray[np.uint32]
+Bytes = NDArray[np.uint8]
+
+BATCH = 20_000
+"""Strings handled in one call, so that other threads are never kept waiting long."""
+
+_LETTERS = "EANRILOSTHMDCUGBKYPWFVZJXQ"
+_MASKED_LENGTH = 64
+
+
+class Spellings:
+    def __init__(self, source: Identifier) -> None:
+        self._source = source
+        self.texts: Strings = np.append(source.values, np.array([""], dtype=object))
+        self.length = np.fromiter(map(len, self.texts), np.int32, len(self.texts))
+        self._digits = all(text.isdigit() for text in source.values[:: len(source.values) // 50 + 1])
+        self.mask, self.prefix = self._summarise(self.texts)
+
+        self.respelled = np.zeros(len(self.texts), bool)
+        self.respelled[list(source.respellings)] = True
+        self.compound = np.zeros(len(self.texts), bool)
+        self.compound[np.fromiter(source.words, np.int64, len(source.words))] = True
+        self._respellings = self._reordered = self.texts
+        if source.respellings:
+            self._respellings = self.texts.copy()
+            self._respellings[list(source.respellings)] = list(source.respellings.values())
+        if source.words:
+            self._reordered = self.texts.copy()
+            for code, words in source.words.items():
+                self._reordered[code] = "".join(sorted(words))
+
+    def families(self) -> Codes:
+        """One code for all the values that some spelling connects, such as MUELLER, Müller and MULLER."""
+        family = np.arange(len(self.texts), dtype=np.int32)
+        first: dict[str, int] = {}
+        joins = []
+        special = np.flatnonzero(self.respelled | self.compound).tolist()
+        for spellings in (self.texts, self._respellings, self._reordered):
+            for code in special:
+                if (other := first.setdefault(spellings[code], code)) != code:
+                    joins.append((code, other))
+        for code in np.flatnonzero(~(self.respelled | self.compound))[:-1].tolist():
+            if (other := first.get(self.texts[code], code)) != code:
+                joins.append((code, other))
+        left, right = np.array(joins, dtype=np.int64).reshape(-1, 2).T
+        while (family[left] != family[right]).any():
+            lowest = np.minimum(family[left], family[right])
+            np.minimum.at(family, left, lowest)
+            np.minimum.at(family, right, lowest)
+        return family
+
+    def allowance(self, cutoff: float) -> Bytes:
+        """How many bits of two masks can differ where similarity reaches `cutoff` (take the pair's larger)."""
+        jaro = (cutoff - 0.4) / 0.6
+        allowed = np.floor(3 * (1 - jaro) * self.length + 1e-6)
+        if self.respelled.any():
+            other, _ = self._summarise(self._respellings[self.respelled])
+            allowed[self.respelled] += 2 + 2 * np.bitwise_count(other ^ self.mask[self.respelled])
+        allowed[self.length > _MASKED_LENGTH] = 32
+        return np.minimum(allowed, 32).astype(np.uint8)
+
+    def near(self, a: Codes, b: Codes, allowance: Bytes) -> Bools:
+        differing = np.bitwise_count(self.mask.take(a) ^ self.mask.take(b))
+        near: Bools = differing <= np.maximum(allowance.take(a), allowance.take(b))
+        return near
+
+    def ceiling(self, a: Codes, b: Codes) -> NDArray[np.float32]:
+        """An upper bound of `similarity`: a character that one value lacks cannot be matched."""
+        mask_a, mask_b = self.mask.take(a), self.mask.take(b)
+        length_a, length_b = (np.maximum(self.length.take(x), 1).astype(np.float32) for x in (a, b))
+        shared = mask_a & mask_b
+        matched = np.minimum(
+            length_a - np.bitwise_count(mask_a ^ shared), length_b - np.bitwise_count(mask_b ^ shared)
+        )
+        jaro = (matched / length_a + matched / length_b + 1) * (shared != 0) / 3
+        same_start = self.prefix.take(a) == self.prefix.take(b)
+        if self._source.words:
+            same_start |= self.compound.take(a) | self.compound.take(b)
+        bound: NDArray[np.float32] = jaro + same_start * np.float32(0.4) * (1 - jaro) + np.float32(1e-5)
+        unbounded = np.maximum(length_a, length_b) > _MASKED_LENGTH
+        if self._source.respellings:
+            unbounded |= self.respelled.take(a) | self.respelled.take(b)
+        bound[unbounded] = 1
+        return bound
+
+    def similarity(self, a: Codes, b: Codes) -> Floats:
+        """Jaro-Winkler similarity, for the closest of the two values' spellings and word orders."""
+        return self._closest(a, b, JaroWinkler.similarity, np.maximum)
+
+    def one_edit(self, a: Codes, b: Codes) -> Bools:
+        """At most one character is added, lost or changed, or two neighbours are transposed."""
+        possible = (np.abs(self.length[a] - self.length[b]) <= 1) & (
+            np.bitwise_count(self.mask[a] ^ self.mask[b]) <= 2
+        )
+        possible |= self.respelled[a] | self.respelled[b]
+        which = np.flatnonzero(possible)
+        possible[which] = self._closest(a[which], b[which], OSA.distance, np.minimum) <= 1
+        return np.asarray(possible)
+
+    def _closest(self, a: Codes, b: Codes, scorer: Callable[..., Any], best: np.ufunc) -> Floats:
+        result = _score(self.texts[a], self.texts[b], scorer)
+        variants = []
+        if self._source.respellings:
+            respelled = np.flatnonzero(self.respelled[a] | self.respelled[b])
+            variants.append((respelled, self._respellings))
+        if self._source.words:
+            variants.append((np.flatnonzero(self.compound[a] | self.compound[b]), self._reordered))
+        for which, texts in variants:
+            result[which] = best(result[which], _score(texts[a[which]], texts[b[which]], scorer))
+        return result
+
+    def _summarise(self, texts: Strings) -> tuple[Masks, Masks]:
+        """Each text's first character, and a mask with a bit for each character and for some repeats."""
+        width = 10 if self._digits else len(_LETTERS)
+        bits = np.uint32(1) << (np.arange(256, dtype=np.uint32) % np.uint32(width))
+        if not self._digits:
+            bits[[ord(letter) for letter in _LETTERS]] = 1 << np.arange(width, dtype=np.uint32)
+        masks, firsts = np.zeros((2, len(texts)), np.uint32)
+        for start in range(0, len(texts), BATCH):
+            part = texts[start : start + BATCH]
+            longest = min(max(1, *map(len, part)), _MASKED_LENGTH)
+            characters = part.astype(f"U{longest}").view(np.uint32).reshape(len(part), longest)
+            once, twice, thrice = np.zeros((3, len(part)), np.uint32)
+            for column in characters.T:
+                bit = bits.take(column & 255) * (column != 0)
+                thrice |= twice & bit
+                twice |= once & bit
+                once |= bit
+            masks[start : start + BATCH] = once | twice << width | (thrice << 20 if self._digits else 0)
+            firsts[start : start + BATCH] = characters[:, 0]
+        return masks, firsts
+
+
+def _score(left: Strings, right: Strings, scorer: Callable[..., Any]) -> Floats:
+    result = np.empty(len(left))
+    for start in range(0, len(left), BATCH):
+        part = slice(start, start + BATCH)
+        result[part] = cpdist(left[part].tolist(), right[part].tolist(), scorer=scorer, dtype=np.float64)
+    return result
