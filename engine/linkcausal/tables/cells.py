@@ -12,6 +12,7 @@ from linkcausal.problems import Fix, InputError, Notice, Problem, Setting
 from linkcausal.study.settings import ColumnReading, Source
 from linkcausal.tables import arrow
 from linkcausal.tables.arrow import Texts
+from linkcausal.tables.columns import OUT_OF_RANGE
 from linkcausal.tables.header import locate, name_key, quoted
 from linkcausal.tables.model import Column, Guess, LogEntry, Table
 
@@ -23,6 +24,7 @@ NO_TEXT = arrow.from_texts([*NO_NAME.to_pylist(), "NA", "NULL", "null", "NaN", "
 NO_FIGURE = arrow.from_texts(
     [
         *(text.upper() for text in NO_TEXT.to_pylist()),
+        OUT_OF_RANGE.upper(),
         *("NONE", "NAT", "N.A.", "-", "--", "–", "—", "..", "?", "._"),
         *(f".{letter}" for letter in "ABCDEFGHIJKLMNOPQRSTUVWXYZ"),
     ]

@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -12,13 +12,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from linkcausal.arrays import Bools, Codes
-from linkcausal.problems import InputError
+from linkcausal.problems import InputError, Notice
 from linkcausal.tables import arrow, limits
 from linkcausal.tables.arrow import TEXT, Texts
 from linkcausal.tables.model import Column
 
 EXACT_BELOW = 2**53
 """A larger floating-point number has lost digits. It keeps its exponent, so that cleaning can tell."""
+
+OUT_OF_RANGE = "(date out of range)"
 
 Piece = tuple[Codes, Texts]
 """A run of rows, as indices into the run's own distinct texts."""
@@ -43,6 +45,20 @@ def build_column(file: str, name: str, pieces: Sequence[Piece], native: Bools | 
     is_native = np.zeros(len(texts), np.bool_)
     is_native[merged[native & (merged >= 0)]] = True
     return Column(name, runs[0] if len(runs) == 1 else np.concatenate(runs), texts, is_native)
+
+
+def range_notices(file: str, columns: Mapping[str, Column]) -> list[Notice]:
+    marker = arrow.from_texts([OUT_OF_RANGE])
+    return [
+        Notice(
+            "dates-out-of-range",
+            f'{file}, column "{name}": {{n}} dates lie outside the calendar and count as missing. '
+            "Correct them in the file if they matter.",
+            (int(column.counts[beyond].sum()),),
+        )
+        for name, column in columns.items()
+        if (beyond := arrow.among(column.texts, marker)).any()
+    ]
 
 
 def keep_rows(column: Column, keep: Bools) -> Column:

@@ -7,16 +7,25 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from io import BufferedIOBase
+from io import BufferedIOBase, BufferedReader, BytesIO
 from pathlib import Path
 from typing import IO, Literal
 
 from linkcausal.problems import InputError
-from linkcausal.progress import Progress
+from linkcausal.progress import SILENT, Progress
 from linkcausal.tables import limits
 
 Format = Literal["text", "workbook", "dta", "sav", "por", "sas7bdat", "xport", "parquet"]
 
+FORMAT_NAMES: dict[Format, str] = {
+    "workbook": "a workbook",
+    "dta": "a Stata file",
+    "sav": "an SPSS file",
+    "por": "an SPSS portable file",
+    "sas7bdat": "a SAS file",
+    "xport": "a SAS transport file",
+    "parquet": "a Parquet file",
+}
 EXTENSIONS = (
     *("csv", "tsv", "tab", "txt", "dat", "psv", "gz", "bz2", "xz", "zip"),
     *("xlsx", "xlsm", "xlsb", "xls", "ods", "dta", "sav", "zsav", "por", "sas7bdat", "xpt", "parquet"),
@@ -82,6 +91,8 @@ def opened(path: Path) -> Iterator[IO[bytes]]:
             "Close it in any other program, and check that you may read it."
         ) from None
     except OSError as error:
+        if error.errno is None:  # Arrow's word for bytes that it cannot parse
+            raise
         raise InputError(f"{path} cannot be read: {error.strerror}. Check the path and the drive.") from None
 
 
@@ -103,7 +114,7 @@ def unpacked(path: Path) -> Iterator[IO[bytes] | BufferedIOBase]:
         elif start.startswith(b"BZh") and start[4:] == b"1AY&SY":
             inner = bz2.BZ2File(file)
         elif start.startswith(b"\xfd7zXZ"):
-            inner = lzma.LZMAFile(file)
+            inner = stack.enter_context(lzma.LZMAFile(file))
         elif not start.startswith(b"PK\x03\x04") or (member := _only_member(file, path, stack)) is None:
             file.seek(0)
             yield file
@@ -143,6 +154,13 @@ def read_contents(path: Path, progress: Progress) -> bytearray:
             limits.check_decompressed(path.name, packed, len(contents) + len(block))
             contents += block
     return contents
+
+
+@contextmanager
+def seekable(path: Path) -> Iterator[IO[bytes]]:
+    """For parsers that jump about in a file. A compressed one is unpacked into memory first."""
+    with unpacked(path) as file:
+        yield file if isinstance(file, BufferedReader) else BytesIO(read_contents(path, SILENT))
 
 
 def detect_format(path: Path) -> Format:

@@ -10,6 +10,7 @@ EXPANSION = 250
 """Real tables compress 3 to 30 times. Applies once the contents pass `EXPANSION_FROM`."""
 EXPANSION_FROM = 200 * 10**6
 COLUMNS = 50_000
+EMPTY_CELLS = 100_000_000
 CELL_CHARACTERS = 100_000
 MATRIX_CELLS = 1_000_000_000
 CATEGORIES = 500
@@ -41,6 +42,14 @@ def check_columns(name: str, count: int) -> None:
         raise InputError(
             f"{name} has {count:,} columns, and the limit is {COLUMNS:,}. "
             "Check that each record has a row of its own, or save a copy with fewer columns."
+        )
+
+
+def check_sheet(name: str, rows: int, columns: int, filled: int) -> None:
+    if rows * columns - filled > EMPTY_CELLS:
+        raise InputError(
+            f"{name} has a sheet that spans {rows:,} rows and {columns:,} columns, with more than the limit of "
+            f"{EMPTY_CELLS:,} empty cells. Delete stray cells far from the table (Ctrl+End finds the last)."
         )
 
 

@@ -9,6 +9,7 @@ from linkcausal.study.settings import Source
 from linkcausal.tables.delimited import read_delimited
 from linkcausal.tables.files import detect_format
 from linkcausal.tables.frames import read_frame
+from linkcausal.tables.isolation import read_isolated
 from linkcausal.tables.model import Table
 
 if TYPE_CHECKING:
@@ -21,15 +22,15 @@ def read_table(
     progress: Progress = SILENT,
     frame: "DataFrame | None" = None,
 ) -> Table:
-    """Read the named columns, or all. Of the source, only path, encoding, separator, header row and sheet count."""
+    """The named columns, or all. Only the path, encoding, separator, header row and sheet are used."""
     if frame is not None:
         table = read_frame(source.TITLE, frame, columns, progress)
     elif source.path is None:
         raise InputError(f"{source.TITLE} has not been chosen. Choose it, or set {source.SECTION}.path.")
-    elif detect_format(source.path) == "text":
+    elif (kind := detect_format(source.path)) == "text":
         table = read_delimited(source.path, source, columns, progress)
     else:
-        raise InputError(f"{source.path.name} is not delimited text. Save it as CSV.")
+        table = read_isolated(source.path, kind, source, columns, progress)
     if not table.rows:
         raise InputError(
             f"{table.name} has a header but no rows of data. Export the table again with its records."

@@ -1,0 +1,76 @@
+"""A table or an error as bytes between two processes: a line of JSON, then each column's buffers."""
+
+import json
+from dataclasses import asdict, fields
+from typing import IO, Any
+
+import numpy as np
+import pyarrow as pa
+
+from linkcausal.problems import Fix, InputError, Notice, Problem
+from linkcausal.tables.arrow import TEXT
+from linkcausal.tables.model import Column, Guess, LogEntry, Table
+
+STARTED = b"LinkCausal reader\n"
+
+
+def _write_line(stream: IO[bytes], message: dict[str, Any]) -> None:
+    stream.write(json.dumps(message, default=asdict).encode() + b"\n")
+
+
+def write_error(stream: IO[bytes], error: InputError) -> None:
+    _write_line(stream, {"problems": error.problems})
+
+
+def _buffers(column: Column) -> list[memoryview]:
+    _, offsets, characters = pa.concat_arrays([column.texts]).buffers()
+    parts = (np.ascontiguousarray(column.codes), column.native, offsets, characters or b"")
+    return [memoryview(part).cast("B") if len(part) else memoryview(b"") for part in parts]
+
+
+def write_table(stream: IO[bytes], table: Table) -> None:
+    buffers = [_buffers(column) for column in table.columns.values()]
+    message = {each.name: getattr(table, each.name) for each in fields(table)}
+    message["columns"] = [
+        (column.name, column.label, column.value_labels, [len(part) for part in parts])
+        for column, parts in zip(table.columns.values(), buffers, strict=True)
+    ]
+    _write_line(stream, message)
+    for parts in buffers:
+        for part in parts:
+            stream.write(part)
+
+
+def read_answer(answer: bytes) -> Table:
+    """The table, or the `InputError` that came in its place."""
+    start = answer.index(b"\n", len(STARTED)) + 1
+    message = json.loads(answer[len(STARTED) : start])
+    if "problems" in message:
+        raise InputError(*map(_problem, message["problems"]))
+    columns = {}
+    for name, label, value_labels, sizes in message["columns"]:
+        parts = []
+        for size in sizes:
+            parts.append(np.frombuffer(answer, np.uint8, size, start).copy())  # The copy is aligned.
+            start += size
+        codes, native, offsets, characters = parts
+        texts = pa.Array.from_buffers(
+            TEXT, len(native), [None, pa.py_buffer(offsets), pa.py_buffer(characters)]
+        )
+        columns[name] = Column(name, codes.view(np.int32), texts, native.view(np.bool_), label, value_labels)
+    return Table(
+        message["name"],
+        message["rows"],
+        columns,
+        tuple(message["header"]),
+        tuple(Guess(tuple(each["setting"]), each["value"], each["chosen"]) for each in message["guesses"]),
+        tuple(LogEntry(**each) for each in message["log"]),
+        tuple(Notice(each["code"], each["text"], tuple(each["counts"])) for each in message["notices"]),
+        tuple(message["sheets"]),
+        message["decimal"],
+    )
+
+
+def _problem(sent: dict[str, Any]) -> Problem:
+    fixes = (Fix(fix["label"], tuple(fix["setting"]), fix["value"]) for fix in sent["fixes"])
+    return Problem(sent["message"], tuple(fixes))
