@@ -1,0 +1,94 @@
+"""The open study, with undo and a record of whether it is saved."""
+
+import time
+from collections.abc import Hashable
+from dataclasses import replace
+
+from PySide6.QtCore import QObject, Signal
+
+from linkcausal.problems import InputError, Setting
+from linkcausal.study.settings import Study
+from linkcausal.study.storage import change_setting
+
+MERGE_SECONDS = 1.5
+
+
+class Document(QObject):
+    changed = Signal()
+    """After every edit, undo, redo, save and load."""
+    loaded = Signal()
+    """Another study took this one's place. Comes before `changed`."""
+    refused = Signal(object)
+    """The `InputError` of a value that `set` could not accept."""
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.study = Study()
+        self._saved: Study | None = self.study
+        self._past: list[Study] = []
+        self._future: list[Study] = []
+        self._merging: tuple[Hashable, float] = (None, 0.0)
+
+    @property
+    def dirty(self) -> bool:
+        return self.study != self._saved
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._past)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._future)
+
+    def load(self, study: Study, *, saved: bool = True) -> None:
+        self.study, self._saved = study, study if saved else None
+        self._past, self._future = [], []
+        self.end_merge()
+        self.loaded.emit()
+        self.changed.emit()
+
+    def mark_saved(self, study: Study) -> None:
+        self.study = self._saved = study
+        self.end_merge()
+        self.changed.emit()
+
+    def edit(self, study: Study, *, merge: Hashable = None) -> None:
+        """Edits in quick succession with the same `merge` key, as in a drag, are undone as one."""
+        if study == self.study:
+            return
+        key, when = self._merging
+        if merge is None or merge != key or time.monotonic() - when > MERGE_SECONDS:
+            self._past.append(self.study)
+        self._merging = merge, time.monotonic()
+        self._future.clear()
+        self._show(study)
+
+    def set(self, setting: Setting, value: object, *, merge: bool = False) -> None:
+        """Change one setting; None restores its default. An invalid value changes nothing."""
+        try:
+            study = change_setting(self.study, setting, value)
+        except InputError as error:
+            self.changed.emit()  # Puts the control back.
+            self.refused.emit(error)
+        else:
+            self.edit(study, merge=setting if merge else None)
+
+    def end_merge(self) -> None:
+        self._merging = (None, 0.0)
+
+    def undo(self) -> None:
+        self._step(self._past, self._future)
+
+    def redo(self) -> None:
+        self._step(self._future, self._past)
+
+    def _step(self, source: list[Study], target: list[Study]) -> None:
+        if source:
+            self.end_merge()
+            target.append(self.study)
+            self._show(source.pop())
+
+    def _show(self, study: Study) -> None:
+        self.study = replace(study, origin=self.study.origin)
+        self.changed.emit()

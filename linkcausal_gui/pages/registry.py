@@ -1,0 +1,39 @@
+"""The pages in order. Each is imported when first needed, so that the window opens at once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+
+from linkcausal.study.stages import Stage
+from linkcausal_gui.pages.base import Page
+from linkcausal_gui.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class Step:
+    """`key` names the page's module, which holds the class <Key>Page."""
+
+    key: str
+    title: str
+    purpose: str = ""
+    stage: Stage | None = None
+    """Kept up to date while the page is shown."""
+
+    def load(self) -> Callable[[Workspace], Page]:
+        page: type[Page] = getattr(import_module(f"{__package__}.{self.key}"), f"{self.key.title()}Page")
+        return page
+
+
+STEPS = {
+    step.key: step
+    for step in (
+        Step("start", "Start"),
+        Step("files", "Files", "Load both files, and say what their columns are."),
+        Step("fields", "Fields", "Choose what identifies a person in both files."),
+        Step("links", "Links", "See which pairs each threshold admits.", "linkage"),
+        Step("design", "Design", "Check that like is compared with like.", "design"),
+        Step("results", "Results", "The effect, and how it depends on the threshold.", "results"),
+        Step("export", "Export", "Save the report, the tables and the linked data.", "results"),
+        Step("lab", "Simulation lab", "Try the stopping rules where the true effect is known."),
+    )
+}

@@ -1,0 +1,125 @@
+"""Labels, buttons and layouts. Whatever text they are given is shown as it is, never as markup."""
+
+import html
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
+
+Item = QWidget | QLayout | None
+"""In a row or column, None is a gap that stretches."""
+
+
+def label(text: str = "", role: str = "", *, wrap: bool = True) -> QLabel:
+    """Roles: hero, title, lead, heading, strong, muted, good, warning, error."""
+    widget = QLabel()
+    widget.setTextFormat(Qt.TextFormat.PlainText)
+    widget.setText(text)
+    widget.setWordWrap(wrap)
+    widget.setProperty("role", role)
+    return widget
+
+
+def button(text: str, action: Callable[[], object], role: str = "", name: str = "") -> QPushButton:
+    """Roles: primary, link. `name` is what a screen reader says, where the text is not enough."""
+    widget = QPushButton(literal(text))
+    widget.setProperty("role", role)
+    widget.setAccessibleName(name or text)
+    widget.setCursor(Qt.CursorShape.PointingHandCursor)
+    widget.clicked.connect(lambda: action())
+    return widget
+
+
+def literal(text: str) -> str:
+    """For buttons, tabs and menus, which take "&" as a shortcut."""
+    return text.replace("&", "&&")
+
+
+def tooltip(text: str) -> str:
+    """Qt guesses whether a tooltip is markup, so make it markup that spells out the text."""
+    return f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>" if text else ""
+
+
+def set_role(widget: QWidget, role: str) -> None:
+    if widget.property("role") != role:
+        widget.setProperty("role", role)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+
+
+def row(*items: Item, spacing: int = 8, grow: QWidget | QLayout | None = None) -> QHBoxLayout:
+    layout = QHBoxLayout()
+    _fill(layout, items, spacing, grow)
+    return layout
+
+
+def column(*items: Item, spacing: int = 8, grow: QWidget | QLayout | None = None) -> QVBoxLayout:
+    layout = QVBoxLayout()
+    _fill(layout, items, spacing, grow)
+    return layout
+
+
+def _fill(layout: QBoxLayout, items: tuple[Item, ...], spacing: int, grow: Item) -> None:
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(spacing)
+    for item in items:
+        if item is None:
+            layout.addStretch(1)
+        elif isinstance(item, QWidget):
+            layout.addWidget(item, int(item is grow))
+        else:
+            layout.addLayout(item, int(item is grow))
+
+
+def panel(layout: QLayout, role: str = "", margins: tuple[int, int] = (0, 0)) -> QFrame:
+    """Roles: card, drop, info, success, notice, problem."""
+    frame = QFrame()
+    frame.setProperty("role", role)
+    layout.setContentsMargins(*margins, *margins)
+    frame.setLayout(layout)
+    return frame
+
+
+def scrolling(content: QWidget) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setWidget(content)
+    content.setAutoFillBackground(False)
+    area.viewport().setAutoFillBackground(False)
+    return area
+
+
+def clear(layout: QLayout) -> None:
+    while item := layout.takeAt(0):
+        if widget := item.widget():
+            widget.hide()
+            widget.deleteLater()
+        elif inner := item.layout():
+            clear(inner)
+            inner.deleteLater()
+
+
+class Card(QFrame):
+    """A titled box. Add its contents to `body`, and controls beside the title to `header`."""
+
+    def __init__(self, title: str = "", *items: Item, grow: QWidget | QLayout | None = None) -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        self.setAccessibleName(title)
+        self.title = label(title, "heading", wrap=False)
+        self.header = row(self.title, None)
+        self.body = column(self.header, *items, grow=grow)
+        self.body.setContentsMargins(14, 10, 14, 12)
+        self.setLayout(self.body)
+        self.title.setVisible(bool(title))

@@ -1,0 +1,105 @@
+"""Inputs with accessible names. Showing a value in one never calls its action; only the user does."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
+
+from linkcausal_gui.widgets.basics import literal
+
+W = TypeVar("W", bound=QWidget)
+
+
+def edits(widget: W, *settings: str) -> W:
+    """Record which keys of the study file a widget sets, as in "causal.estimand", so that none is missed."""
+    widget.setProperty("settings", " ".join(settings))
+    return widget
+
+
+class Choice(QComboBox):
+    """A drop-down list of (text, value)."""
+
+    def __init__(
+        self, name: str, action: Callable[[Any], object], options: Iterable[tuple[str, Any]] = ()
+    ) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(6)
+        self.setMaxVisibleItems(18)
+        self._options: list[tuple[str, Any]] = []
+        self.set_options(options)
+        self.activated.connect(lambda index: action(self._options[index][1]))
+
+    def set_options(self, options: Iterable[tuple[str, Any]]) -> None:
+        if (given := list(options)) != self._options:
+            self._options = given
+            self.clear()
+            self.addItems([text for text, _ in given])
+            self.view().setMinimumWidth(min(520, self.view().sizeHintForColumn(0) + 36))
+
+    def show_value(self, value: Any, text: str = "") -> None:
+        """A value that is not on the list is added to it, so the study is never misreported."""
+        if value not in (each for _, each in self._options):
+            self.set_options([*self._options, (text or str(value), value)])
+        self.setCurrentIndex([each for _, each in self._options].index(value))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # Scrolling a page must not change the settings that pass under the pointer.
+
+
+class Check(QCheckBox):
+    def __init__(self, text: str, action: Callable[[bool], object]) -> None:
+        super().__init__(literal(text))
+        self.setAccessibleName(text)
+        self.clicked.connect(lambda: action(self.isChecked()))
+
+
+class Entry(QLineEdit):
+    """A line of text, acted on at Enter or on leaving it."""
+
+    def __init__(self, name: str, action: Callable[[str], object], placeholder: str = "") -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setPlaceholderText(placeholder)
+        self._action, self._shown = action, ""
+        self.editingFinished.connect(self._finish)
+
+    def show_text(self, text: str) -> None:
+        if text != self._shown or not self.isModified():
+            self._shown = text
+            with QSignalBlocker(self):
+                self.setText(text)
+                self.setCursorPosition(0)
+
+    def _finish(self) -> None:
+        self.setModified(False)
+        if self.text() != self._shown:
+            self._action(self.text().strip())
+
+
+class NumberEntry(Entry):
+    """Empty gives None. Text that is no number is passed on as it is, for the study to refuse."""
+
+    def __init__(
+        self, name: str, action: Callable[[float | str | None], object], placeholder: str = ""
+    ) -> None:
+        super().__init__(name, lambda text: action(_number(text)), placeholder)
+
+    def show_value(self, value: float | None) -> None:
+        self.show_text("" if value is None else f"{value:,.12g}".replace(",", " "))
+
+
+def _number(text: str) -> float | str | None:
+    digits = text.replace(" ", "").replace("−", "-")
+    if digits.startswith("0,") or (digits.count(",") == 1 and len(digits.partition(",")[2]) != 3):
+        digits = digits.replace(",", ".")
+    elif digits.count(",") > 1:
+        digits = digits.replace(",", "")
+    try:
+        return float(digits) if digits else None
+    except ValueError:
+        return text

@@ -1,0 +1,118 @@
+"""Shows what a stage is waiting for, and keeps an out-of-date result from looking current."""
+
+from functools import partial
+
+from PySide6.QtCore import QRect, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QProgressBar, QWidget
+
+from linkcausal.study.stages import Stage
+from linkcausal_gui.widgets.basics import button, column, label, panel, row
+from linkcausal_gui.widgets.messages import ProblemBanner, plain_words
+from linkcausal_gui.workspace import Workspace
+
+
+class ProgressLine(QWidget):
+    """What a task is doing and how far it has got."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._activity = label(wrap=False)
+        self._bar = QProgressBar(textVisible=False)
+        self._bar.setAccessibleName("Progress")
+        self._bar.setFixedWidth(160)
+        self.setLayout(row(self._bar, self._activity, spacing=10))
+
+    def show_report(self, activity: str, fraction: float | None) -> None:
+        text = f"{activity}…" if fraction is None else f"{activity}: {fraction:.0%}"
+        self._activity.setText(self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, 380))
+        self._bar.setRange(0, 0 if fraction is None else 1000)
+        self._bar.setValue(int(1000 * (fraction or 0)))
+
+
+class StageBanner(QWidget):
+    """Why a stage has no current result, and what to do. Hidden while it has one, or is running."""
+
+    def __init__(self, workspace: Workspace, stage: Stage) -> None:
+        super().__init__()
+        self._workspace, self._stage = workspace, stage
+        self.problems = ProblemBanner(workspace)
+        self._text = label()
+        self._run = button("Run now", partial(workspace.stages.run, stage))
+        self._go = button("Go there", self._go_to_cause)
+        self._line = panel(row(self._text, self._run, self._go, grow=self._text), "info", (12, 6))
+        self.setLayout(column(self.problems, self._line, spacing=6))
+        workspace.stages.changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        result = self._workspace.stages[self._stage]
+        self.problems.show_problems(result.problems if result.state == "failed" else ())
+        self._text.setText(
+            {
+                "blocked": " ".join(plain_words(problem.message) for problem in result.problems),
+                "failed": "This step could not finish. It runs again when you change a setting.",
+            }.get(result.state, result.why)
+        )
+        self._run.setVisible(result.state != "blocked")
+        self._go.setVisible(result.state == "blocked")
+        self._line.setVisible(not any(problem.fixes for problem in result.problems))
+        self.setHidden(result.state in ("done", "running"))
+
+    def _go_to_cause(self) -> None:
+        why = self._workspace.stages[self._stage].why
+        page = "fields" if "field" in why or "linkage." in why else "design" if "causal." in why else "files"
+        self._workspace.page_requested.emit(page)
+
+
+class _Veil(QWidget):
+    def __init__(self, workspace: Workspace, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._theme = workspace.theme
+        self.text = ""
+        # A drag that set off the work must be able to go on.
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        colours = self._theme.colours
+        wash = QColor(colours.window)
+        wash.setAlphaF(0.78)
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.fillRect(self.rect(), wash)
+            pill = QRect(0, 0, self.fontMetrics().horizontalAdvance(self.text) + 32, 32)
+            pill.moveCenter(self.visibleRegion().boundingRect().center())
+            painter.setPen(QColor(colours.control))
+            painter.setBrush(QColor(colours.card))
+            painter.drawRoundedRect(pill, 16, 16)
+            painter.setPen(QColor(colours.text))
+            painter.drawText(pill, Qt.AlignmentFlag.AlignCenter, self.text)
+
+
+class ResultArea(QWidget):
+    """Hides `content` until its stage has a result, and veils it while that result is out of date."""
+
+    def __init__(self, workspace: Workspace, stage: Stage, content: QWidget) -> None:
+        super().__init__()
+        self._workspace, self._stage, self._content = workspace, stage, content
+        self.setLayout(column(content))
+        self.setMinimumHeight(0)
+        self.veil = _Veil(workspace, self)
+        workspace.stages.changed.connect(self._refresh)
+        workspace.tasks.progressed.connect(self._refresh)
+        self._refresh()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.veil.setGeometry(self.rect())
+
+    def _refresh(self) -> None:
+        result = self._workspace.stages[self._stage]
+        report = self._workspace.tasks.report(self._stage)
+        doing = f"{report[0]}…" if report else ""
+        text = (doing or "Nothing to show yet") if result.value is None else f"Out of date. {doing}".strip()
+        self._content.setVisible(result.value is not None)
+        self.veil.setVisible(not result.looks_current)
+        if text != self.veil.text:
+            self.veil.text = text
+            self.veil.setAccessibleName(text)
+            self.veil.update()

@@ -1,0 +1,30 @@
+"""What every page shares."""
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from linkcausal_gui.dialogs import Dialogs
+from linkcausal_gui.document import Document
+from linkcausal_gui.folders import Folders
+from linkcausal_gui.preferences import Preferences
+from linkcausal_gui.stages import Stages
+from linkcausal_gui.tasks import Tasks
+from linkcausal_gui.theme import Theme
+
+
+class Workspace(QObject):
+    page_requested = Signal(str)
+    help_requested = Signal(str)
+    """A help page and section, as in "method#thresholds"."""
+    announced = Signal(str)
+    """A line for the foot of the window, such as where a file was saved."""
+
+    def __init__(self, window: QWidget, folders: Folders) -> None:
+        super().__init__(window)
+        self.folders = folders
+        self.preferences = Preferences(folders.settings)
+        self.theme = Theme(self.preferences.text("theme"), self)
+        self.dialogs = Dialogs(window, self.preferences)
+        self.document = Document(self)
+        self.tasks = Tasks(self)
+        self.stages = Stages(self.document, self.tasks, self)
