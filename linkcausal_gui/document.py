@@ -1,8 +1,9 @@
 """The open study, with undo and a record of whether it is saved."""
 
 import time
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
+from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
@@ -48,8 +49,8 @@ class Document(QObject):
         self.loaded.emit()
         self.changed.emit()
 
-    def mark_saved(self, study: Study) -> None:
-        self.study = self._saved = study
+    def mark_saved(self, study: Study, origin: Path | None) -> None:
+        self.study = self._saved = replace(study, origin=origin)
         self.end_merge()
         self.changed.emit()
 
@@ -66,13 +67,16 @@ class Document(QObject):
 
     def set(self, setting: Setting, value: object, *, merge: bool = False) -> None:
         """Change one setting; None restores its default. An invalid value changes nothing."""
+        self.attempt(lambda study: change_setting(study, setting, value), merge=setting if merge else None)
+
+    def attempt(self, change: Callable[[Study], Study], *, merge: Hashable = None) -> None:
         try:
-            study = change_setting(self.study, setting, value)
+            study = change(self.study)
         except InputError as error:
             self.changed.emit()  # Puts the control back.
             self.refused.emit(error)
         else:
-            self.edit(study, merge=setting if merge else None)
+            self.edit(study, merge=merge)
 
     def end_merge(self) -> None:
         self._merging = (None, 0.0)

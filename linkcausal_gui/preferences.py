@@ -30,9 +30,6 @@ class Preferences:
         paths = [study, *(each for each in self.recent if each != study)]
         self.set("recent", [str(each) for each in paths[:RECENT_STUDIES]])
 
-    def forget(self, study: Path) -> None:
-        self.set("recent", [str(each) for each in self.recent if each != study])
-
     def set(self, key: str, value: str | list[str]) -> None:
         self._values[key] = value
         if self._path:

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 from linkcausal_gui.dialogs import Dialogs
 from linkcausal_gui.document import Document
 from linkcausal_gui.folders import Folders
+from linkcausal_gui.inspection import Inspection
 from linkcausal_gui.preferences import Preferences
 from linkcausal_gui.stages import Stages
 from linkcausal_gui.tasks import Tasks
@@ -28,3 +29,4 @@ class Workspace(QObject):
         self.document = Document(self)
         self.tasks = Tasks(self)
         self.stages = Stages(self.document, self.tasks, self)
+        self.inspection = Inspection(self.document, self.stages, self.tasks, self)

@@ -15,6 +15,7 @@ class Step:
 
     key: str
     title: str
+    help: str
     purpose: str = ""
     stage: Stage | None = None
     """Kept up to date while the page is shown."""
@@ -27,13 +28,27 @@ class Step:
 STEPS = {
     step.key: step
     for step in (
-        Step("start", "Start"),
-        Step("files", "Files", "Load both files, and say what their columns are."),
-        Step("fields", "Fields", "Choose what identifies a person in both files."),
-        Step("links", "Links", "See which pairs each threshold admits.", "linkage"),
-        Step("design", "Design", "Check that like is compared with like.", "design"),
-        Step("results", "Results", "The effect, and how it depends on the threshold.", "results"),
-        Step("export", "Export", "Save the report, the tables and the linked data.", "results"),
-        Step("lab", "Simulation lab", "Try the stopping rules where the true effect is known."),
+        Step("start", "Start", "using"),
+        Step("files", "Files", "files", "Load both files, and say what their columns are."),
+        Step("fields", "Fields", "fields", "Choose what identifies a person in both files."),
+        Step("links", "Links", "method#thresholds", "See which pairs each threshold admits.", "linkage"),
+        Step(
+            "design", "Design", "method#propensity-scores", "Check that like is compared with like.", "design"
+        ),
+        Step(
+            "results",
+            "Results",
+            "method#stopping-rules",
+            "The effect, and how it depends on the threshold.",
+            "results",
+        ),
+        Step(
+            "export",
+            "Export",
+            "method#exports",
+            "Save the report, the tables and the linked data.",
+            "results",
+        ),
+        Step("lab", "Simulation lab", "lab", "Try the stopping rules where the true effect is known."),
     )
 }

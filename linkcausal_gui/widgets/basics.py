@@ -3,9 +3,11 @@
 import html
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QFormLayout,
     QFrame,
     QHBoxLayout,
     QLabel,
@@ -28,6 +30,28 @@ def label(text: str = "", role: str = "", *, wrap: bool = True) -> QLabel:
     widget.setWordWrap(wrap)
     widget.setProperty("role", role)
     return widget
+
+
+class ShortLabel(QLabel):
+    """One line that shortens itself to fit, with the whole text as its tooltip."""
+
+    def __init__(self, text: str = "", role: str = "") -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setProperty("role", role)
+        self.show_text(text)
+
+    def show_text(self, text: str, more: str = "") -> None:
+        self.setText(" ".join(text.split()))
+        self.setToolTip(tooltip(more or text))
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(24, super().minimumSizeHint().height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width() + 1)
+        with QPainter(self) as painter:
+            painter.drawText(self.rect(), self.alignment(), text)
 
 
 def button(text: str, action: Callable[[], object], role: str = "", name: str = "") -> QPushButton:
@@ -66,6 +90,16 @@ def row(*items: Item, spacing: int = 8, grow: QWidget | QLayout | None = None) -
 def column(*items: Item, spacing: int = 8, grow: QWidget | QLayout | None = None) -> QVBoxLayout:
     layout = QVBoxLayout()
     _fill(layout, items, spacing, grow)
+    return layout
+
+
+def form(*rows: tuple[str, QWidget]) -> QFormLayout:
+    layout = QFormLayout()
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setVerticalSpacing(5)
+    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    for text, widget in rows:
+        layout.addRow(label(text, wrap=False), widget)
     return layout
 
 

@@ -22,10 +22,18 @@ class StepList(QListWidget):
         self.setMouseTracking(True)
         self.setItemDelegate(_StepPainter(theme, self))
         self._items = {key: QListWidgetItem(step.title, self) for key, step in STEPS.items()}
-        self.currentRowChanged.connect(lambda at: self.chosen.emit(list(STEPS)[at]))
+        self._selecting = False
+        self.currentRowChanged.connect(self._choose)
 
     def select(self, key: str) -> None:
-        self.setCurrentItem(self._items[key])
+        if self.currentItem() is not self._items[key]:
+            self._selecting = True
+            self.setCurrentItem(self._items[key])
+            self._selecting = False
+
+    def _choose(self, row: int) -> None:
+        if not self._selecting:
+            self.chosen.emit(list(STEPS)[row])
 
     def status(self, key: str) -> tuple[str, str]:
         return self._items[key].data(_STATE), self._items[key].data(_NOTE)

@@ -1,0 +1,39 @@
+"""The order of the Tab key, and dropped files."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from pathlib import Path
+
+from PySide6.QtCore import QMimeData, Qt
+from PySide6.QtWidgets import QLayout, QMainWindow, QWidget
+
+
+def dropped_paths(data: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
+
+
+def order_tabs(window: QMainWindow) -> None:
+    """Make Tab follow the layouts. Qt follows the order of creation, and rows come and go."""
+    for first, second in pairwise(_stops(window.centralWidget())):
+        QWidget.setTabOrder(first, second)
+
+
+def _stops(widget: QWidget) -> Iterator[QWidget]:
+    if widget.isVisible() and not widget.isWindow():
+        if widget.focusPolicy().value & Qt.FocusPolicy.TabFocus.value and not widget.focusProxy():
+            yield widget
+        if layout := widget.layout():
+            children = list(_laid_out(layout))
+        else:
+            children = [each for each in widget.children() if isinstance(each, QWidget)]
+            children.sort(key=lambda each: (each.y(), each.x()))
+        for child in children:
+            yield from _stops(child)
+
+
+def _laid_out(layout: QLayout) -> Iterator[QWidget]:
+    for item in filter(None, map(layout.itemAt, range(layout.count()))):
+        if widget := item.widget():
+            yield widget
+        elif inner := item.layout():
+            yield from _laid_out(inner)
