@@ -13,11 +13,14 @@ import pyarrow.compute as pc
 from numpy.typing import DTypeLike, NDArray
 
 from linkcausal.arrays import Bools, Codes, Ints, Strings
+from linkcausal.progress import Progress
 
 Texts: TypeAlias = Any
 """A `pyarrow.LargeStringArray`."""
 
 TEXT = pa.large_string()
+LETTER = r"[A-Za-z\x{c0}-\x{10ffff}]"
+"""Near enough to RE2's own class of letters, which takes 15 ms to compile on every call."""
 _STEP = 100_000  # Python objects made in one call, which holds the interpreter's lock
 
 
@@ -32,12 +35,18 @@ def from_numpy(values: NDArray[Any]) -> Any:
 def to_numpy(array: Any, dtype: DTypeLike) -> NDArray[Any]:
     if len(array) == 0:
         return np.empty(0, dtype)
-    array = array.cast(pa.from_numpy_dtype(np.dtype(dtype)))
+    if array.type != (kind := pa.from_numpy_dtype(np.dtype(dtype))):
+        array = array.cast(kind)
     return np.frombuffer(array.buffers()[1], dtype, array.offset + len(array))[array.offset :]
 
 
 def flags(array: Any) -> Bools:
-    return to_numpy(array, np.uint8).astype(np.bool_)
+    if len(array) == 0:
+        return np.empty(0, np.bool_)
+    bits = np.frombuffer(array.buffers()[1], np.uint8)
+    return np.unpackbits(bits, count=array.offset + len(array), bitorder="little")[array.offset :].view(
+        np.bool_
+    )
 
 
 def from_texts(texts: Sequence[str]) -> Texts:
@@ -96,6 +105,15 @@ def in_python(change: Callable[[str], str]) -> Callable[[Texts], Texts]:
     return lambda texts: from_texts([change(text) for text in to_objects(texts)])
 
 
+def in_steps(texts: Texts, change: Callable[[Texts], Texts], progress: Progress) -> Texts:
+    """Apply a change that may be slow, with chances to cancel."""
+    done = []
+    for start in range(0, max(len(texts), 1), _STEP // 4):
+        progress.check()
+        done.append(change(texts[start : start + _STEP // 4]))
+    return pa.concat_arrays(done)
+
+
 def blank(texts: Texts, where: Bools) -> Texts:
     return rewrite(texts, where, lambda some: pc.utf8_slice_codeunits(some, 0, 0))
 
@@ -121,7 +139,7 @@ def distinct_texts(texts: Texts, *, ordered: bool = False) -> tuple[Codes, Texts
 
 def spread(per_value: NDArray[Any], codes: Codes, empty: object) -> NDArray[Any]:
     """From one entry for each distinct value to one for each row."""
-    return np.append(per_value, np.array(empty, per_value.dtype))[codes]
+    return np.append(per_value, np.array(empty, per_value.dtype)).take(codes)
 
 
 def count_codes(codes: Codes, size: int, weights: Ints | None = None) -> Ints:

@@ -15,11 +15,12 @@ from linkcausal.tables.numbers import parse_numbers, share_of_numbers
 
 MERGED = "spelling merged with a commoner one"
 
-_YES = {"1", "yes", "y", "true", "t", "treated", "treatment", "treat", "intervention", "exposed", "active"}
-_YES |= {"ja", "j", "oui", "sí", "si", "sim", "wahr", "vrai", "waar", "verdadero", "vero"}
-_NO = {"0", "no", "n", "false", "f", "control", "controls", "untreated", "not treated", "comparison"}
-_NO |= {"unexposed", "not exposed", "placebo", "usual care", "c"}
-_NO |= {"nein", "non", "nee", "nej", "nei", "não", "falsch", "faux", "onwaar", "falso"}
+_TRUE = {"1", "yes", "y", "true", "ja", "oui", "sí", "si", "sim", "wahr", "vrai", "waar", "verdadero", "vero"}
+_FALSE = {"0", "no", "n", "false", "nein", "non", "nee", "nej", "não", "falsch", "faux", "onwaar", "falso"}
+_YES = _TRUE | {"treated", "treatment", "treat", "intervention", "exposed", "active"}
+_NO = _FALSE | {"control", "controls", "untreated", "not treated", "comparison", "unexposed", "placebo"}
+_NO |= {"usual care"}
+_INITIALS = {("t", "f"), ("t", "c"), ("j", "n")}
 
 
 @dataclass(frozen=True)
@@ -74,13 +75,20 @@ def require_two(cells: Cells, role: str) -> Categories:
         )
     categories = categorise(cells)
     names = categories.names
+    keys = [_key(name) for name in names]
+    if (
+        len(names) > 2
+        and set(keys) <= _TRUE | _FALSE
+        and not (_TRUE.isdisjoint(keys) or _FALSE.isdisjoint(keys))
+    ):
+        return _as_yes_and_no(cells, categories, np.array([key in _TRUE for key in keys]))
     if len(names) == 2:
         return categories
     if len(names) < 2:
         has = f"only {quoted(names)}" if names else "none"
         raise cells.error(f"{role} needs two values, but this has {has}. Choose another column.")
     sizes = arrow.count_codes(categories.codes, len(names), cells.counts)
-    plain = np.array([_key(name) in _YES | _NO for name in names])
+    plain = np.array([key in _YES | _NO for key in keys])
     rest = np.isin(categories.codes, np.lexsort((-sizes, ~plain))[2:])
     raise cells.error(
         f"{role} needs two values, but this has {len(names):,} ({quoted(names)}). "
@@ -90,11 +98,21 @@ def require_two(cells: Cells, role: str) -> Categories:
     )
 
 
+def _as_yes_and_no(cells: Cells, categories: Categories, yes: Bools) -> Categories:
+    """Yes, Y and 1 in one column are one answer."""
+    sizes = arrow.count_codes(categories.codes, len(yes), cells.counts)
+    usual = [int(np.argmax(sizes * side)) for side in (~yes, yes)]
+    codes = arrow.spread(yes.astype(np.int32), categories.codes, -1)
+    merged = categories.merged | ~np.isin(categories.codes, [*usual, -1])
+    return Categories(codes, tuple(categories.names[each] for each in usual), merged)
+
+
 def _plain_yes(names: list[str]) -> int | None:
     keys = [_key(name) for name in names]
     for yes in (0, 1):
         negations = {f"{prefix}{keys[yes]}" for prefix in ("not ", "no ", "non-", "non ", "non", "un")}
-        if (keys[yes] in _YES and keys[1 - yes] in _NO) or keys[1 - yes] in negations:
+        one, other = keys[yes], keys[1 - yes]
+        if (one in _YES and other in _NO) or other in negations or (one, other) in _INITIALS:
             return yes
     return None
 
@@ -108,8 +126,9 @@ def choose_positive(cells: Cells, categories: Categories, key: str, given: str |
         chosen = _plain_yes(names)
         if chosen is None and cells.column.value_labels:
             first = [int(np.flatnonzero(categories.codes == each)[0]) for each in (0, 1)]
-            if not any(_key(name) in _NO | _YES for name in names):
-                chosen = _plain_yes([cells.texts[code].as_py() for code in first])
+            chosen = _plain_yes([cells.texts[code].as_py() for code in first])
+            if chosen is not None and (_key(names[chosen]) in _NO or _key(names[1 - chosen]) in _YES):
+                chosen = None
         if chosen is None:
             raise cells.error(
                 f'the values are "{names[0]}" and "{names[1]}". Which is {meaning}? Set {".".join(setting)}.',
@@ -118,12 +137,12 @@ def choose_positive(cells: Cells, categories: Categories, key: str, given: str |
         return chosen
     found = {at for at, name in enumerate(names) if _key(name) == _key(given)}
     found = found or set(categories.codes[cells.equal_to([given])].tolist()) - {-1}
-    if not found and (yes := _plain_yes(names)) is not None and _key(given) in _YES | _NO:
+    if not found and (yes := _plain_yes(names)) is not None and _key(given) in _TRUE | _FALSE:
         # The same data saved by another program may say TRUE where the study says 1.
-        found = {yes if _key(given) in _YES else 1 - yes}
+        found = {yes if _key(given) in _TRUE else 1 - yes}
     if len(found) != 1:
         raise cells.error(
-            f'{".".join(setting)} is "{given}", but the values are "{names[0]}" and "{names[1]}". Choose one of them.',
+            f'{".".join(setting)} is "{given}", but the values are {quoted(names)}. Choose one of them.',
             fixes,
         )
     return found.pop()

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from linkcausal.arrays import Bools, Ints
 from linkcausal.problems import Fix, InputError, Notice, Problem, Setting
+from linkcausal.progress import SILENT, Progress
 from linkcausal.study.settings import ColumnReading, Source
 from linkcausal.tables import arrow
 from linkcausal.tables.arrow import Texts
@@ -30,6 +31,8 @@ NO_FIGURE = arrow.from_texts(
     ]
 )
 """Missing among numbers and dates, in any case."""
+
+_ALSO_NAMES = arrow.from_texts(["NA", "NAN", "NULL", "NONE"])
 
 KEPT = "used as read"
 EMPTY = "empty"
@@ -60,22 +63,32 @@ def tally(file: str, column: str, rows: int, counts: Ints, reasons: Mapping[str,
     return [LogEntry(file, column, reason, total) for reason, total in totals.items() if total]
 
 
+def _loosely(table: Table, name: str) -> Column:
+    names = list(table.columns)
+    return table.columns[names[locate(table.name, names, [name])[name]]]
+
+
+def _reading(table: Table, source: Source, name: str) -> ColumnReading:
+    """The study's entry for a column, whose name it may spell as loosely as anywhere else."""
+    alike = [each for each in source.columns if name_key(each.name) == name_key(name)]
+    if alike and sum(name_key(each) == name_key(name) for each in table.header) > 1:
+        alike = [each for each in alike if each.name == name]
+    return min(alike, key=lambda each: each.name != name, default=ColumnReading(name))
+
+
 class Cells:
     """Masks and arrays here have one entry for each distinct text of the column."""
 
-    def __init__(self, table: Table, source: Source, name: str, findings: Findings) -> None:
+    def __init__(
+        self, table: Table, source: Source, name: str, findings: Findings, progress: Progress = SILENT
+    ) -> None:
         self.table, self.source, self.findings = table, source, findings
-        names = list(table.columns)
-        self.column: Column = table.columns[names[locate(table.name, names, [name])[name]]]
+        self.progress = progress
+        self.column: Column = table.columns[name] if name in table.columns else _loosely(table, name)
         self.texts: Texts = self.column.texts
         self.place = f'{table.name}, column "{name}"'
         self.name = name
-        own = [each for each in source.columns if each.name in (name, self.column.name)]
-        others = set(table.header) - {self.column.name}
-        alike = [each for each in source.columns if name_key(each.name) == name_key(name)]
-        if sum(name_key(each) == name_key(name) for each in table.header) > 1:
-            alike = [each for each in alike if each.name not in others]
-        self.reading = next(iter(own + alike), ColumnReading(name))
+        self.reading = _reading(table, source, name)
 
     @property
     def counts(self) -> Ints:
@@ -115,14 +128,21 @@ class Cells:
         return self.declared | arrow.among(pc.ascii_upper(self.texts), NO_FIGURE)
 
     def no_text(self, usual: Texts = NO_TEXT) -> Bools:
-        """What is missing if this is text. The column's own list replaces the usual codes, so "NA" can be kept."""
-        return self.declared if self.reading.missing else self.declared | arrow.among(self.texts, usual)
+        """What is missing if this is text. A list that has "" in it is complete, so that "NA" can be kept."""
+        listed = (*self.source.missing, *self.reading.missing)
+        if not listed:
+            return arrow.among(self.texts, usual)
+        # Listing NA must not take the surname Na with it.
+        names = arrow.among(pc.ascii_upper(self.texts), _ALSO_NAMES)
+        declared = np.where(names, arrow.among(self.texts, arrow.from_texts(listed)), self.declared)
+        return declared if "" in listed else declared | arrow.among(self.texts, usual)
 
     def setting(self, key: str) -> Setting:
         return (self.source.SECTION, "columns", self.reading.name, key)
 
     def setting_name(self, key: str) -> str:
-        return f"{self.source.SECTION}.{key} (or {key} for this column under {self.source.SECTION}.columns)"
+        section = self.source.SECTION
+        return f"{section}.{key} (or {key} for this column in {section}.columns)"
 
     def guess(self, key: str, value: object, chosen: bool) -> None:
         self.findings.guesses.append(Guess(self.setting(key), value, chosen))
@@ -149,9 +169,11 @@ class Cells:
 
     def by_frequency(self, which: Bools) -> list[int]:
         chosen = np.flatnonzero(which)
+        if len(chosen) > 10_000:  # Sorting a million ids to show five is not worth the wait.
+            chosen = chosen[np.argsort(-self.counts[chosen], kind="stable")[:10_000]]
         order = arrow.to_numpy(pc.array_sort_indices(arrow.take(self.texts, chosen)), np.int64)
         chosen = chosen[order]
-        return [int(code) for code in chosen[np.argsort(-self.counts[chosen], kind="stable")[:1000]]]
+        return [int(code) for code in chosen[np.argsort(-self.counts[chosen], kind="stable")]]
 
     def examples(self, which: Bools, most: int = 5) -> str:
         """The commonest of these values, for an error."""

@@ -71,7 +71,7 @@ def _without(cells: Cells, source: FileA) -> Fix:
 
 def _covariate(cells: Cells, source: FileA) -> _Variable:
     present = ~cells.no_figure
-    if not present.any() and cells.no_text().all():
+    if not present.any():
         raise cells.error(
             "this covariate is missing in every row. Remove it from file_a.covariates.",
             [_without(cells, source)],
@@ -98,8 +98,8 @@ def _covariate(cells: Cells, source: FileA) -> _Variable:
         if count <= limits.CATEGORIES and (count <= 10 or 2 * count <= rows):
             return _Variable(cells, categories.missing, {MERGED: categories.merged}, categories)
     raise cells.error(
-        f"this covariate has {count:,} categories in {rows:,} rows, so it looks like an id, a date or free text. "
-        f"Remove it from file_a.covariates, or group its values (the limit is {limits.CATEGORIES}).",
+        f"this covariate has {count:,} categories in {rows:,} rows, so it looks like an id, a date or free "
+        f"text. Remove it from file_a.covariates, or group its values (the limit is {limits.CATEGORIES}).",
         [_without(cells, source)],
     )
 

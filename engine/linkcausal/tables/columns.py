@@ -26,21 +26,30 @@ Piece = tuple[Codes, Texts]
 """A run of rows, as indices into the run's own distinct texts."""
 
 
-def build_column(file: str, name: str, pieces: Sequence[Piece], native: Bools | bool = False) -> Column:
-    """Trim the texts and merge the runs. `native` has one flag for all texts, or one for each."""
+def build_column(
+    file: str, name: str, pieces: Sequence[Piece], native: Bools | bool = False, *, distinct: bool = False
+) -> Column:
+    """Trim the texts and merge the runs. `native` has one flag for all texts, or one for each.
+
+    `distinct` promises that no run has a text twice, which saves looking.
+    """
     texts = pa.concat_arrays([texts.cast(TEXT) for _, texts in pieces])
     if arrow.lengths(texts).max(initial=0) > limits.CELL_CHARACTERS and (
         pc.max(pc.utf8_length(texts)).as_py() > limits.CELL_CHARACTERS
     ):
         raise limits.long_cell(f'{file}, column "{name}",')
-    texts = pc.utf8_trim_whitespace(texts)
+    original, texts = texts, pc.utf8_trim_whitespace(texts)
     # Exports for Excel write ="02139" to keep the leading zero.
     formulas = arrow.flags(pc.starts_with(texts, '="'))
     texts = arrow.rewrite(texts, formulas, lambda some: arrow.substitute(some, '^="([^"]*)"$', r"\1"))
-    merged, texts = arrow.distinct_texts(texts)
+    if len(pieces) == 1 and distinct and texts.equals(original):
+        filled = arrow.lengths(texts) > 0
+        merged, texts = np.where(filled, np.cumsum(filled, dtype=np.int32) - 1, -1), arrow.take(texts, filled)
+    else:
+        merged, texts = arrow.distinct_texts(texts)
     runs, start = [], 0
     for codes, own in pieces:
-        runs.append(merged[start : start + len(own)][codes])
+        runs.append(merged[start : start + len(own)].take(codes))
         start += len(own)
     is_native = np.zeros(len(texts), np.bool_)
     is_native[merged[native & (merged >= 0)]] = True

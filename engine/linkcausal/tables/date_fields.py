@@ -8,7 +8,6 @@ import pyarrow.compute as pc
 
 from linkcausal.arrays import Bools, Codes, Ints
 from linkcausal.problems import Notice, Problems
-from linkcausal.progress import Progress
 from linkcausal.study.settings import DATE_PARTS
 from linkcausal.tables import arrow
 from linkcausal.tables.cells import CODED_MISSING, Cells, tally
@@ -70,11 +69,11 @@ def _part(cells: Cells, part: str) -> Ints:
     return values
 
 
-def _parse(cells: Sequence[Cells], progress: Progress) -> _Parsed:
+def _parse(cells: Sequence[Cells]) -> _Parsed:
     if len(cells) == 1:
         only = cells[0]
         only.note_missing(only.no_figure)
-        return _Parsed(cells, only.column.codes, only.counts, parse_dates(only, progress), only.no_figure)
+        return _Parsed(cells, only.column.codes, only.counts, parse_dates(only), only.no_figure)
     if len(cells) > len(DATE_PARTS):
         raise cells[-1].error("a date has one column, or up to three in the order year, month, day.")
     codes, parts = combinations([each.column.codes for each in cells])
@@ -92,11 +91,11 @@ def _parse(cells: Sequence[Cells], progress: Progress) -> _Parsed:
     return _Parsed(cells, codes, arrow.count_codes(codes, len(year)), dates, missing)
 
 
-def date_sides(a: Sequence[Cells], b: Sequence[Cells], progress: Progress) -> tuple[Side, Side]:
+def date_sides(a: Sequence[Cells], b: Sequence[Cells]) -> tuple[Side, Side]:
     problems, both = Problems(), []
     for cells in (a, b):
         with problems.gather():
-            both.append(_parse(cells, progress))
+            both.append(_parse(cells))
     problems.raise_any()
     known = np.empty(0, np.int64)
     if any(each.dates.short_year.any() for each in both):

@@ -9,10 +9,10 @@ import pyarrow.compute as pc
 
 from linkcausal.arrays import Bools, Ints
 from linkcausal.problems import Fix
-from linkcausal.progress import SILENT, Progress
 from linkcausal.study.settings import DateOrder
 from linkcausal.tables import arrow
 from linkcausal.tables.cells import Cells
+from linkcausal.tables.header import quoted
 from linkcausal.tables.spelling import upper_plain
 
 ORDERS: dict[DateOrder, str] = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
@@ -39,9 +39,10 @@ _UNKNOWN_PART = re.compile(r"\?+|X{2,4}|UNK?|UK|\*+")
 _TOKEN = re.compile(r"[0-9]+|[A-Z]+")
 _TIME = r"(?i)(T|,? +|:)\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([AP]M)? ?(Z|UTC|GMT|[-+]\d\d(:?\d\d)?)?$"
 _DAYS = np.array([31, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+_MONTH = r"(ja|en|ge|f[eé]|m[aäer]|a[pvbugo]|ju|gi|lu|se|o[ckut]|no|d[eéi])[a-zäéû]{1,7}\.?"
 FULL_DATE = (
     r"(?i)(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d"
-    r"|\d\d?\.?[- ]?\pL{3,9}\.?[- ]?\d\d(\d\d)?|\pL{3,9}\.? \d\d?,? \d{4})([T :]\d\d?:.*)?"
+    rf"|\d\d?(st|nd|rd|th|\.)?[- /]?{_MONTH}[- /]?\d\d(\d\d)?|{_MONTH} \d\d?(st|nd|rd|th)?,? \d{{4}})([T :]\d\d?:.*)?"
 )
 """What is recognised as a date without being told."""
 
@@ -127,7 +128,7 @@ def _readings(text: str) -> tuple[Parts, ...]:
     return (_UNREADABLE,)
 
 
-def parse_dates(cells: Cells, progress: Progress = SILENT) -> Dates:
+def parse_dates(cells: Cells) -> Dates:
     texts = arrow.blank(cells.texts, cells.no_figure)
     timed = arrow.flags(pc.match_substring(texts, ":"))
     texts = arrow.rewrite(texts, timed, lambda some: arrow.substitute(some, _TIME, ""))
@@ -141,7 +142,7 @@ def parse_dates(cells: Cells, progress: Progress = SILENT) -> Dates:
     readings = np.empty((len(texts), len(ORDERS), 4), np.int64)
     open_order = np.zeros(len(texts), np.bool_)
     for start in range(0, len(texts), 20_000):
-        progress.check()
+        cells.progress.check()
         found = [_readings(text) for text in texts[start : start + 20_000].to_pylist()]
         readings[start : start + len(found)] = [each if len(each) > 1 else each * 3 for each in found]
         open_order[start : start + len(found)] = [len(each) > 1 for each in found]
@@ -152,8 +153,28 @@ def parse_dates(cells: Cells, progress: Progress = SILENT) -> Dates:
     for family, separated in ((open_order & compact, False), (open_order & ~compact, True)):
         if family.any():
             chosen[family] = _settle(cells, readings[family], counts[family], family[codes], separated)
-    year, month, day, short = readings[np.arange(len(texts)), chosen][codes].T
+    final = readings[np.arange(len(texts)), chosen]
+    # Among whole dates, a lone 9 or 99 is a code and not a year.
+    lone = compact & (arrow.lengths(texts) <= 2)
+    if counts[lone].sum() < counts[final[:, 1] > 0].sum():
+        final[lone] = _UNREADABLE
+    _warn_of_swaps(
+        cells, final[:, 2], counts, arrow.matches(texts, r"\d{4}-\d\d-\d\d"), open_order & ~compact
+    )
+    year, month, day, short = final[codes].T
     return Dates(year, month, day, short == 1)
+
+
+def _warn_of_swaps(cells: Cells, days: Ints, counts: Ints, converted: Bools, left: Bools) -> None:
+    """A spreadsheet that expects the other order converts the dates that it can, wrongly, and leaves the rest."""
+    enough = min(counts[converted].sum(), counts[left].sum()) >= 10
+    if enough and (days[converted] <= 12).all() and (days[left] > 12).all():
+        cells.warn(
+            "swapped-dates",
+            "a spreadsheet seems to have converted only the dates up to the 12th of a month, so {n} dates "
+            "probably have their day and month swapped. Export the column again from its source, as text.",
+            int(counts[converted].sum()),
+        )
 
 
 def _valid(readings: Ints) -> Bools:
@@ -165,14 +186,12 @@ def _valid(readings: Ints) -> Bools:
 def _refuse_day_counts(cells: Cells, texts: arrow.Texts, counts: Ints, readings: Ints) -> None:
     serial = arrow.matches(texts, r"-\d{1,5}|\d{5}([.,]\d+)?")
     as_dates = (counts[serial] @ _valid(readings[serial])).max()
-    filled = counts[arrow.lengths(texts) > 0].sum()
-    if counts[serial].sum() > 0.3 * filled and (
-        as_dates < 0.9 * counts[serial].sum() or counts[serial].sum() > 0.6 * filled
-    ):
+    rows, filled = counts[serial].sum(), counts[arrow.lengths(texts) > 0].sum()
+    if rows > 0.3 * filled and (as_dates < 0.9 * rows or rows > 0.95 * filled):
         raise cells.error(
-            f"values such as {cells.examples(~cells.no_figure, 2)} look like counts of days, which Excel starts in "
-            "1900 and Stata and SAS in 1960. Give the column a date format in the program that made it, and save "
-            "it again."
+            f"values such as {cells.examples(~cells.no_figure, 2)} look like counts of days, which Excel "
+            "starts in 1900 and Stata and SAS in 1960. Give the column a date format in the program that "
+            "made it, and save it again."
         )
 
 
@@ -210,6 +229,6 @@ def _settle(cells: Cells, readings: Ints, counts: Ints, texts_in: Bools, separat
     )
     raise cells.error(
         f"{why} ({cells.examples(texts_in, 3)}). "
-        f"Set {cells.setting_name('date_order')} to {' or '.join(f'{chr(34)}{each}{chr(34)}' for each in choices)}.",
+        f"Set {cells.setting_name('date_order')} to one of {quoted(choices)}.",
         (Fix(ORDERS[each], cells.setting("date_order"), each) for each in choices),
     )

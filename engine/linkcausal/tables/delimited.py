@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from linkcausal.arrays import Bools
+from linkcausal.problems import Notice
 from linkcausal.progress import Progress
 from linkcausal.study.settings import Source
 from linkcausal.tables import arrow, layout
@@ -40,6 +41,7 @@ def read_delimited(path: Path, source: Source, wanted: Sequence[str] | None, pro
         body = _read_regular(name, decoded.data, dialect, positions, progress)
     except _Irregular:
         body = read_irregular(name, decoded.data, dialect, positions, source, progress)
+    pa.default_memory_pool().release_unused()
     header_guess, log, notices = layout.describe_layout(
         name,
         source,
@@ -50,14 +52,29 @@ def read_delimited(path: Path, source: Source, wanted: Sequence[str] | None, pro
         notes=dialect.notes,
     )
     guesses = (
-        Guess((source.SECTION, "encoding"), decoded.encoding, source.encoding is not None),
+        Guess((source.SECTION, "encoding"), source.encoding or decoded.encoding, source.encoding is not None),
         Guess((source.SECTION, "separator"), dialect.separator, source.separator is not None),
         header_guess,
     )
-    notices = (*decoded.notices, *notices, *body.notices)
+    notices = (*decoded.notices, *notices, *body.notices, *_swallowed_rows(name, body, dialect))
     return Table(
         name, body.rows, body.columns, header, guesses, log, notices, (), dialect.decimal, dialect.separator
     )
+
+
+def _swallowed_rows(name: str, body: Body, dialect: Dialect) -> Iterator[Notice]:
+    """Two stray quotation marks in one column make a valid cell of all the rows between them."""
+    for column in body.columns.values():
+        broken = arrow.take(column.texts, arrow.flags(pc.match_substring(column.texts, "\n")))
+        separators = arrow.to_numpy(pc.count_substring(broken, dialect.separator), np.int64)
+        breaks = arrow.to_numpy(pc.count_substring(broken, "\n"), np.int64)
+        if len(dialect.names) > 2 and (swallowed := separators == breaks * (dialect.cells - 1)).any():
+            yield Notice(
+                "rows-in-a-cell",
+                f'{name}, column "{column.name}": {{n}} cells seem to hold whole rows of the file. '
+                "Look for stray quotation marks in this column, and remove them.",
+                (int(swallowed.sum()),),
+            )
 
 
 def _runs(data: bytearray, dialect: Dialect) -> Iterator[tuple[memoryview, bool]]:
@@ -130,7 +147,9 @@ def _read_regular(
 
         def build(place: int) -> Column:
             progress.check()
-            return build_column(name, asked_as.get(read[place], ""), [run[place] for run in runs])
+            return build_column(
+                name, asked_as.get(read[place], ""), [run[place] for run in runs], distinct=True
+            )
 
         columns = dict(zip(read, pool.map(build, range(len(read))), strict=True))
     if any(len(columns[position].texts) for position in unnamed):

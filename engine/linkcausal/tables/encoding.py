@@ -4,6 +4,7 @@ import codecs
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -36,6 +37,7 @@ ENCODINGS = {
 """The encodings that are detected, with their names. A study may give any other that Python knows."""
 
 _MARKS = {
+    codecs.BOM_UTF8: "utf-8",
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -92,7 +94,9 @@ def known_encoding(name: str, source: Source) -> str | None:
 
 def decode(name: str, data: bytearray, source: Source, progress: Progress) -> Decoded:
     given = known_encoding(name, source)
-    encoding = given or _marked(data)
+    # A byte-order mark outranks the study, which may have been saved for an earlier export of the file.
+    stated = next((each for mark, each in _MARKS.items() if data.startswith(mark)), None)
+    encoding = stated or given or _wide(data)
     if encoding in (None, "utf-8") and _is_utf8(data):
         decoded = Decoded(data, "utf-8")
     elif encoding is None:
@@ -101,12 +105,19 @@ def decode(name: str, data: bytearray, source: Source, progress: Progress) -> De
         doubt = Notice(
             "encoding-guessed",
             f"{name} does not state its encoding, and was read as {ENCODINGS.get(encoding, encoding)}. "
-            f"Check the accented letters in the preview, and set {source.SECTION}.encoding if they are wrong.",
+            f"If accented letters are wrong in the preview, set {source.SECTION}.encoding.",
         )
         notices = () if encoding == "cp1252" else (doubt,)
         decoded = Decoded(_transcode(name, data, encoding, source, progress), encoding, notices)
     else:
-        decoded = Decoded(_transcode(name, data, encoding, source, progress), encoding)
+        doubt = Notice(
+            "encoding-doubtful",
+            f"{name} looks like UTF-8, but was read as {encoding}, as the study says. "
+            f"If accented letters are wrong in the preview, remove {source.SECTION}.encoding.",
+        )
+        doubtful = not encoding.startswith("utf") and _is_utf8(data) and not data.isascii()
+        notices = (doubt,) if doubtful else ()
+        decoded = Decoded(_transcode(name, data, encoding, source, progress), encoding, notices)
     _refuse_binary(name, decoded.data)
     return decoded
 
@@ -120,11 +131,8 @@ def _refuse_binary(name: str, data: bytearray) -> None:
         )
 
 
-def _marked(data: bytearray) -> str | None:
-    """The encoding that a byte-order mark, or the zero bytes of UTF-16, make plain."""
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return encoding
+def _wide(data: bytearray) -> str | None:
+    """UTF-16 without a byte-order mark shows in its zero bytes."""
     even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
     if max(even, odd) > max(10 * min(even, odd), len(data[:400]) / 10):
         return "utf-16-be" if even > odd else "utf-16-le"
@@ -133,7 +141,7 @@ def _marked(data: bytearray) -> str | None:
 
 def _transcode(name: str, data: bytearray, encoding: str, source: Source, progress: Progress) -> bytearray:
     if encoding == "utf-16" and not data.startswith(tuple(_MARKS)):
-        encoding = _marked(data) or "utf-16-le"
+        encoding = _wide(data) or "utf-16-le"
     decoder = codecs.getincrementaldecoder(encoding)()
     result = bytearray()
     step = BLOCK // 4
@@ -144,9 +152,7 @@ def _transcode(name: str, data: bytearray, encoding: str, source: Source, progre
     except UnicodeError as error:
         before = error.object[: error.start] if isinstance(error, UnicodeDecodeError) else b""
         line = result.count(b"\n") + before.count(b"\n") + 1
-        why = (
-            f"line {line:,} is not {encoding} text, so the file is damaged, truncated or in another encoding"
-        )
+        why = f"line {line:,} is not {encoding} text: it is damaged, truncated or in another encoding"
         raise _ask(name, source, why) from None
     return result
 
@@ -175,7 +181,7 @@ def _accented_words(data: bytearray) -> Counter[bytes]:
 def _legacy(name: str, data: bytearray, source: Source) -> str:
     words = _accented_words(data)
     in_utf8 = sum(n for word, n in words.items() if _UTF8_LETTER.sub(b"", word).isascii())
-    if data.startswith(codecs.BOM_UTF8) or in_utf8 > 0.3 * words.total():
+    if in_utf8 > 0.3 * words.total():
         return "utf-8"  # with a fault, which decoding will point to
     high = sum(n * sum(byte > 127 for byte in word) for word, n in words.items())
     if high < 0.6 * sum(n * len(word) for word, n in words.items()) or high < 2 * words.total():
@@ -206,7 +212,7 @@ def _oddness(words: Counter[bytes], encoding: str) -> float:
         miscased = any(
             (not after.isascii() and before.islower() and after.isupper())
             or (at == 0 and not before.isascii() and before.islower() and after.isupper())
-            for at, (before, after) in enumerate(zip(text, text[1:], strict=False))
+            for at, (before, after) in enumerate(pairwise(text))
         )
         odd += foreign or miscased or any(char in _SIGNS for char in inside) or text[0] in "‘“”…"
         letters.update(own)

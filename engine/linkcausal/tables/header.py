@@ -4,6 +4,7 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 from linkcausal.problems import InputError, Problems
 from linkcausal.tables import limits
@@ -15,6 +16,7 @@ def tidy_name(name: str) -> str:
     return " ".join(unicodedata.normalize("NFC", name).translate(_INVISIBLE).split())
 
 
+@lru_cache(maxsize=4 * limits.COLUMNS)
 def name_key(name: str) -> str:
     """Equal for names that differ only in case, spaces, underscores and dots."""
     return re.sub(r"[\s_.-]+", "", tidy_name(name).casefold())

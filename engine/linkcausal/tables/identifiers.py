@@ -14,10 +14,9 @@ from linkcausal.tables import arrow
 from linkcausal.tables.arrow import Texts
 from linkcausal.tables.cells import Cells, Findings
 from linkcausal.tables.date_fields import date_sides
-from linkcausal.tables.dates import FULL_DATE
 from linkcausal.tables.model import Identifier, Identifiers, Table
 from linkcausal.tables.placeholders import find_placeholders
-from linkcausal.tables.sides import Side
+from linkcausal.tables.profile import holds_dates
 from linkcausal.tables.spelling import RESPELT
 from linkcausal.tables.text_fields import text_sides
 
@@ -35,35 +34,20 @@ def clean_identifiers(
     for done, field in enumerate(fields):
         progress.update(f"Cleaning {field.name}", done / len(fields))
         with problems.gather():
-            a = [Cells(table_a, file_a, name, findings) for name in field.columns_a]
-            b = [Cells(table_b, file_b, name, findings) for name in field.columns_b]
+            a = [Cells(table_a, file_a, name, findings, progress) for name in field.columns_a]
+            b = [Cells(table_b, file_b, name, findings, progress) for name in field.columns_b]
             cleaned.append(_identifier(field, a, b, progress))
     problems.raise_any()
     return Identifiers(tuple(cleaned), table_a.rows, table_b.rows, *findings.frozen())
 
 
-def _hold_dates(a: Sequence[Cells], b: Sequence[Cells]) -> bool:
-    """Dates are the same day in any spelling, even in a field that is compared exactly."""
-    if len(a) > 1 or len(b) > 1:
-        return False
-    shares = []
-    for cells in (*a, *b):
-        if not pc.any(pc.match_substring_regex(cells.texts[:200], f"^(?:{FULL_DATE})$")).as_py():
-            shares.append(0.0)
-            continue
-        shares.append(
-            Side(cells.column.codes, arrow.blank(cells.texts, cells.no_figure), cells.counts).share_matching(
-                FULL_DATE
-            )
-        )
-    return max(shares) > 0.9
-
-
 def _identifier(field: Field, a: Sequence[Cells], b: Sequence[Cells], progress: Progress) -> Identifier:
     if field.compare == "number" and max(len(a), len(b)) > 1:
         raise max(a, b, key=len)[1].error(f'the number field "{field.name}" takes one column from each file.')
-    dated = field.compare == "date" or (field.compare in ("exact", "code") and _hold_dates(a, b))
-    sides = date_sides(a, b, progress) if dated else text_sides(a, b, field.compare)
+    # Dates are the same day in any spelling, even in a field that is compared exactly.
+    single = field.compare in ("exact", "code") and len(a) == len(b) == 1
+    dated = field.compare == "date" or (single and any(map(holds_dates, (*a, *b))))
+    sides = date_sides(a, b) if dated else text_sides(a, b, field.compare)
     progress.check()
     texts = pa.concat_arrays([side.texts for side in sides])
     wordy = field.compare in ("name", "text")
@@ -129,9 +113,9 @@ def _warn(field: Field, firsts: Sequence[Cells], counts: Sequence[Ints], placeho
         elif flagged := int(rows[placeholder].sum()):
             cells.warn(
                 "placeholder-values",
-                "{n} rows hold a value that seems to stand for unknown (a default date, a row of nines or a word "
-                "for it). Agreeing on it counts for next to nothing. To ignore it altogether, list it under "
-                f"{cells.setting_name('missing')}.",
+                "{n} rows hold a value that seems to stand for unknown (a default date, a row of nines or a "
+                "word for it). Agreeing on it counts for next to nothing. To ignore it altogether, list it "
+                f"under {cells.setting_name('missing')}.",
                 flagged,
             )
     a, b = counts

@@ -63,18 +63,16 @@ def _guess_header(rows: Sequence[Row], used: Sequence[int]) -> int:
     cells = Counter(len(rows[at]) for at in used).most_common(1)[0][0]
     for place, at in enumerate(used[:-1]):
         row, fill = rows[at], fills[place]
-        if fill < widest:
-            unnamed_first = not row[0].strip() and 2 * fill >= widest
-            set_apart = used[place + 1] > at + 1 and fills[place + 1] > fill and _wordy(rows[used[place + 1]])
-            if set_apart or row[0].startswith("#") or not (2 * fill > widest or unnamed_first):
-                continue
-            below = [rows[each] for each in used[place + 1 : place + 12]]
-            if (
-                fills[place + 1] > fill
-                and _wordy(below[0])
-                and (len(row) < cells - 1 or _heads_figures(below))
-            ):
-                continue
+        below = [rows[each] for each in used[place + 1 : place + 12]]
+        gap, fuller = used[place + 1] > at + 1, fills[place + 1] > fill
+        names_below = _wordy(below[0]) and fills[place + 1] >= fill
+        if names_below and (gap or fuller) and _heads_figures(below):
+            continue
+        if names_below and fuller and (gap or len(row) < cells - 1):
+            continue
+        mostly_named = 2 * fill > widest or (2 * fill == widest and not row[0].strip())
+        if fill < widest and (row[0].startswith("#") or not mostly_named):
+            continue
         return at
     return used[fills.index(widest)]
 

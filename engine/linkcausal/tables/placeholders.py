@@ -32,26 +32,30 @@ def find_placeholders(values: Texts, counts: Ints, compare: Compare) -> Bools:
     texts, rows = arrow.take(values, often), counts[often]
     flagged = arrow.matches(texts, _UNKNOWN)
     flagged |= arrow.matches(texts, _ALSO_NAMES) & (rows >= max(2 * MANY, 0.005 * counts.sum()))
-    filler = arrow.matches(texts, _FILLER)
-    if filler.any():
-        used = counts > 0
-        # A real code of nines is about as common as the others and as long; a real 0 is one of few values.
-        outstanding = (rows >= 5 * counts[used].mean()) & (used.sum() >= 20)
-        if compare == "number":
-            outstanding &= arrow.lengths(texts) > 1
-        others = used & ~arrow.matches(values, _FILLER)
-        numbers = arrow.to_numpy(
-            arrow.take(values, others & arrow.matches(values, r"-?\d{1,15}(\.\d+)?")), np.float64
-        )
-        if len(numbers) > 1:
-            own = np.zeros(len(texts))
-            own[filler] = arrow.to_numpy(arrow.take(texts, filler), np.float64)
-            outstanding |= (own > 2 * numbers.max()) | ((own < 0) & (numbers.min() >= 0))
-        elif compare != "number":
-            outstanding |= arrow.lengths(texts) > 2
-        flagged |= filler & outstanding
+    if (filler := arrow.matches(texts, _FILLER)).any():
+        flagged[filler] |= _stand_out(arrow.take(texts, filler), rows[filler], values, counts, compare)
     found[often[flagged]] = True
     return found
+
+
+def _stand_out(fillers: Texts, rows: Ints, values: Texts, counts: Ints, compare: Compare) -> Bools:
+    """A real 99 or 0 is about as common as the other values, and lies among them."""
+    others = (counts > 0) & ~arrow.matches(values, _FILLER)
+    own = arrow.to_numpy(fillers, np.float64)
+    found = arrow.matches(fillers, "-?9{5,}")
+    if not others.any():
+        return found
+    # Zero is a common count or amount, and may be the commonest of a few categories.
+    countable = (own == 0) & (compare == "number" or np.median(arrow.lengths(values)[others]) < 3)
+    found |= ~countable & (others.sum() >= 20) & (rows >= 5 * counts[others].mean())
+    numeric = others & arrow.matches(values, r"-?\d{1,15}(\.\d+)?")
+    if 2 * numeric.sum() < others.sum():
+        return np.asarray(found | (arrow.lengths(fillers) > 2))
+    numbers = arrow.to_numpy(arrow.take(values, numeric), np.float64)
+    low, high = np.quantile(numbers, [0.05, 1])
+    return np.asarray(
+        found | ((own > 2 * high) & (own > 9)) | ((own < 0) & (low >= 0)) | ((own == 0) & (low > 100))
+    )
 
 
 def _default_dates(values: Texts, counts: Ints) -> Bools:

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
+import pyarrow.compute as pc
 
 from linkcausal.arrays import Bools
 from linkcausal.problems import Problem, Problems
@@ -47,6 +47,9 @@ def _share_matching(cells: Cells, pattern: str) -> float:
 
 def holds_dates(cells: Cells) -> bool:
     """Whether the values are spelt as only dates are."""
+    first = cells.texts[:500]
+    if cells.column.native.all() or arrow.flags(pc.ascii_is_decimal(first)).all():
+        return False
     return _share_matching(cells, FULL_DATE) > 0.8
 
 
@@ -74,33 +77,31 @@ def profile_table(table: Table, source: Source, progress: Progress = SILENT) -> 
     profiles = []
     for done, name in enumerate(table.columns):
         progress.update(f"Looking at {table.name}", done / len(table.columns))
-        profiles.append(_profile(Cells(table, source, name, Findings()), progress))
+        profiles.append(_profile(Cells(table, source, name, Findings(), progress)))
     return tuple(profiles)
 
 
-def _profile(cells: Cells, progress: Progress) -> ColumnProfile:
+def _profile(cells: Cells) -> ColumnProfile:
     kind = kind_of(cells)
     questions = Problems()
     with questions.gather():
         if kind == "number":
             parse_numbers(cells)
         elif kind == "date":
-            parse_dates(cells, progress)
+            parse_dates(cells)
     missing = missing_of(cells, kind)
     # Whether "NA" in text is a name depends on the column's role, so it is not settled here.
     if kind != "text":
         cells.note_missing(missing)
     present = ~missing
-    counts = np.where(present, cells.counts, 0)
-    least = np.partition(counts, -COMMON)[-COMMON] if len(counts) > COMMON else 0
-    common = cells.by_frequency(present & (counts >= least))[:COMMON]
+    common = cells.by_frequency(present)[:COMMON]
     return ColumnProfile(
         cells.name,
         cells.column.label,
         kind,
         1 - cells.rows_with(present) / cells.table.rows,
         int(present.sum()),
-        tuple((cells.column.shown(code), int(counts[code])) for code in common),
+        tuple((cells.column.shown(code), int(cells.counts[code])) for code in common),
         cells.findings.frozen()[0],
         tuple(questions.found),
     )

@@ -2,16 +2,17 @@
 
 import re
 import unicodedata
+from contextlib import suppress
 from decimal import Decimal
-from functools import cache
 
 import numpy as np
 import pyarrow.compute as pc
 
 from linkcausal.arrays import Bools
+from linkcausal.progress import Progress
 from linkcausal.study.settings import DecimalMark
 from linkcausal.tables import arrow
-from linkcausal.tables.arrow import Texts
+from linkcausal.tables.arrow import LETTER, Texts
 
 RESPELT = "\x01"
 """Stands between a text and its second spelling, and sorts before every letter."""
@@ -20,43 +21,53 @@ _WRITTEN_OUT = str.maketrans({"Ä": "AE", "Ö": "OE", "Ü": "UE", "Ø": "OE", "�
 # Accents and optional vowel points. Other marks, as in Indic scripts, are part of the spelling.
 _OPTIONAL = re.compile("[\u0300-\u036f\u0591-\u05c7\u0640\u064b-\u065f\u0670\u00ad\u200b-\u200f\ufeff]")
 _MISREAD_UTF8 = re.compile("[ÃÅÄ][\x80-\xbf\u0152-\u0192\u02c6\u02dc\u2013-\u2122]")
+_GREEK_OR_CYRILLIC = re.compile("[\u0370-\u052f]")
 _SURNAME_FIRST = r"^([^,]+),\s*([^,]+)$"
 _SUFFIX = r"(?i)[^,]*,\s*(JR|SR|II|III|IV|MD|PHD)\.?"
 _TITLE = r"(MR|MRS|MS|MISS|DR|PROF) "
 
 
-@cache
-def _plain_letter(char: str) -> str:
-    """Latin letters and all digits in ASCII, other scripts as they are, and signs as their ASCII look-alikes."""
-    from anyascii import anyascii
+class _PlainLetters(dict[int, str]):
+    """Latin letters and all digits in ASCII, other scripts as they are, and signs as their look-alikes."""
 
-    kind = unicodedata.category(char)
-    if kind[0] in "LM" and kind != "Lm" and not unicodedata.name(char, "").startswith("LATIN"):
-        return char
-    if kind == "Lm" and char > "\u0300":
-        return char
-    plain = anyascii(char).upper()
-    return plain if kind[0] in "LN" or not any(map(str.isalnum, plain)) else " "
+    def __missing__(self, point: int) -> str:
+        char = chr(point)
+        kind = unicodedata.category(char)
+        latin = unicodedata.name(char, "").startswith(("LATIN", "MODIFIER"))
+        if char.isascii() or (kind[0] in "LM" and not latin):
+            plain = char
+        else:
+            plain = _transliterate(char)
+            plain = plain if kind[0] in "LN" or not any(map(str.isalnum, plain)) else " "
+        self[point] = plain
+        return plain
+
+
+_PLAIN_LETTERS = _PlainLetters()
+
+
+def _transliterate(text: str) -> str:
+    from anyascii import anyascii  # Slow to import, and most accents come off without it.
+
+    return anyascii(text).upper()
 
 
 def _plain(text: str) -> str:
-    bare = unicodedata.normalize("NFC", _OPTIONAL.sub("", unicodedata.normalize("NFKD", text)))
-    return "".join(char if char.isascii() else _plain_letter(char) for char in bare)
+    bare = _OPTIONAL.sub("", unicodedata.normalize("NFKD", text))
+    return bare if bare.isascii() else unicodedata.normalize("NFC", bare).translate(_PLAIN_LETTERS)
 
 
 def _fold(text: str) -> str:
     """The usual spelling in plain letters, then any second one."""
     if _MISREAD_UTF8.search(text):
-        try:
+        with suppress(UnicodeError):
             text = text.encode("cp1252").decode()
-        except UnicodeError:
-            pass
     upper = unicodedata.normalize("NFC", text).upper()
-    usual, second = _plain(upper.translate(_WRITTEN_OUT)), _plain(upper)
-    if second == usual and any("\u0370" <= char <= "\u052f" for char in usual):
-        from anyascii import anyascii
-
-        second = anyascii(text).upper()  # Greek and Cyrillic, which the other file may have in Latin letters
+    written_out = upper.translate(_WRITTEN_OUT)
+    usual = _plain(written_out)
+    second = usual if written_out == upper else _plain(upper)
+    if _GREEK_OR_CYRILLIC.search(usual):  # The other file may have the name in Latin letters.
+        second = _transliterate(usual)
     return usual if second == usual else usual + RESPELT + second
 
 
@@ -76,7 +87,7 @@ def _not_alphanumeric(texts: Texts) -> Bools:
     return ~arrow.flags(pc.ascii_is_alnum(texts))
 
 
-def clean_words(texts: Texts, *, name: bool) -> Texts:
+def clean_words(texts: Texts, progress: Progress, *, name: bool) -> Texts:
     """Words with single spaces between them. In a name, "Smith, John" becomes JOHN SMITH."""
 
     def clean(some: Texts) -> Texts:
@@ -86,7 +97,9 @@ def clean_words(texts: Texts, *, name: bool) -> Texts:
             some = arrow.rewrite(some, turned, lambda full: arrow.substitute(full, _SURNAME_FIRST, r"\2 \1"))
         return _spaced(upper_plain(some))
 
-    cleaned = arrow.rewrite(pc.ascii_upper(texts), _not_alphanumeric(texts), clean)
+    cleaned = arrow.rewrite(
+        pc.ascii_upper(texts), _not_alphanumeric(texts), lambda some: arrow.in_steps(some, clean, progress)
+    )
     if name and arrow.flags(pc.starts_with(cleaned, "MR ")).sum() > max(1, 0.02 * len(cleaned)):
         cleaned = arrow.substitute(cleaned, f"(^|{RESPELT}){_TITLE}", r"\1")
     return cleaned
@@ -133,7 +146,7 @@ def _code(texts: Texts) -> Texts:
 
 def _exact(texts: Texts) -> Texts:
     texts = arrow.substitute(_first_spelling(texts), r"^['+]|\s", "")
-    wordy = arrow.matches(texts, r"\pL+(['`.-]+\pL+)+\.?|\d+(-\d+){2,}")
+    wordy = arrow.matches(texts, rf"{LETTER}+(['`.-]+{LETTER}+)+\.?|\d+(-\d+){{2,}}")
     texts = arrow.rewrite(texts, wordy, lambda some: arrow.substitute(some, "['`.-]", ""))
     texts = arrow.substitute(texts, r"^(-?\d+)[.,](\d*?)0*$", r"\1.\2")
     return arrow.substitute(texts, r"^(-?\d+)\.$", r"\1")

@@ -10,6 +10,7 @@ import numpy as np
 from linkcausal.progress import SILENT, Progress
 from linkcausal.study.settings import Compare, Field, FileA, FileB, Source
 from linkcausal.tables import arrow
+from linkcausal.tables.arrow import LETTER
 from linkcausal.tables.cells import Cells, Findings
 from linkcausal.tables.columns import keep_rows
 from linkcausal.tables.header import name_key
@@ -49,7 +50,7 @@ class _Candidate:
             return False
         return bool((parse_numbers(self.cells, ask=False).values % 1 > 0).mean() > 0.2)
 
-    @property
+    @cached_property
     def counts_rows(self) -> bool:
         """Numbers such as 1 to n overlap in any two files, whoever is in them."""
         if self.kind != "number" or len(self.cells.texts) < 0.99 * self.cells.table.rows:
@@ -68,8 +69,8 @@ class _Candidate:
         if self.kind == "category" or (len(self.cells.texts) <= 150 and self.kind == "number"):
             return "exact"
         if self.side.share_matching(r".*\d.*") > 0.5:
-            return "text" if self.side.share_matching(r".*\pL{5}.*") > 0.5 else "code"
-        return "name" if self.side.share_matching(r"\pL{1,12}") > 0.9 else "text"
+            return "text" if self.side.share_matching(f".*{LETTER}{{5}}.*") > 0.5 else "code"
+        return "name" if self.side.share_matching(f"{LETTER}{{1,12}}") > 0.9 else "text"
 
 
 def _candidates(

@@ -10,7 +10,7 @@ from linkcausal.arrays import Bools
 from linkcausal.study.settings import Compare
 from linkcausal.tables import arrow
 from linkcausal.tables.cells import NO_NAME, NO_TEXT, Cells
-from linkcausal.tables.columns import number_texts
+from linkcausal.tables.columns import EXACT_BELOW, number_texts
 from linkcausal.tables.date_fields import full_years
 from linkcausal.tables.numbers import REWRITTEN, parse_numbers, require_numbers
 from linkcausal.tables.sides import Side, joined
@@ -31,6 +31,11 @@ class _Cleaned:
             numbers = parse_numbers(cells)
             if cells.rows_with(numbers.unreadable) > 0.5 * cells.rows_with(~numbers.missing):
                 require_numbers(cells, numbers, " Or compare the field as a code.")
+            if (long := np.abs(numbers.values) >= EXACT_BELOW).any():
+                raise cells.error(
+                    f"values such as {cells.examples(long, 2)} have too many digits to compare as numbers. "
+                    'Set the field\'s compare to "code" or "exact".'
+                )
             self.missing, texts = numbers.missing, number_texts(numbers.values)
             self.reasons = {
                 "not a number, so read as missing": numbers.unreadable,
@@ -38,7 +43,7 @@ class _Cleaned:
             }
         elif compare in ("name", "text"):
             self.missing = cells.no_text(NO_NAME if compare == "name" else NO_TEXT)
-            texts = clean_words(original, name=compare == "name")
+            texts = clean_words(original, cells.progress, name=compare == "name")
             whole = arrow.flags(pc.ends_with(texts, " 0")) | arrow.flags(pc.starts_with(texts, "0"))
             whole &= arrow.matches(original, r"\d+(\.0)?") if whole.any() else False
             texts = arrow.rewrite(texts, whole, lambda some: arrow.substitute(some, r"^0*(\d+)( 0)?$", r"\1"))
