@@ -166,3 +166,7 @@ class Chart:
     y: Axis
     layers: tuple[Layer, ...]
     caption: str = ""
+
+    @property
+    def empty(self) -> bool:
+        return not self.layers

@@ -47,6 +47,8 @@ class Column:
     kind: Kind = "text"
     decimals: int | None = None
     help: str = ""
+    exact: bool = False
+    """The numbers are already rounded, so they are shown without trailing zeros."""
 
     @property
     def numeric(self) -> bool:
@@ -67,6 +69,8 @@ class Column:
             return "yes" if value else "no"
         if self.kind == "share":
             return format_number(100 * value, 1 if self.decimals is None else self.decimals) + "%"
+        if self.exact:
+            return f"{value + 0.0:,.12g}".replace("-", "−")
         return format_number(value, 0 if self.kind == "count" else self.decimals)
 
 

@@ -1,0 +1,156 @@
+"""The report's contents, which the HTML and the PDF both set out."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import date
+from itertools import count
+
+from linkcausal import __version__
+from linkcausal.analysis import ESTIMATORS, Analysis
+from linkcausal.progress import SILENT, Progress
+from linkcausal.report.chart import Chart
+from linkcausal.report.design_sheets import support_text
+from linkcausal.report.disclosure import Disclosure
+from linkcausal.report.exhibits import Exhibits, exhibits
+from linkcausal.report.link_sheets import fields_sheet, pairs_sheet
+from linkcausal.report.methods import assumptions, methods_paragraphs
+from linkcausal.report.pairs import example_pairs
+from linkcausal.report.provenance import files_sheet, released_settings, versions_text
+from linkcausal.report.sheet import Sheet
+from linkcausal.report.wording import MEANINGS, NAMES, headline
+
+
+@dataclass(frozen=True)
+class Callout:
+    """A paragraph that stands out. `name` heads a warning."""
+
+    text: str
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Definitions:
+    items: tuple[tuple[str, str], ...]
+
+
+@dataclass(frozen=True)
+class Listing:
+    text: str
+
+
+Block = str | Callout | Definitions | Listing | Sheet | Chart
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: tuple[Block, ...]
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    byline: str
+    disclosure: str
+    """What the report holds about individuals."""
+    confidential: bool
+    sections: tuple[Section, ...]
+
+
+def report_document(analysis: Analysis, progress: Progress = SILENT) -> Document:
+    study, disclosure, shown = analysis.study, Disclosure.of(analysis.study), exhibits(analysis, progress)
+    settings, settings_note = released_settings(study, disclosure)
+    warnings = [Callout(disclosure.message(each), each.code) for each in analysis.notices]
+    parts: dict[str, list[Block]] = {
+        "Result": [
+            Callout(headline(analysis, disclosure)),
+            *_pick(shown, "estimates", "forest_plot"),
+            Definitions(tuple((NAMES[key], MEANINGS[key]) for key in ESTIMATORS)),
+        ],
+        "Warnings": [*warnings] or ["The analysis raised no warnings."],
+        "Effect by threshold": _pick(
+            shown,
+            "estimate_by_threshold",
+            "variance_by_threshold",
+            "by_threshold",
+            "k_sweep",
+            "etsr_subclasses",
+        )
+        or ["There are no links to analyse."],
+        "Data": _pick(shown, "flow_diagram", "reading", "cleaning_log"),
+        "Linkage": list(_linkage(analysis, shown, disclosure)),
+        "Linked and unlinked records": list(_linked_and_unlinked(analysis, shown, disclosure)),
+        "Design": [
+            *_pick(shown, "propensity_scores"),
+            support_text(analysis.design, disclosure),
+            *_pick(shown, "subclasses", "love_plot", "balance"),
+        ],
+        "Methods": list(methods_paragraphs(analysis, disclosure)),
+        "Assumptions": [Definitions(assumptions(analysis))],
+        "Repeating the analysis": [files_sheet(analysis), versions_text(), settings_note, Listing(settings)],
+    }
+    promise = "This report holds no identifier's value and no single record's value."
+    if study.report.example_pairs:
+        parts["Example pairs"] = [pairs_sheet(example_pairs(analysis.linked), study.linkage.method)]
+        promise = "This report shows identifiers, under Example pairs. It must stay in the secure room."
+    return Document(
+        study.report.title or f"The effect of {study.file_a.treatment} on {analysis.outcome.name}",
+        f"Made by LinkCausal {__version__} on {date.today().isoformat()}",
+        f"{promise} {disclosure.note or 'Counts are exact, however small.'}",
+        study.report.example_pairs,
+        tuple(_numbered(parts)),
+    )
+
+
+def _pick(shown: Exhibits, *names: str) -> list[Block]:
+    return [shown[name] for name in names if name in shown]
+
+
+def _numbered(parts: dict[str, list[Block]]) -> Iterator[Section]:
+    """Numbers the tables and figures. An empty chart leaves only its reason, and an empty table nothing."""
+    tables, figures = count(1), count(1)
+
+    def finished(block: Block) -> Block:
+        if isinstance(block, Sheet):
+            return replace(block, title=f"Table {next(tables)}. {block.title}")
+        if isinstance(block, Chart):
+            return (
+                block.caption
+                if block.empty
+                else replace(block, title=f"Figure {next(figures)}. {block.title}")
+            )
+        return block
+
+    for title, blocks in parts.items():
+        yield Section(
+            title, tuple(finished(each) for each in blocks if not isinstance(each, Sheet) or len(each))
+        )
+
+
+def _linkage(analysis: Analysis, shown: Exhibits, disclosure: Disclosure) -> Iterator[Block]:
+    linkage = analysis.linked.linkage
+    fit = linkage.fit
+    yield fields_sheet(linkage.settings)
+    yield from _pick(shown, "blocking")
+    yield (
+        f"The model behind the links' probabilities {'converged' if fit.converged else 'had not converged'} "
+        f"after {fit.iterations:,} iteration{'s' * (fit.iterations != 1)}. It estimates that "
+        f"{disclosure.text(fit.expected_partners)} File A records have a partner in File B."
+    )
+    yield from _pick(
+        shown, "weights", "weights_plot", "score_histogram", "linkage_errors", "precision_and_recall"
+    )
+
+
+def _linked_and_unlinked(analysis: Analysis, shown: Exhibits, disclosure: Disclosure) -> Iterator[Block]:
+    chosen = analysis.estimates["etsr"].links
+    inside = len(analysis.sample.links) if chosen is None else chosen
+    outside = len(analysis.design.cohort.rows) - inside
+    which = "that can be analysed" if chosen is None else "that ETSR chose"
+    yield (
+        f"Of the File A records with a treatment and covariates, {disclosure.text(inside)} are among the "
+        f"links {which}, and {disclosure.text(outside)} are not."
+    )
+    yield from _pick(shown, "linked_and_unlinked_plot", "linked_and_unlinked") or [
+        f"A comparison would describe fewer than {disclosure.group} records, so none is shown."
+    ]

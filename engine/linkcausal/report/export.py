@@ -1,0 +1,79 @@
+"""Saving one table or chart, or all that an analysis has."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+from pathlib import Path
+
+from linkcausal.analysis import Analysis
+from linkcausal.atomic import replacing
+from linkcausal.problems import InputError
+from linkcausal.progress import SILENT, Progress
+from linkcausal.report.chart import Chart
+from linkcausal.report.drawing import chart_bytes
+from linkcausal.report.exhibits import exhibits
+from linkcausal.report.formats import (
+    DATA_WRITERS,
+    FORMATS,
+    IMAGE_FORMATS,
+    SHEET_WRITERS,
+    ImageFormat,
+    SheetWriter,
+    by_extension,
+)
+from linkcausal.report.linked_data import linked_data
+from linkcausal.report.outputs import Writer, write_together
+from linkcausal.report.pdf import save_pdf
+from linkcausal.report.sheet import Sheet
+
+
+def export_sheet(sheet: Sheet, path: Path, inputs: Iterable[Path] = (), progress: Progress = SILENT) -> None:
+    """As CSV or an Excel workbook, by the path's extension."""
+    write = SHEET_WRITERS[by_extension(path, SHEET_WRITERS)]
+    with replacing(path, inputs) as scratch:
+        write(sheet, scratch, progress)
+
+
+def export_chart(chart: Chart, path: Path, inputs: Iterable[Path] = ()) -> None:
+    """As PNG, SVG or PDF, by the path's extension."""
+    kind = by_extension(path, IMAGE_FORMATS)
+    with replacing(path, inputs) as scratch:
+        scratch.write_bytes(chart_bytes(chart, kind))
+
+
+def export_all(
+    analysis: Analysis,
+    folder: Path,
+    progress: Progress = SILENT,
+    formats: Sequence[str] = ("csv", "png"),
+    choice: str | int | None = None,
+) -> None:
+    """Write report.pdf, and in each of `formats` that suits them, tables/*, plots/* and linked_data.*.
+
+    The linked data are those of `choice`; by default ETSR's, or all links if it chose none.
+    """
+    if unknown := [each for each in formats if each not in FORMATS]:
+        raise InputError(f"Cannot export as {', '.join(unknown)}. Choose from {', '.join(FORMATS)}.")
+
+    def table(write: SheetWriter, sheet: Sheet, path: Path) -> None:
+        write(sheet, path, progress)
+
+    def plot(chart: Chart, kind: ImageFormat, path: Path) -> None:
+        progress.update(f"Drawing {chart.title}")
+        path.write_bytes(chart_bytes(chart, kind))
+
+    writers: dict[Path, Writer] = {}
+    if kinds := [each for each in DATA_WRITERS if each in formats]:
+        usual = "etsr" if analysis.estimates["etsr"].estimable else "all"
+        data = linked_data(analysis, usual if choice is None else choice, progress)
+        writers |= {
+            folder / f"linked_data.{kind}": partial(table, DATA_WRITERS[kind], data) for kind in kinds
+        }
+    writers[folder / "report.pdf"] = lambda path: save_pdf(analysis, path, progress)
+    for name, exhibit in exhibits(analysis, progress).items():
+        if isinstance(exhibit, Sheet):
+            for kind in (each for each in SHEET_WRITERS if each in formats):
+                writers[folder / "tables" / f"{name}.{kind}"] = partial(table, SHEET_WRITERS[kind], exhibit)
+        else:
+            for image in (each for each in IMAGE_FORMATS if each in formats):
+                writers[folder / "plots" / f"{name}.{image}"] = partial(plot, exhibit, image)
+    write_together(writers, analysis.study.inputs, progress)

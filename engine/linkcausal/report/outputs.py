@@ -1,0 +1,128 @@
+"""The files that `linkcausal run` and `linkcausal link` write."""
+
+import json
+import os
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+import numpy as np
+
+from linkcausal.analysis import Analysis, Linked
+from linkcausal.atomic import refuse_inputs, replacing
+from linkcausal.problems import InputError
+from linkcausal.progress import SILENT, Progress
+from linkcausal.report.delimited import write_csv
+from linkcausal.report.disclosure import Disclosure
+from linkcausal.report.link_sheets import pairs_sheet
+from linkcausal.report.pairs import example_pairs
+from linkcausal.report.result_sheets import path_values, released_rows
+from linkcausal.report.sheet import Column, Sheet
+from linkcausal.report.summary import results_dict
+
+Writer = Callable[[Path], object]
+
+_PAIRS_FILE = "example_pairs.csv"
+_PAIRS_HEADER = ("threshold", "probability", "row_a", "row_b", "field", "value_a", "value_b")
+_MOST_PAIRS = 1000
+
+
+def write_together(
+    writers: Mapping[Path, Writer], inputs: Iterable[Path], progress: Progress = SILENT
+) -> None:
+    """Finish every file before any replaces an earlier one, so that a failure leaves no mix of two runs."""
+    refuse_inputs(writers, inputs)
+    with ExitStack() as unfinished:
+        for path, write in writers.items():
+            progress.check()
+            scratch = unfinished.enter_context(replacing(path))
+            write(scratch)
+            with scratch.open("rb+") as written:
+                os.fsync(written.fileno())
+            # Fails now, rather than among the renames, if a spreadsheet program has the earlier file open.
+            with suppress(FileNotFoundError):
+                path.open("rb+").close()
+        progress.check()
+
+
+def links_file(linked: Linked) -> Sheet:
+    links = linked.links
+    return Sheet(
+        "links.csv",
+        (
+            Column("row_a", links.row_a + 1, "count"),
+            Column("row_b", links.row_b + 1, "count"),
+            Column("score", links.score, "number"),
+            Column("probability", links.probability, "number"),
+            Column("known", links.known, "flag"),
+            Column("tied", links.tied, "flag"),
+        ),
+    )
+
+
+def thresholds_file(analysis: Analysis) -> Sheet:
+    """Exact and whole, unless the study suppresses small counts."""
+    sets, disclosure = analysis.path.sets, Disclosure.of(analysis.study)
+    rows = released_rows(analysis, disclosure) if disclosure.below else np.arange(len(sets))
+    estimate, variance = path_values(analysis, rows, disclosure)
+    labels = np.array(["threshold", "known"], object)[((rows == 0) & sets.has_known).astype(np.intp)]
+    return Sheet(
+        "thresholds.csv",
+        (
+            Column("threshold", sets.threshold[rows], "number"),
+            Column("links", disclosure.counts(sets.links[rows]), "count"),
+            Column("duplicates", disclosure.counts(sets.duplicates[rows]), "count"),
+            Column("tied", disclosure.counts(sets.tied[rows]), "count"),
+            Column("estimate", estimate, "number"),
+            Column("variance", variance, "number"),
+            Column("false_links", disclosure.counts(sets.false_links[rows]), "number"),
+            Column("set", labels),
+        ),
+    )
+
+
+def _pairs_file(analysis: Analysis) -> Sheet:
+    sheet = pairs_sheet(example_pairs(analysis.linked, _MOST_PAIRS), analysis.study.linkage.method)
+    columns = (
+        Column(name, each.values, each.kind) for name, each in zip(_PAIRS_HEADER, sheet.columns, strict=True)
+    )
+    return Sheet(_PAIRS_FILE, tuple(columns))
+
+
+def _remove_earlier_pairs(path: Path, inputs: Iterable[Path]) -> None:
+    """An earlier run's identifiers must not stay among results that are meant to have none."""
+    with suppress(OSError, InputError):
+        refuse_inputs([path], inputs)
+        with path.open(encoding="utf-8-sig", errors="replace") as file:
+            ours = file.readline(200).strip() == ",".join(_PAIRS_HEADER)
+        if ours:
+            path.unlink()
+
+
+def write_links(linked: Linked, folder: Path, inputs: Iterable[Path], progress: Progress = SILENT) -> None:
+    with replacing(folder / "links.csv", inputs) as scratch:
+        write_csv(links_file(linked), scratch, progress)
+
+
+def write_outputs(analysis: Analysis, folder: Path, progress: Progress = SILENT) -> None:
+    # Slow to import, and `linkcausal link` never gets here.
+    from linkcausal.report.html import report_html
+
+    def text(make: Callable[[], str]) -> Writer:
+        return lambda path: path.write_text(make(), encoding="utf-8", errors="replace", newline="\n")
+
+    def results() -> str:
+        return json.dumps(results_dict(analysis), indent=2, allow_nan=False) + "\n"
+
+    writers: dict[Path, Writer] = {
+        folder / "results.json": text(results),
+        folder / "thresholds.csv": lambda path: write_csv(thresholds_file(analysis), path, progress),
+        folder / "links.csv": lambda path: write_csv(links_file(analysis.linked), path, progress),
+        folder / "report.html": text(lambda: report_html(analysis, progress)),
+    }
+    study = analysis.study
+    if study.report.example_pairs:
+        writers[folder / _PAIRS_FILE] = lambda path: write_csv(_pairs_file(analysis), path, progress)
+    write_together(writers, study.inputs, progress)
+    if not study.report.example_pairs:
+        _remove_earlier_pairs(folder / _PAIRS_FILE, study.inputs)

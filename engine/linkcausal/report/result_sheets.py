@@ -1,0 +1,169 @@
+"""Tables of estimates."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from linkcausal.analysis import ESTIMATORS, RULES, Analysis, SetDetail
+from linkcausal.arrays import Floats, Ints
+from linkcausal.causal.balance import Contrast
+from linkcausal.causal.design import BALANCED
+from linkcausal.causal.estimators import Estimate
+from linkcausal.report.disclosure import OPEN, Disclosure
+from linkcausal.report.link_sheets import set_columns
+from linkcausal.report.scales import score_decimals
+from linkcausal.report.sheet import Column, Sheet, decimals_for
+from linkcausal.report.wording import CAVEAT, NAMES, effect_decimals
+from linkcausal.stopping.rules import K_SWEEP, etsr
+
+_PATH_ROWS = 200
+
+
+def chosen_rows(analysis: Analysis) -> set[int]:
+    """The rows of the path that the rules chose, with the anchor."""
+    chosen = (analysis.path.anchor, *(analysis.estimates[rule] for rule in RULES))
+    return {each.row for each in chosen if each.row is not None}
+
+
+def released_rows(analysis: Analysis, disclosure: Disclosure) -> Ints:
+    """The rows of the path that may leave. Two sets that differ by one link would give its outcome away."""
+    sets = analysis.path.sets
+    swept = (etsr(analysis.path, k).row for k in K_SWEEP)
+    keep = chosen_rows(analysis) | {row for row in swept if row is not None} | ({0} if len(sets) else set())
+    return disclosure.spaced_rows(sets.links, keep, _PATH_ROWS)
+
+
+def released_estimate(analysis: Analysis, estimate: Estimate, disclosure: Disclosure) -> Estimate:
+    """The last digits of a risk difference and its variance would give the numbers of events."""
+    if not analysis.outcome.binary:
+        return estimate
+    return replace(
+        estimate, estimate=disclosure.figure(estimate.estimate), variance=disclosure.figure(estimate.variance)
+    )
+
+
+def path_values(analysis: Analysis, rows: Ints | slice, disclosure: Disclosure) -> tuple[Floats, Floats]:
+    """The estimates and variances of some rows of the path, as `released_estimate` gives them."""
+    estimate, variance = analysis.path.estimate[rows], analysis.path.variance[rows]
+    if disclosure.below and analysis.outcome.binary:
+        estimate, variance = (np.array([*map(disclosure.figure, each)]) for each in (estimate, variance))
+    return estimate, variance
+
+
+def _estimate_columns(
+    analysis: Analysis, found: Sequence[Estimate], disclosure: Disclosure
+) -> tuple[Column, ...]:
+    found = [released_estimate(analysis, each, disclosure) for each in found]
+    decimals, scores = (
+        effect_decimals(analysis.estimates.values()),
+        score_decimals(analysis.study.linkage.method),
+    )
+    return (
+        Column("Estimate", [each.estimate for each in found], "number", decimals),
+        Column("Standard error", [each.standard_error for each in found], "number", decimals),
+        Column("95% from", [each.ci_low for each in found], "number", decimals),
+        Column("95% to", [each.ci_high for each in found], "number", decimals),
+        Column(
+            "Threshold", [each.threshold for each in found], "number", scores, "The lowest score admitted"
+        ),
+        Column(
+            "Links", [None if each.links is None else disclosure.cell(each.links) for each in found], "count"
+        ),
+    )
+
+
+def estimates_sheet(analysis: Analysis, disclosure: Disclosure = OPEN) -> Sheet:
+    found = [analysis.estimates[key] for key in ESTIMATORS]
+    missing = "" if all(each.estimable for each in found) else " A dash means that there is no estimate."
+    return Sheet(
+        "Estimates of the risk difference" if analysis.outcome.binary else "Estimates of the effect",
+        (
+            Column("Estimator", [NAMES[key] for key in ESTIMATORS]),
+            *_estimate_columns(analysis, found, disclosure),
+        ),
+        disclosure.noted(CAVEAT + missing),
+        (ESTIMATORS.index("etsr"),),
+    )
+
+
+def k_sweep_sheet(analysis: Analysis, disclosure: Disclosure = OPEN) -> Sheet:
+    found = [etsr(analysis.path, k) for k in K_SWEEP]
+    return Sheet(
+        "ETSR at other values of k",
+        (Column("k", K_SWEEP, "number", 1), *_estimate_columns(analysis, found, disclosure)),
+        disclosure.noted("A larger k lets the estimate move further from that of the known links."),
+        tuple(at for at, k in enumerate(K_SWEEP) if k == analysis.study.stopping.k),
+    )
+
+
+def thresholds_sheet(analysis: Analysis, rows: Ints | None = None, disclosure: Disclosure = OPEN) -> Sheet:
+    """Every row of the path, or only the given ones."""
+    path, which = analysis.path, slice(None) if rows is None else rows
+    numbers = np.arange(len(path.sets))[which]
+    described, *counts = set_columns(path.sets, which, analysis.study.linkage.method, disclosure)
+    labels = np.asarray(described.values, object)
+    for rule in RULES:
+        for at in np.flatnonzero(numbers == analysis.estimates[rule].row):
+            labels[at] = ", ".join(filter(None, (labels[at], NAMES[rule])))
+    estimate, variance = path_values(analysis, which, disclosure)
+    return Sheet(
+        "Estimate by threshold",
+        (
+            replace(described, values=labels, help="The known links, and the set that each rule chose"),
+            *counts,
+            Column("Estimate", estimate, "number", effect_decimals(analysis.estimates.values())),
+            Column("Variance", variance, "number", decimals_for(analysis.estimates["mev"].variance, 4)),
+        ),
+        disclosure.noted(
+            "Only links with a treatment, covariates and an outcome count here. False links are estimated."
+            + ("" if len(numbers) == len(path.sets) else " Not every threshold is shown.")
+        ),
+        tuple(np.flatnonzero(np.isin(numbers, list(chosen_rows(analysis)))).tolist()),
+    )
+
+
+def set_sheet(detail: SetDetail, disclosure: Disclosure = OPEN, effects: bool = True) -> Sheet:
+    """The subclasses of one link set."""
+    parts = detail.subclasses
+    treated, controls = np.array([(each.treated, each.controls) for each in parts]).T
+    columns = [
+        Column("Subclass", [str(at + 1) for at in range(len(parts))]),
+        disclosure.column("Treated", treated),
+        disclosure.column("Controls", controls),
+    ]
+    if not disclosure.below:
+        columns.append(
+            Column("Weight", [each.weight for each in parts], "share", help="Its share of the estimate")
+        )
+    note = "A dash means too few links in an arm." if effects else ""
+    if effects:
+        estimate, variance = np.array([(each.estimate, each.variance) for each in parts]).T
+        shown, decimals = (
+            np.minimum(treated, controls) >= disclosure.group,
+            effect_decimals([detail.estimate]),
+        )
+        estimate = np.where(shown, estimate, np.nan)
+        columns += [
+            Column("Estimate", estimate, "number", decimals),
+            Column("Standard error", np.where(shown, np.sqrt(variance), np.nan), "number", decimals),
+        ]
+        note *= bool(np.isnan(estimate).any())
+    return Sheet("Subclasses of the link set", tuple(columns), disclosure.noted(note))
+
+
+def contrast_sheet(contrasts: Sequence[Contrast]) -> Sheet:
+    return Sheet(
+        "Linked against unlinked File A records",
+        (
+            Column("Variable", [each.term.label for each in contrasts]),
+            Column("Linked mean", [each.linked_mean for each in contrasts], "number"),
+            Column("Unlinked mean", [each.unlinked_mean for each in contrasts], "number"),
+            Column(
+                "SMD", [each.difference for each in contrasts], "number", 3, "Standardised mean difference"
+            ),
+        ),
+        f"SMD is the standardised mean difference; rows beyond {BALANCED} are emphasised. "
+        "A category's mean is its share.",
+        tuple(at for at, each in enumerate(contrasts) if abs(each.difference) > BALANCED),
+    )

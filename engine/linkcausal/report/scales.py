@@ -1,0 +1,61 @@
+"""Placing link sets on an axis of thresholds, and choosing the few that are worth drawing."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from linkcausal.arrays import Floats, Ints
+from linkcausal.linkage.quality import LinkSets
+from linkcausal.study.settings import Method
+
+_BUCKETS = 300
+
+
+def score_label(method: Method, name: str = "Threshold") -> str:
+    unit = {"em": "log₂ odds of a match", "fixed": "match weight", "mean-similarity": "mean similarity"}
+    return f"{name} ({unit[method]})"
+
+
+def score_decimals(method: Method) -> int:
+    return 3 if method == "mean-similarity" else 2
+
+
+def positions(sets: LinkSets, rows: Ints) -> Floats:
+    """Each set's threshold. The known links stand above all others, where a threshold admits only them."""
+    found = sets.threshold[rows]
+    if sets.has_known and len(sets) > 1 and sets.threshold[0] <= sets.threshold[1]:
+        top = sets.threshold[1]
+        found = np.where(rows == 0, top + (0.04 * (top - sets.threshold[-1]) or 0.01), found)
+    return found
+
+
+def outline_rows(sets: LinkSets, *curves: Floats) -> Ints:
+    """Rows that draw the curves as all rows would: the ends and extremes of each narrow strip of the axis."""
+    if len(sets) <= 4 * _BUCKETS:
+        return np.arange(len(sets))
+    falling = -sets.threshold[1:]
+    starts = 1 + np.searchsorted(falling, np.linspace(falling[0], falling[-1], _BUCKETS, endpoint=False))
+    rows = [0]
+    for start, stop in pairwise(np.unique(np.append(starts, len(sets))).tolist()):
+        rows += [start, stop - 1]
+        for curve in curves:
+            if not np.isnan(curve[start:stop]).all():
+                rows += [start + int(pick(curve[start:stop])) for pick in (np.nanargmin, np.nanargmax)]
+    return np.unique(rows)
+
+
+def round_step(least: float) -> float:
+    """The smallest of 1, 2 or 5 times a power of ten that is at least `least`."""
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(each * power for each in (1, 2, 5, 10) if each * power >= least)
+
+
+def round_edges(low: float, high: float, bins: int, origin: float = 0.0) -> Floats:
+    """Edges of at most about `bins` bins, at round steps from `origin`, so that none is a record's value."""
+    step = round_step((high - low if high - low > 1e-9 else 1.0) / bins)
+    first, last = (math.floor((each - origin) / step) for each in (low, high))
+    edges = origin + step * np.arange(first - 1, last + 3)
+    return edges[
+        np.searchsorted(edges, low, side="right") - 1 : np.searchsorted(edges, high, side="right") + 1
+    ]
