@@ -23,7 +23,7 @@ _MOST_KEYS = 10
 _MOST_PASSES = 12
 _LONGEST_PASS = 4
 _ERROR_RATE = 0.1
-_LEAST_GAIN = 1e-4
+_LEAST_GAIN = 5e-5
 """A pass is worth adding if it finds this share of the partners, were every field wrong at `_ERROR_RATE`."""
 
 
@@ -214,6 +214,10 @@ def _scenario_chances(keys: list[Key]) -> Floats:
         chances *= right * slip**wrong * (1 - slip) ** (len(bits) - wrong) + (1 - right) * (
             wrong == len(bits)
         )
+    # A move changes every part of an address at once, and a swap changes two names.
+    for kinds, share in ((("text", "code"), _ERROR_RATE), (("name",), _ERROR_RATE / 3)):
+        together = sum(1 << i for i, key in enumerate(keys) if key.values.field.compare in kinds)
+        chances = (1 - share) * chances + share * np.bincount(scenarios | together, chances)
     return chances
 
 

@@ -16,6 +16,9 @@ Levels = NDArray[np.int8]
 CLOSE = 0.92
 SIMILAR = 0.82
 
+_UNLIKE = ("similar", "shared-word", "one-part", "different")
+"""Levels that a slip of the pen does not explain."""
+
 
 @dataclass(frozen=True)
 class LevelKind:
@@ -48,6 +51,7 @@ class Comparison:
         self.different = self.missing - 1
         self.frequency = value_frequencies(values)
         self._by_frequency = np.array([*(kind.by_frequency for kind in self.kinds), False])
+        self.unlike = np.array([*(kind.name in _UNLIKE for kind in self.kinds), False])
 
     def levels(self, a: Codes, b: Codes) -> Levels:
         absent = np.maximum(a, b) == self.values.missing

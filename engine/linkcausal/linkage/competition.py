@@ -20,7 +20,7 @@ class Competition:
     ) -> None:
         self._a, self._copies = a, copies
         self.claimed, self._b = np.unique(b, return_inverse=True)
-        self._size_a, self._size_b = sizes
+        self.size_a, self._size_b = sizes
         self._given_share, self._one_to_one = share, one_to_one
         self.share = share or _FIRST_SHARE
         self.reuse = 0.0 if one_to_one else 0.5
@@ -31,23 +31,23 @@ class Competition:
         self.unseen = 0.0
         """How many records have a partner that is not among their candidates."""
         self.prior = self.share / self._size_b
-        self.totals = np.ones(self._size_a)
+        self.totals = np.ones(self.size_a)
         self._claims = np.zeros(len(a))
 
     def update(self, ratio: Floats, lost: float) -> None:
         """One round, given each pair's likelihood ratio and the share of partners that blocking loses."""
-        taken = min(float(self.probability @ self._copies), self._size_b) * (1 - self.reuse)
-        free = max(self._size_b - taken * (1 - 1 / self._size_a), 1.0)
+        taken = min(float(self.matches.sum()), self._size_b) * (1 - self.reuse)
+        free = max(self._size_b - taken * (1 - 1 / self.size_a), 1.0)
         self.available = self.availability(_others(self._claims, self._b, len(self.claimed)))
         support = ratio * self.available / free
         weighted = support * self._copies
-        explained = np.bincount(self._a, weighted, self._size_a) + lost
+        explained = np.bincount(self._a, weighted, self.size_a) + lost
         if self._given_share is None:
             self.share = _likeliest_share(explained, self.share)
 
         self.prior = self.share / free
         self.totals = 1 - self.share + self.share * explained
-        rest = _others(weighted, self._a, self._size_a) + (weighted - support) + lost
+        rest = _others(weighted, self._a, self.size_a) + (weighted - support) + lost
         self.odds = self.share * support / (1 - self.share + self.share * rest)
         self.probability = self.odds / (1 + self.odds)
         self._claims = self.odds / self.available
@@ -62,8 +62,13 @@ class Competition:
         return np.asarray(self._claims[self.claimed[self._b] == b].sum(keepdims=True))
 
     @property
+    def matches(self) -> Floats:
+        """The probability of each pair, with those of the pairs that it stands for."""
+        return self.probability * self._copies
+
+    @property
     def partners(self) -> float:
-        return float(self.probability @ self._copies) + self.unseen
+        return float(self.matches.sum()) + self.unseen
 
     def _learn_reuse(self) -> None:
         """Second claims as seen, against those expected if records chose their partners independently."""

@@ -146,6 +146,9 @@ class Observed:
     levels: Levels
     commonness: Floats
 
+    def part(self, pairs: slice) -> "Observed":
+        return Observed(self.levels[:, pairs], self.commonness[:, pairs])
+
 
 class Evidence:
     def __init__(self, scanner: Scanner) -> None:

@@ -102,3 +102,23 @@ class Names:
         words[0, single] = [numbers.setdefault(texts[code], len(numbers)) for code in single]
         initials = np.array([*(numbers.get(word[:1], -2) for word in numbers), -2], dtype=np.int32)
         return words, initials[words]
+
+
+def surnames(values: Values) -> tuple[Codes, Codes, int] | None:
+    """For a field of full names, a code for each record's surname in each file, and the code for none.
+
+    The surname is the first or the last word, whichever varies more in that file.
+    """
+    words = values.source.words
+    if values.field.compare != "name" or 2 * len(words) < values.missing:
+        return None
+    numbers: dict[str, int] = {}
+    ends = np.full((2, values.missing + 1), -1, np.int32)
+    for end in (0, -1):
+        ends[end, list(words)] = [numbers.setdefault(parts[end], len(numbers)) for parts in words.values()]
+    ends[ends < 0] = len(numbers)
+    a, b = (
+        max((end.take(codes) for end in ends), key=lambda found: np.count_nonzero(np.bincount(found)))
+        for codes in (values.a, values.b)
+    )
+    return a, b, len(numbers)

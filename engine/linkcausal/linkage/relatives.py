@@ -1,0 +1,149 @@
+"""Allow for fields that different people share together: a family's surname and address, a town's postcodes.
+
+Taken as independent evidence, such fields make a housemate look like a partner. So for each such set of
+fields, the model learns how many other people to expect with a record's values on the whole set.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from math import prod
+
+import numpy as np
+
+from linkcausal.arrays import Codes, Floats, Ints
+from linkcausal.linkage.blocks import Blocks, Key
+from linkcausal.linkage.dependence import Agreements, Places, dependent_sets
+from linkcausal.linkage.evidence import Evidence, Observed
+from linkcausal.linkage.scan import Scanner, Scored
+
+_LARGEST_GROUP = 5
+"""Beyond this many people with the same values, the count itself is the estimate."""
+
+_FAMILY_LEVELS = {"shared-word": 0.8, "similar": 0.15, "close": 0.02, "initial": 0.02, "typo": 0.01}
+"""How the full names of two people with one surname compare."""
+
+
+@dataclass(eq=False)
+class FieldSet:
+    places: Places
+    keys: tuple[Key, ...]
+    home: bool
+    sharing: Codes
+    """For each File A record, the File B records with its values, less look-alikes. -1 if it lacks one."""
+    group: Codes
+    """For each pair, how many non-partners share the values, were the File B record one of them."""
+    doubtful: Ints
+    """The pairs that are equal on the set and yet no look-alikes."""
+    rate: Floats = field(default_factory=lambda: np.zeros(_LARGEST_GROUP + 1))
+    """By the size of the group, how many non-partners to expect with such values."""
+    own_share: float = 1.0
+    """Corrects for the pairs that a larger set explains."""
+
+    def expected(self, group: Codes) -> Floats:
+        return np.where(group < len(self.rate), self.rate.take(group, mode="clip"), group) * self.own_share
+
+
+class Relatives:
+    def __init__(self, scanner: Scanner, evidence: Evidence, pairs: Scored, observed: Observed) -> None:
+        self._fields, self._size_b, self._a = evidence.fields, evidence.records.size_b, pairs.a
+        agreements = Agreements(evidence, pairs, observed)
+        self._by_surname = agreements.by_surname
+        self.sets = list(scanner.map(partial(_count, agreements), dependent_sets(agreements, scanner)))
+
+    def learn(self, matches: Floats, size: int) -> None:
+        """Robbins's estimate of each rate, from the first `size` records and their pairs' probabilities."""
+        if not self.sets:
+            return
+        partnered = np.bincount(self._a[: len(matches)], matches, size)
+        mean = {}
+        for each in self.sets:
+            which = each.doubtful[: np.searchsorted(each.doubtful, len(matches))]
+            # Place 0 is for records that lack a value, and place n + 1 for those with n non-partners.
+            place = np.clip(each.sharing[:size], -1, _LARGEST_GROUP + 1) + 1
+            moved = np.bincount(place[self._a[which]], matches[which], _LARGEST_GROUP + 4)
+            fewer = np.append(moved[1:], 0) - moved
+            records = (np.bincount(place, minlength=len(fewer)) + fewer)[1:]
+            mean[each] = (np.maximum(each.sharing[:size], 0).sum() - moved.sum()) / max(records.sum(), 1)
+            if not each.home:
+                # Only records with a partner can show that such a pair is not one.
+                records = (np.bincount(place, partnered, len(fewer)) + fewer)[1:] + records * 10 / max(
+                    size, 10
+                )
+            records = np.maximum(records, 0)
+            sizes = np.arange(1, _LARGEST_GROUP + 1)
+            each.rate[1:] = (sizes * records[sizes] + 2 * (sizes - 1)) / (records[sizes - 1] + 2)
+        for each in self.sets:
+            shares = [
+                (1 - mean[larger] / mean[each])
+                / (1 - prod(key.chance for key in larger.keys if key not in each.keys) + 1e-9)
+                for larger in self.sets
+                if set(larger.places) > set(each.places) and mean[each] > 0
+            ]
+            each.own_share = float(np.clip(min(shares, default=1.0), 0.05, 2))
+
+    def lift(self, m: Sequence[Floats], observed: Observed, groups: Sequence[Codes]) -> Floats:
+        """For each pair, how many times likelier it is among non-partners than independence has it."""
+        ratio = {
+            place: self._ratios(place, m[place]).take(observed.levels[place]) / observed.commonness[place]
+            for place in {place for each in self.sets for place in each.places}
+        }
+        lifts = [
+            prod((ratio[place] for place in each.places), start=each.expected(group) / self._size_b)
+            for each, group in zip(self.sets, groups, strict=True)
+        ]
+        # The set that explains the pair best counts, and then the best that has no field in common with it.
+        size = observed.levels.shape[1]
+        first, second, best = np.ones(size), np.ones(size), np.full(size, -1)
+        for number, lift in enumerate(lifts):
+            best[lift > first] = number
+            np.maximum(first, lift, out=first)
+        for each, lift in zip(self.sets, lifts, strict=True):
+            apart = np.array([*(set(each.places).isdisjoint(other.places) for other in self.sets), False])
+            if apart.any():
+                np.maximum(second, lift * apart[best], out=second)
+        return first * second
+
+    def groups_of(self, a: Ints, b: Ints) -> list[Codes]:
+        """`FieldSet.group` for one pair that was not kept."""
+        groups = []
+        for each in self.sets:
+            counts = _sharing(each.keys, a, b)
+            equal = all(key.equal(a, b)[0] for key in each.keys)
+            groups.append(np.maximum(counts[:1] + (not equal), counts[1:]))
+        return groups
+
+    def _ratios(self, place: int, m: Floats) -> Floats:
+        """A relative's record has slips at the same rates as a partner's. The rates count equal values."""
+        field = self._fields[place]
+        ratios: Floats = field.ratios(m)
+        if self._by_surname[place]:
+            ratios[:-1] *= [_FAMILY_LEVELS.get(kind.name, 0.002) for kind in field.comparison.kinds] / m
+            return ratios
+        return np.asarray(ratios / m[0])
+
+
+def _count(agreements: Agreements, places: Places) -> FieldSet:
+    keys, a, alike = tuple(agreements.keys[place] for place in places), agreements.a, agreements.alike
+    size = agreements.records.size_a
+    equal = agreements.equal[list(places)].all(axis=0)
+    # Where the two differ by a slip, either may have the values that the group shares.
+    slipped = np.flatnonzero(~equal & ((agreements.unlike & ~agreements.equal)[list(places)].sum(axis=0) < 2))
+    counts = _sharing(keys, np.arange(size), agreements.b[slipped])
+    sharing = counts[:size] - np.bincount(a[equal & alike], minlength=size).astype(np.int32)
+    group = sharing[a] + (alike | ~equal)
+    other_alike = np.bincount(a[alike], minlength=size)[a[slipped]] - alike[slipped]
+    group[slipped] = np.maximum(group[slipped], counts[size:] - other_alike)
+    sharing[np.any([key.a == key.size for key in keys], axis=0)] = -1
+    return FieldSet(
+        places, keys, agreements.could_be_home(places), sharing, group, np.flatnonzero(equal & ~alike)
+    )
+
+
+def _sharing(keys: Sequence[Key], a: Ints, b: Ints) -> Codes:
+    """How many File B records have the values of each of the records `a`, and then of each of `b`."""
+    columns = [(np.concatenate([key.a[a], key.b[b]]), key.b, key.size) for key in keys]
+    blocks = Blocks(columns, len(a) + len(b), len(keys[0].b))
+    counts = np.zeros(len(a) + len(b), np.int32)
+    counts[blocks.a] = blocks.count
+    return counts
