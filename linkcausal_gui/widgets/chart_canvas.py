@@ -54,13 +54,13 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
         self._items: list[Any] = []
         self._marks: dict[str, tuple[Mark, Any]] = {}
         self._active = ""
-        self._dragging = self._displaced = False
+        self.dragging = self._displaced = False
 
     def sizeHint(self) -> QSize:
         return QSize(320, 160)
 
     def draw(self, chart: Chart, theme: Theme, colours: Colours) -> None:
-        held = self.mark(self._active) if self._dragging else None
+        held = self.mark(self._active) if self.dragging else None
         self._chart, self._theme, self._colours, self._marks = chart, theme, colours, {}
         for item in self._items:
             self._view.removeItem(item)
@@ -81,19 +81,21 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
                 if isinstance(layer, Mark) and layer.key and layer.axis == "x":
                     self._marks[layer.key] = layer, item
         if self._active not in self._marks:
-            self._active, self._dragging = next(iter(self._marks), ""), False
+            self._active, self.dragging = next(iter(self._marks), ""), False
         elif held is not None:
-            self.move_mark(self._active, held)
+            self.place_mark(self._active, held)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus if self._marks else Qt.FocusPolicy.NoFocus)
         self.setMinimumHeight(max(110, 56 + len(chart.y.categories) * (self.fontMetrics().height() + 1)))
 
     def mark(self, key: str) -> float:
         return _unplaced(self._chart.x, self._marks[key][1].value())
 
-    def move_mark(self, key: str, value: float) -> None:
-        """Far cheaper than drawing the chart again, and sends no signal."""
+    def place_mark(self, key: str, value: float) -> bool:
+        """Sends no signal. False if that leaves the mark out of view."""
+        at, (low, high) = float(placed(self._chart.x, value)[0]), self._view.viewRange()[0]
         if key in self._marks:
-            self._marks[key][1].setValue(float(placed(self._chart.x, value)[0]))
+            self._marks[key][1].setValue(at)
+        return bool(low <= at <= high)
 
     def point_at(self, x: float) -> QPoint:
         """The pixel halfway up the plot at a value of x."""
@@ -111,7 +113,7 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
 
     def _shift(self, at: float) -> float:
         value = _unplaced(self._chart.x, float(np.clip(at, *extent(self._chart, "x"))))
-        self.move_mark(self._active, value)
+        self.place_mark(self._active, value)
         self.mark_moved.emit(self._active, value)
         return value
 
@@ -119,19 +121,19 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
         if event.button() != Qt.MouseButton.LeftButton:
             return
         if key := self._mark_near(event):
-            self._active, self._dragging, self._displaced = key, True, False
+            self._active, self.dragging, self._displaced = key, True, False
             self.viewport().update()
         elif self._view.sceneBoundingRect().contains(event.position()):
             at = self._view.mapSceneToView(event.position())
             self.clicked.emit(_unplaced(self._chart.x, at.x()), _unplaced(self._chart.y, at.y()))
             if len(self._marks) == 1 and self._mark_near(event):  # The click brought the mark here.
-                self._dragging, self._displaced = True, False
+                self.dragging, self._displaced = True, False
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.mousePressEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self._dragging:
+        if self.dragging:
             self._displaced = True
             self._shift(self._view.mapSceneToView(event.position()).x())
         elif self._mark_near(event):
@@ -140,7 +142,7 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
             self.viewport().unsetCursor()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        moved, self._dragging = self._dragging and self._displaced, False
+        moved, self.dragging = self.dragging and self._displaced, False
         if moved:
             self.mark_dropped.emit(self._active, self.mark(self._active))
 

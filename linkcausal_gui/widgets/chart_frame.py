@@ -39,7 +39,7 @@ def _protected(analysis: "Analysis", exhibit: str, progress: Progress) -> Chart 
     progress.update("Hiding small counts")
     from linkcausal.report.exhibits import exhibits
 
-    return exhibits(analysis).get(exhibit)
+    return exhibits(analysis, progress).get(exhibit)
 
 
 def save_item(workspace: Workspace, item: Chart | Sheet, stem: str = "", remark: str = "") -> None:

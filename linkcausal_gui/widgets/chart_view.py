@@ -1,8 +1,10 @@
 """Any chart of the engine, on screen."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import QEvent
 
-from linkcausal.report.chart import Chart, Theme
+from linkcausal.report.chart import Chart, Mark, Theme
 from linkcausal_gui.widgets.chart_canvas import Canvas
 from linkcausal_gui.widgets.chart_frame import Framed
 from linkcausal_gui.widgets.chart_legend import Legend
@@ -27,6 +29,19 @@ class ChartView(Framed):
             self.canvas.setAccessibleDescription(f"{chart.title}. {chart.caption}")
             self.canvas.setVisible(bool(chart.layers))
             self._draw()
+
+    def move_mark(self, key: str, value: float) -> None:
+        """Far cheaper than showing a new chart. The mark is saved where it now stands."""
+        if (before := self.chart) is None:
+            return
+        moved = (
+            replace(each, value=value) if isinstance(each, Mark) and each.key == key else each
+            for each in before.layers
+        )
+        self.chart = self._item = replace(before, layers=tuple(moved))
+        if self._drawn and self._drawn[0] is before and self.canvas.place_mark(key, value):
+            self._drawn = self.chart, self._drawn[1]
+        self._draw()
 
     def showEvent(self, event: QEvent) -> None:
         self._draw()

@@ -1,0 +1,56 @@
+"""The Links page. It works from the linkage alone, so it cannot show an outcome."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtWidgets import QTabWidget
+
+from linkcausal.report.pairs import Pair
+from linkcausal_gui.pages.base import Page
+from linkcausal_gui.pages.links_thresholds import ThresholdPanel
+from linkcausal_gui.pages.review import ReviewPanel
+from linkcausal_gui.widgets.basics import column, label, panel, row, tooltip
+from linkcausal_gui.widgets.controls import NumberEntry, edits
+from linkcausal_gui.widgets.messages import NoticeList
+from linkcausal_gui.widgets.stage_views import ResultArea
+from linkcausal_gui.workspace import Workspace
+
+_MINIMUM = (
+    "A pair that scores less is never a link, so the stopping rules cannot go below this. "
+    "Leave it empty for the method's usual minimum. Changing it links the files again."
+)
+
+
+class LinksPage(Page):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.thresholds, self.review = ThresholdPanel(workspace), ReviewPanel(workspace)
+        self.thresholds.review_requested.connect(self._review)
+        self._notices = NoticeList(limit=1)
+        self._minimum = NumberEntry("Minimum score", partial(self.document.set, ("linkage", "minimum_score")))
+        self._minimum.setFixedWidth(96)
+        corner = panel(row(label("Minimum score", wrap=False), edits(self._minimum, "linkage.minimum_score")))
+        corner.setToolTip(tooltip(_MINIMUM))
+        self.tabs = QTabWidget()
+        self.tabs.tabBar().setAccessibleName("Views of the links")
+        self.tabs.setCornerWidget(corner)
+        self.tabs.addTab(ResultArea(workspace, "linkage", self.thresholds), "Thresholds")
+        self.tabs.addTab(self.review, "Review")
+        self.tabs.currentChanged.connect(self.refresh)
+        self.setLayout(column(self._notices, self.tabs, spacing=4, grow=self.tabs))
+
+    def refresh(self) -> None:
+        settings, result = self.study.linkage, self.stages.linkage
+        usual = replace(settings, minimum_score=None).lowest_score
+        self._minimum.setPlaceholderText(f"usual: {usual:g}")
+        self._minimum.show_value(settings.minimum_score)
+        decided = sum(len(each.decisions) for each in self.study.reviews)
+        self.tabs.setTabText(1, f"Review ({decided:,} decided)" if decided else "Review")
+        self._notices.show_notices(result.value.notices if result.value and result.state != "failed" else ())
+        self.review.refresh()
+        if result.value and self.tabs.currentIndex() == 0:
+            self.thresholds.show_linked(result.value)
+
+    def _review(self, pair: Pair) -> None:
+        self.tabs.setCurrentWidget(self.review)
+        self.review.open_pair(pair)

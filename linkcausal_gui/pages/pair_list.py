@@ -1,0 +1,96 @@
+"""A list of pairs, each with its File A record above its File B record."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QFrame, QSizePolicy
+
+from linkcausal.analysis import Linked
+from linkcausal.report.pairs import Pair, sample_pairs
+from linkcausal.report.scales import score_decimals
+from linkcausal.report.sheet import format_number
+from linkcausal_gui.pages.pair_table import Divider, MarkedTable, Row
+from linkcausal_gui.theme import Theme
+from linkcausal_gui.widgets.basics import column, label, row
+
+Listing = tuple[Linked, Sequence[Pair | Divider]]
+"""Pairs, with the linkage that their rows and scores belong to."""
+
+
+def pairs_around(linked: Linked, threshold: float, draw: int) -> Listing:
+    """Samples from both sides of a threshold, in falling order of score."""
+    admitted = sample_pairs(linked, threshold, "admitted", draw=draw)[::-1]
+    below = sample_pairs(linked, threshold, "below", draw=draw)
+    sides = "↑ Admitted" if admitted else "None admitted", "↓ Just below" if below else "None below"
+    return linked, (*admitted, Divider("      ".join(sides)), *below) if admitted or below else ()
+
+
+def chance(pair: Pair) -> str:
+    """Rounding must not make a doubtful pair look certain."""
+    if 0.995 <= pair.probability < 1:
+        return "over 99%"
+    return "under 1%" if pair.probability < 0.005 else f"{pair.probability:.0%}"
+
+
+def remarks(pair: Pair) -> list[str]:
+    verdict = {True: "Confirmed", False: "Rejected", None: "Known" if pair.known else ""}[pair.verdict]
+    truth = {True: "Truly right", False: "Truly wrong", None: ""}[pair.correct]
+    return [each for each in (verdict, "Tied" if pair.tied else "", truth) if each]
+
+
+def _cells(entry: Pair | Divider, decimals: int, noted: bool) -> Row:
+    if isinstance(entry, Divider):
+        return entry
+    notes = remarks(entry)
+    return (
+        (((format_number(entry.score, decimals), False),), chance(entry)),
+        *([(", ".join(notes[:1]), ", ".join(notes[1:]))] if noted else []),
+        (f"A {entry.row_a + 1}", f"B {entry.row_b + 1}"),
+        *((each.a, each.b) for each in entry.fields),
+    )
+
+
+class PairList(QFrame):
+    """Add controls to `header`."""
+
+    pair_chosen = Signal()
+
+    def __init__(self, theme: Theme, name: str) -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        self.linked: Linked | None = None
+        self.entries: Sequence[Pair | Divider] = ()
+        self.title, self._empty = label(name, "strong", wrap=False), label(role="muted")
+        self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.table = MarkedTable(theme, name, lines=2)
+        self.table.row_chosen.connect(self.pair_chosen)
+        self.table.hide()
+        self.header = row(self.title, spacing=6, grow=self.title)
+        body = column(self.header, self.table, spacing=3, grow=self.table)
+        body.addWidget(self._empty, 1)
+        body.setContentsMargins(10, 5, 10, 7)
+        self.setLayout(body)
+
+    @property
+    def pair(self) -> Pair | None:
+        at = self.table.chosen_row
+        return entry if at >= 0 and isinstance(entry := self.entries[at], Pair) else None
+
+    def show_pairs(self, listing: Listing, if_empty: str = "There are no pairs to show.") -> None:
+        self.linked, self.entries = linked, entries = listing
+        decimals = score_decimals(linked.linkage.settings.method)
+        noted = any(isinstance(each, Pair) and remarks(each) for each in entries[:100])
+        fields = (each.field.name for each in linked.identifiers.fields)
+        headings = ("Score", *(["Note"] if noted else []), "Row", *fields)
+        self.table.show_rows(headings, len(entries), lambda at: _cells(entries[at], decimals, noted))
+        self.table.setVisible(bool(entries))
+        self._empty.setText(if_empty)
+        self._empty.setVisible(not entries)
+
+    def choose_nearest(self) -> None:
+        """Select the pair at the divider, with both sides in view; without a divider, the first."""
+        divider = next((at for at, each in enumerate(self.entries) if isinstance(each, Divider)), None)
+        self.table.choose_row(0 if divider is None else divider - 1 if divider else 1)
+        self.table.centre_on(divider or 0)
+        self.pair_chosen.emit()

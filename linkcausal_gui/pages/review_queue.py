@@ -1,0 +1,84 @@
+"""The order in which pairs are reviewed, and the way back through the decisions."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from linkcausal.analysis import Linked
+from linkcausal.linkage.review import record_decision
+from linkcausal.report.pairs import Pair
+from linkcausal.study.settings import Decision, Review, Study
+
+
+@dataclass(frozen=True)
+class _Step:
+    """A pair that was passed, with the reviews on either side. A skip leaves them the same."""
+
+    pair: Pair
+    before: tuple[Review, ...]
+    after: tuple[Review, ...]
+
+
+def _rows(pair: Pair) -> tuple[int, int]:
+    return pair.row_a, pair.row_b
+
+
+class ReviewQueue:
+    """Belongs to one linkage. The study says what is decided, so its own undo and redo work here too.
+
+    Decisions come faster than the links can be redone, so `linked` may lag behind the study.
+    """
+
+    def __init__(self, linked: Linked) -> None:
+        self.linked = linked
+        self.skipped: set[int] = set()
+        self._pairs: dict[int, Pair] = {}
+        self._made: dict[tuple[int, int], list[Decision]] = {}
+        self._steps: list[_Step] = []
+
+    def extend(self, pairs: Iterable[Pair]) -> None:
+        """New pairs go to the end, so that the order never changes under the reviewer."""
+        for pair in pairs:
+            self._pairs.setdefault(pair.row_a, pair)
+
+    def _verdict(self, pair: Pair, standing: set[Decision]) -> bool | None:
+        candidates = (*self._made.get(_rows(pair), ()), self.linked.review.decisions.get(_rows(pair)))
+        return next((each.match for each in candidates if each is not None and each in standing), None)
+
+    def verdict(self, pair: Pair, study: Study) -> bool | None:
+        return self._verdict(pair, _standing(study))
+
+    def first(self, study: Study) -> Pair | None:
+        standing = _standing(study)
+        waiting = (each for each in self._pairs.values() if each.row_a not in self.skipped)
+        return next((each for each in waiting if self._verdict(each, standing) is None), None)
+
+    def decide(self, pair: Pair, match: bool | None, study: Study) -> Study:
+        decided = record_decision(study, self.linked.identifiers, self.linked.review, _rows(pair), match)
+        if match is not None:
+            self._made.setdefault(_rows(pair), []).append(decided.reviews[-1].decisions[-1])
+        self._steps.append(_Step(pair, study.reviews, decided.reviews))
+        return decided
+
+    def skip(self, pair: Pair, study: Study) -> None:
+        self.skipped.add(pair.row_a)
+        self._steps.append(_Step(pair, study.reviews, study.reviews))
+
+    def can_go_back(self, study: Study) -> bool:
+        return self._last_step(study) is not None
+
+    def go_back(self, study: Study) -> tuple[Pair, Study] | None:
+        """The pair passed last, and the study as it was then."""
+        if (at := self._last_step(study)) is None:
+            return None
+        step = self._steps[at]
+        del self._steps[at:]
+        self.skipped.discard(step.pair.row_a)
+        return step.pair, replace(study, reviews=step.before)
+
+    def _last_step(self, study: Study) -> int | None:
+        latest_first = reversed(range(len(self._steps)))
+        return next((at for at in latest_first if self._steps[at].after == study.reviews), None)
+
+
+def _standing(study: Study) -> set[Decision]:
+    return {decision for review in study.reviews for decision in review.decisions}

@@ -1,0 +1,19 @@
+"""A row of tabs that can stand apart from the views it switches between."""
+
+from collections.abc import Mapping
+
+from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
+
+
+class Switch(QTabBar):
+    def __init__(self, stack: QStackedWidget, views: Mapping[str, QWidget]) -> None:
+        super().__init__(drawBase=False, expanding=False, usesScrollButtons=False)
+        self._names = list(views)
+        self.setAccessibleName(", ".join(views))
+        for name, view in views.items():
+            self.addTab(name)
+            stack.addWidget(view)
+        self.currentChanged.connect(stack.setCurrentIndex)
+
+    def offer(self, name: str, offered: bool) -> None:
+        self.setTabVisible(self._names.index(name), offered)
