@@ -1,22 +1,62 @@
-"""An estimate that uses every plausible link, weighted by its probability of being right."""
+"""An estimate that uses every plausible link, weighted by its probability of being right.
+
+If linkage errors are independent of x, w and y, a false link brings a random File B outcome, of mean m and
+variance v. With mu = [1, x, w]·beta, a link of probability p then has
+
+    E[y] = p·mu + (1 - p)·m        Var[y] = p·sigma² + (1 - p)·v + p(1 - p)(mu - m)²
+
+so beta comes from a weighted regression of y - (1 - p)·m on p·[1, x, w] in each subclass.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from linkcausal.arrays import Floats, Ints
+from linkcausal.arrays import Bools, Floats, Ints
+from linkcausal.causal.assumptions import assumption_notices
 from linkcausal.causal.design import Design
 from linkcausal.causal.estimators import Estimate
+from linkcausal.causal.regression import factorise
 from linkcausal.problems import Notice
 from linkcausal.progress import SILENT, Progress
 
 LOWEST_PROBABILITY = 0.2
+_REWEIGHTINGS = 3
+_POOLED_LINKS = 10
+"""How many links' worth of the other subclasses go into each one's sigma²."""
+_LEAST_OWN_SHARE = 0.25
+"""False links are never taken to explain more than the rest of the residual variance."""
+_LEAST_VARIANCE = 1e-8
+"""Of the largest in the subclass, so that the weighted equations stay solvable."""
+_FEWEST_EFFECTIVE = 10
 
 
 @dataclass(frozen=True)
 class Corrected:
     estimate: Estimate
     notices: tuple[Notice, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class _Subclass:
+    """`basis` spans [1, x, w], is orthonormal but for the last column, and has the effect as last slope."""
+
+    basis: Floats
+    probability: Floats
+    target: Floats
+    size: float
+
+
+@dataclass(frozen=True, eq=False)
+class _Fit:
+    effect: float
+    influence: Floats
+    """The effect is the sum of these times the targets."""
+    mean: Floats
+    squares: Floats
+    """Squared residuals, enlarged for their leverage; 0 where a link is fitted exactly."""
+    free: Floats
+    """One minus the leverage."""
 
 
 def estimate_corrected(
@@ -29,30 +69,111 @@ def estimate_corrected(
     progress: Progress = SILENT,
 ) -> Corrected:
     """`members` are the links' rows of the cohort; `outcomes_b` is all of File B, NaN where missing."""
-    used = probability > LOWEST_PROBABILITY
-    failed = Corrected(Estimate(np.nan, np.nan, int(used.sum())))
-    if not used.any():
-        return failed
-    mean_b, variance_b = np.nanmean(outcomes_b), np.nanvar(outcomes_b)
-    weights, effects, variances = np.zeros((3, design.subclasses))
-    for j in range(design.subclasses):
+    used = np.flatnonzero(probability > LOWEST_PROBABILITY)
+    if not len(used):
+        return _not_estimable(0, "no link has a probability above 0.2. Check the linking fields.")
+    # Sorted, so that row order cannot change the sums. Centred, so that large outcomes keep their digits.
+    pool = np.sort(outcomes_b[~np.isnan(outcomes_b)])
+    progress.check()
+    centre = pool[len(pool) // 2]
+    pool -= centre
+    mean_b, variance_b = float(pool.mean()), float(pool.var())
+    subclass, treated = design.subclass[members[used]], design.cohort.treated[members[used]]
+    notices = tuple(assumption_notices(design.cohort.treated, treated, probability[used]))
+
+    parts, thin = [], []
+    for each in range(design.subclasses):
         progress.check()
-        rows = used & (design.subclass[members] == j)
-        w, p, y = design.cohort.treated[members[rows]], probability[rows], outcome[rows] - mean_b
-        if min(w.sum(), (~w).sum()) < 2:
-            return failed
-        x = np.column_stack([np.ones(len(w)), w, covariates[rows] - covariates[rows].mean(axis=0)])
-        z, weight = p[:, np.newaxis] * x, p**2
-        freedom = len(w) - np.linalg.matrix_rank(x)
-        if freedom < 1:
-            return failed
-        for _ in range(4):
-            influence = np.linalg.pinv(z.T @ (weight[:, np.newaxis] * z)) @ (z.T * weight)
-            mu = x @ (influence @ y)
-            sigma = np.average((y - mu) ** 2, weights=p**20)
-            weight = 1 / (p * sigma + (1 - p) * variance_b + p * (1 - p) * mu**2 + 1e-300)
-        effects[j] = influence[1] @ y
-        variances[j] = ((influence[1] * (y - p * mu)) ** 2).sum() * len(w) / freedom
-        weights[j] = p[w].sum() if design.estimand == "att" else p.sum()
-    weights /= weights.sum()
-    return Corrected(Estimate(float(weights @ effects), float(weights**2 @ variances), int(used.sum())))
+        inside = subclass == each
+        rows, w = used[inside], treated[inside]
+        if (basis := _basis(w, covariates[rows])) is None:
+            thin.append(str(each + 1))
+            continue
+        p = probability[rows]
+        size = p[w].sum() if design.estimand == "att" else p.sum()
+        parts.append(_Subclass(basis, p, outcome[rows] - centre - (1 - p) * mean_b, float(size)))
+    if thin:
+        why = (
+            f"subclass {', '.join(thin)} has under two plausible links in an arm, or too few for its "
+            "regression. Use fewer subclasses, move the breaks, or adjust for fewer covariates."
+        )
+        return _not_estimable(len(used), why, *notices)
+
+    fits = [_fit(part, 1 / part.probability**2, progress) for part in parts]
+    variances = [1 / part.probability**2 for part in parts]
+    for _ in range(_REWEIGHTINGS):
+        variances = _model_variances(parts, fits, variances, mean_b, variance_b)
+        fits = [_fit(part, variance, progress) for part, variance in zip(parts, variances, strict=True)]
+    estimate, effective = _combine(parts, fits, variances)
+    if effective < _FEWEST_EFFECTIVE or estimate.variance == 0:
+        notices += (_UNSTEADY,)
+    return Corrected(estimate, notices)
+
+
+_UNSTEADY = Notice(
+    "corrected-unsteady",
+    "The corrected estimate's interval rests on very few links, or on outcomes that do not vary, so it may "
+    "be too narrow. Use fewer subclasses or adjust for fewer covariates, and check the outcome column.",
+)
+
+
+def _not_estimable(links: int, why: str, *others: Notice) -> Corrected:
+    notice = Notice("corrected-not-estimable", f"There is no corrected estimate, because {why}")
+    return Corrected(Estimate(np.nan, np.nan, links), (notice, *others))
+
+
+def _basis(w: Bools, x: Floats) -> Floats | None:
+    """None if the subclass is not estimable. Collinear covariates go as they do in the rules' regressions."""
+    if min(w.sum(), (~w).sum()) < 2:
+        return None
+    columns = np.column_stack([np.ones(len(w)), w, x - x.mean(axis=0)])
+    gram = columns.T @ columns
+    kept = np.flatnonzero(factorise(gram[np.newaxis])[1][0])
+    if len(kept) >= len(w):
+        return None
+    others = np.linalg.qr(columns[:, kept[kept != 1]])[0]
+    return np.column_stack([others, w - others @ (w @ others)])
+
+
+def _fit(part: _Subclass, variance: Floats, progress: Progress) -> _Fit:
+    progress.check()
+    z = part.basis * part.probability[:, np.newaxis]
+    weighted = z * (variance.min() / variance)[:, np.newaxis]
+    influence = weighted @ np.linalg.inv(z.T @ weighted)
+    slopes = part.target @ influence
+    mean = part.basis @ slopes
+    free = 1 - np.einsum("ij,ij->i", z, influence)
+    free[free < 1e-7] = 0
+    squares = (part.target - part.probability * mean) ** 2 / np.where(free > 0, free, np.inf)
+    return _Fit(float(slopes[-1]), influence[:, -1].copy(), mean, squares, free)
+
+
+def _model_variances(
+    parts: list[_Subclass], fits: list[_Fit], previous: list[Floats], mean_b: float, variance_b: float
+) -> list[Floats]:
+    """Each link's variance. sigma² is what false links leave unexplained of the squared residuals."""
+    added, own, counts = [], np.empty(len(parts)), np.empty(len(parts))
+    for at, (part, fit, variance) in enumerate(zip(parts, fits, previous, strict=True)):
+        p = part.probability
+        added.append((1 - p) * (variance_b + p * (fit.mean - mean_b) ** 2))
+        weight = p * fit.free * (variance.min() / variance) ** 2
+        total = weight @ fit.squares
+        own[at] = max(total - weight @ added[at], _LEAST_OWN_SHARE * total) / (weight @ p)
+        counts[at] = weight @ p
+    # A small subclass's own sigma² would tie its weights to its residuals, and narrow the interval.
+    sigma = (counts * own + _POOLED_LINKS * np.average(own, weights=counts)) / (counts + _POOLED_LINKS)
+    variances = [part.probability * each + more for part, each, more in zip(parts, sigma, added, strict=True)]
+    return [np.maximum(each, max(_LEAST_VARIANCE * each.max(), np.finfo(float).tiny)) for each in variances]
+
+
+def _combine(parts: list[_Subclass], fits: list[_Fit], variances: list[Floats]) -> tuple[Estimate, float]:
+    """The estimate with its HC2 sandwich variance, and how many equal links that variance is worth."""
+    shares = np.array([part.size for part in parts])
+    shares /= shares.sum()
+    influence = np.concatenate([share * fit.influence for share, fit in zip(shares, fits, strict=True)])
+    modelled, free = np.concatenate(variances), np.concatenate([fit.free for fit in fits])
+    squares = np.where(free > 0, np.concatenate([fit.squares for fit in fits]), modelled)
+    expected = influence**2 * (modelled / modelled.max())
+    effective = min(1 / ((expected / expected.sum()) ** 2).sum(), free.sum())
+    variance = float(influence**2 @ squares) if squares[free > 0].any() else 0.0
+    return Estimate(float(shares @ [fit.effect for fit in fits]), variance, len(free)), float(effective)

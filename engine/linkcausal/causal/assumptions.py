@@ -1,0 +1,72 @@
+"""Warnings for data that speak against the corrected estimate's assumptions."""
+
+from collections.abc import Iterator
+from statistics import NormalDist
+
+import numpy as np
+
+from linkcausal.arrays import Bools, Floats
+from linkcausal.problems import Notice
+
+_NEAR_CERTAIN = 0.95
+_CERTAIN = 0.999
+"""Above this, probabilities differ by the rarity of a name and not by any real risk of error."""
+_CRITICAL = NormalDist().inv_cdf(1 - 0.005 / 2)
+"""Each of the two tests raises a false alarm in 0.5% of studies."""
+# In a large study any difference is significant, so it must also be this large.
+_RATE_RATIO = 1.03
+_RANK_SHIFT = 0.02
+
+
+def assumption_notices(cohort_treated: Bools, treated: Bools, probability: Floats) -> Iterator[Notice]:
+    """`treated` and `probability` describe the links that the corrected estimate uses."""
+    if np.mean(probability >= _NEAR_CERTAIN) < 0.5:
+        yield Notice(
+            "few-certain-links",
+            "Under half of the links are near certain (probability 0.95 or more), so the corrected estimate "
+            "depends heavily on the probabilities being right. Add linking fields, or review some pairs.",
+        )
+    if higher := _links_more_often(cohort_treated, treated, probability):
+        yield Notice(
+            "link-rate-differs",
+            f"The {higher} are linked more often than the other arm, by more than chance explains. The "
+            "corrected estimate assumes that linkage does not depend on treatment, and every estimate may "
+            "describe a selected group. Compare linked with unlinked records, and find out how each arm's "
+            "identifiers were collected.",
+        )
+    if higher := _has_surer_links(treated, probability):
+        yield Notice(
+            "link-quality-differs",
+            f"The {higher} have more certain links than the other arm, by more than chance explains. The "
+            "corrected estimate assumes that linkage errors do not depend on treatment, so it may be "
+            "biased. Compare it with the known links' estimate, and review uncertain pairs in both arms.",
+        )
+
+
+def _links_more_often(cohort_treated: Bools, treated: Bools, probability: Floats) -> str | None:
+    """Compares the expected number of true links for each File A record."""
+    arm = np.append(
+        treated, np.arange(len(cohort_treated) - len(treated)) < cohort_treated.sum() - treated.sum()
+    )
+    linked = np.append(np.where(probability > _CERTAIN, 1, probability), np.zeros(len(arm) - len(treated)))
+    low, high = sorted((linked[arm].mean(), linked[~arm].mean()))
+    return _higher_arm(linked, arm) if high > _RATE_RATIO * low else None
+
+
+def _has_surer_links(treated: Bools, probability: Floats) -> str | None:
+    """Wilcoxon's rank-sum test."""
+    if treated.all() or not treated.any():
+        return None
+    _, place, counts = np.unique(np.minimum(probability, _CERTAIN), return_inverse=True, return_counts=True)
+    rank = (np.cumsum(counts) - counts / 2)[place] / len(place)
+    shift = abs(rank[treated].mean() - rank[~treated].mean())
+    return _higher_arm(rank, treated) if shift > _RANK_SHIFT else None
+
+
+def _higher_arm(values: Floats, treated: Bools) -> str | None:
+    """The arm with the significantly higher mean, by the variance over all reshuffles of the arms."""
+    difference = values[treated].mean() - values[~treated].mean()
+    variance = values.var(ddof=1) * (1 / treated.sum() + 1 / (~treated).sum())
+    if difference**2 <= _CRITICAL**2 * variance:
+        return None
+    return "treated" if difference > 0 else "controls"

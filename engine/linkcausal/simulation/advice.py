@@ -1,0 +1,128 @@
+"""Which rule suits my study? Simulates outcomes for the analyst's own links, and tries each estimator."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from linkcausal.analysis import ESTIMATORS, Analysis, Traced
+from linkcausal.arrays import Floats
+from linkcausal.causal.corrected import estimate_corrected
+from linkcausal.causal.estimators import estimate_effect
+from linkcausal.problems import InputError
+from linkcausal.progress import SILENT, Progress
+from linkcausal.simulation.performance import Performance, assess
+from linkcausal.simulation.pool import Quiet, report_run
+from linkcausal.simulation.trial import LAB_ESTIMATORS, figures
+from linkcausal.stopping.path import trace_path
+from linkcausal.stopping.sample import adjusters
+
+_SEED = 1
+_FEWEST_RUNS, _MOST_RUNS, _LINKS_IN_ALL = 50, 400, 5_000_000
+_LEAST_FREEDOM = 10
+
+
+@dataclass(frozen=True, eq=False)
+class OutcomeModel:
+    """Least squares on the known links. `mean` is for every link; a 0/1 outcome has no `residuals`."""
+
+    mean: Floats
+    residuals: Floats | None
+    effect: float
+
+    def draw(self, rng: np.random.Generator) -> Floats:
+        if self.residuals is None:
+            return (rng.random(len(self.mean)) < self.mean).astype(float)
+        return self.mean + rng.choice(self.residuals, len(self.mean))
+
+
+@dataclass(frozen=True)
+class Advice:
+    effect: float
+    binary: bool
+    known_links: int
+    links: int
+    false_links: float
+    performance: dict[str, Performance]
+
+    @property
+    def runs(self) -> int:
+        return self.performance["perfect"].runs
+
+    @property
+    def best(self) -> tuple[str, ...]:
+        """The estimator of least error, then those that chance cannot tell from it.
+
+        Estimators whose intervals hold are preferred, if there are any.
+        """
+        usable = {name: self.performance[name] for name in ESTIMATORS}
+        usable = {name: each for name, each in usable.items() if each.not_estimable == 0}
+        sound = {name: each for name, each in usable.items() if name not in self.too_narrow} or usable
+        ranked = sorted(sound, key=lambda name: sound[name].mse)
+        return tuple(
+            name for name in ranked if sound[name].mse <= sound[ranked[0]].mse + 2 * sound[ranked[0]].mse_mcse
+        )
+
+    @property
+    def too_narrow(self) -> tuple[str, ...]:
+        """The estimators whose intervals cover less than 93%, by more than chance explains."""
+        found = ((name, self.performance[name]) for name in ESTIMATORS)
+        return tuple(name for name, each in found if each.coverage + 2 * each.coverage_mcse < 0.93)
+
+
+def advise(analysis: Analysis, progress: Progress = SILENT, runs: int | None = None) -> Advice:
+    """Large studies get fewer runs, since each takes longer."""
+    progress.update("Fitting an outcome model to the known links")
+    model = fit_outcome_model(analysis)
+    sample, design, units = analysis.sample, analysis.design, analysis.path.units
+    probability, size = sample.links.probability, len(sample.links)
+    runs = runs or min(max(_LINKS_IN_ALL // size, _FEWEST_RUNS), _MOST_RUNS)
+    pool = np.sort(analysis.outcome.values[~np.isnan(analysis.outcome.values)])
+    covariates = adjusters(design.cohort, analysis.study.causal)[sample.members]
+    quiet, found = Quiet(progress), []
+    for run in range(runs):
+        report_run(run, runs, progress)
+        rng = np.random.default_rng([run, _SEED])
+        right = rng.random(size) < probability
+        outcome = np.where(right, model.draw(rng), rng.choice(pool, size))
+        drawn = replace(units, outcome=outcome)
+        path = trace_path(sample, drawn, quiet)
+        corrected = estimate_corrected(design, sample.members, covariates, outcome, probability, pool, quiet)
+        estimates = Traced(sample, path, corrected, ()).estimates(analysis.study.stopping)
+        found.append(figures([estimate_effect(drawn.take(right)), *estimates.values()]))
+    table = np.stack(found)
+    performance = {name: assess(table[:, at], model.effect) for at, name in enumerate(LAB_ESTIMATORS)}
+    known, false = int(sample.links.known.sum()), float((1 - probability).sum())
+    return Advice(model.effect, model.residuals is None, known, size, false, performance)
+
+
+def fit_outcome_model(analysis: Analysis) -> OutcomeModel:
+    sample, cohort = analysis.sample, analysis.design.cohort
+    known, w = sample.links.known, cohort.treated[sample.members]
+    if not analysis.path.estimable.any():
+        raise InputError("This study gives no estimate, so there are no rules to compare. See its warnings.")
+    too_few = InputError(
+        f"There are too few known links ({known.sum():,}) in one arm, or for this many covariates, to model "
+        "the outcome. Confirm more pairs on the Links page, or use fewer covariates."
+    )
+    if min((known & w).sum(), (known & ~w).sum()) < 2:
+        raise too_few
+    x = cohort.matrix[sample.members]
+    x = x[:, np.ptp(x[known], axis=0) > 0]
+    x = np.column_stack([np.ones(len(w)), w, (x - x[known].mean(axis=0)) / x[known].std(axis=0)])
+    centre = np.median(sample.outcome[known])
+    y = sample.outcome[known] - centre
+    slopes, _, rank, _ = np.linalg.lstsq(x[known], y, rcond=1e-8)
+    if len(y) - rank < _LEAST_FREEDOM:
+        raise too_few
+    if not np.ptp(y):
+        raise InputError("The known links all have the same outcome, so it cannot be modelled from them.")
+    mean = centre + x @ slopes
+    if not analysis.outcome.binary:
+        residuals = (y - x[known] @ slopes) * np.sqrt(len(y) / (len(y) - rank))
+        return OutcomeModel(mean, residuals, float(slopes[1]))
+    # Risks must stay between 0 and 1, which makes the effect differ a little from person to person.
+    risk_0, risk_1 = (np.clip(mean + slopes[1] * (arm - x[:, 1]), 0, 1) for arm in (0, 1))
+    weights = sample.links.probability * (w if analysis.design.estimand == "att" else 1)
+    return OutcomeModel(
+        np.where(w, risk_1, risk_0), None, float(np.average(risk_1 - risk_0, weights=weights))
+    )

@@ -1,0 +1,94 @@
+"""One run: draw two files, analyse them as the product does, and record the results against the truth."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from linkcausal.analysis import ESTIMATORS, trace
+from linkcausal.arrays import Floats, Ints
+from linkcausal.causal.design import Design
+from linkcausal.causal.estimators import Estimate, Units, estimate_effect
+from linkcausal.pipeline import Pipeline
+from linkcausal.progress import SILENT, Progress
+from linkcausal.simulation.false_links import CORRECT, classify_links, outcome_weights
+from linkcausal.simulation.register import Register
+from linkcausal.simulation.settings import SCENARIOS, LabSettings
+from linkcausal.simulation.world import World, draw_world
+from linkcausal.stopping.path import ThresholdPath
+from linkcausal.stopping.rules import K_SWEEP, etsr
+from linkcausal.tables.model import Outcome
+
+LAB_ESTIMATORS = ("perfect", *ESTIMATORS)
+WARNINGS = ("link-rate-differs", "link-quality-differs", "few-certain-links")
+
+Measures = Mapping[str, Floats]
+"""One run's results. With s for scenario, t for the known links and then each cut, and k for kind:
+
+estimates [s, estimator, 4] and sweep [s, tether, 4], as in `figures`; path [s, t, 2], the estimate and its
+variance; shifts [s, t, k]; sets [t, 2], links and duplicates; kinds [t, k]; warned [warning].
+"""
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    """Everything that the runs share. Link sets are compared across runs at the falling scores `cuts`."""
+
+    settings: LabSettings
+    register: Register
+    cuts: Floats
+
+
+def figures(estimates: Iterable[Estimate]) -> Floats:
+    """A row of estimate, variance, threshold and links for each; NaN where there is none."""
+    return np.array([(each.estimate, each.variance, each.threshold, each.links) for each in estimates], float)
+
+
+def run_trial(experiment: Experiment, run: int, progress: Progress = SILENT) -> Measures:
+    """The scenarios differ in their outcomes alone, so they share one linkage and one design."""
+    settings, study = experiment.settings, experiment.settings.study
+    world = draw_world(experiment.register, settings, run)
+    pipeline = Pipeline(world.frame_a, world.frame_b, threads=1)
+    linked, design = pipeline.linked(study, progress), pipeline.design(study, progress)
+    found: dict[str, list[Floats]] = {"estimates": [], "sweep": [], "path": [], "shifts": []}
+    weights: dict[int, Floats] = {}
+    for name in settings.scenarios:
+        own, in_b = (traits.outcomes(SCENARIOS[name]) for traits in (world.a, world.b))
+        outcome = Outcome("File B", "y", in_b, binary=False)
+        traced = trace(linked.linkage, linked.links, design, outcome, study.causal, "all-agree", progress)
+        sample, path = traced.sample, traced.path
+        perfect = _perfect(world, design, own, settings.regression)
+        found["estimates"].append(figures([perfect, *traced.estimates(study.stopping).values()]))
+        found["sweep"].append(figures(etsr(path, k) for k in K_SWEEP))
+        rows = _rows(path, experiment.cuts)
+        at_cuts = np.column_stack([np.append(each, np.nan)[rows] for each in (path.estimate, path.variance)])
+        found["path"].append(at_cuts)
+
+        kinds, errors = classify_links(world, design, sample), sample.outcome - own[sample.links.row_a]
+        sizes = np.append(path.sets.links, 0)[rows]
+        shifts = np.full((len(rows), CORRECT), np.nan)
+        for at in np.flatnonzero(np.isfinite(at_cuts[:, 0])):
+            size = int(sizes[at])
+            if size not in weights:
+                weights[size] = outcome_weights(path.units.take(slice(size)))
+            shifts[at] = np.bincount(kinds[:size], weights[size] * errors[:size], CORRECT)[:CORRECT]
+        found["shifts"].append(shifts)
+        if name == settings.scenarios[0]:
+            codes = {notice.code for notice in traced.notices}
+            shared = {
+                "sets": np.column_stack([sizes, np.append(path.sets.duplicates, 0)[rows]]),
+                "kinds": [np.bincount(kinds[:size], minlength=CORRECT)[:CORRECT] for size in sizes],
+                "warned": [code in codes for code in WARNINGS],
+            }
+    return {name: np.array(values, float) for name, values in {**found, **shared}.items()}
+
+
+def _rows(path: ThresholdPath, cuts: Floats) -> Ints:
+    """The path's row for the known links and for each cut; -1 for an empty set."""
+    return np.array([0 if path.sets.has_known else -1, *map(path.sets.row_at, cuts)])
+
+
+def _perfect(world: World, design: Design, outcomes: Floats, regression: bool) -> Estimate:
+    covariates = world.a.covariates if regression else None
+    everyone = Units(design.subclass, world.a.treated, outcomes, covariates, design.subclasses, "ate")
+    return estimate_effect(everyone.take(slice(world.partners)))
