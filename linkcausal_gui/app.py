@@ -33,6 +33,7 @@ def _run(study: Path | None, example: bool) -> int:
 
     from linkcausal_gui.folders import user_folders
     from linkcausal_gui.garbage import collect_on_this_thread
+    from linkcausal_gui.libraries import FOR_ANALYSIS
     from linkcausal_gui.window import Window
 
     # Painting calls into Python hundreds of times, and each call waits this long for a busy worker.
@@ -55,7 +56,7 @@ def _run(study: Path | None, example: bool) -> int:
         window.setWindowState(Qt.WindowState.WindowMaximized)
     window.show()
     tasks = window.workspace.tasks
-    QTimer.singleShot(50, partial(tasks.start, "libraries", lambda _: None, lambda _: None, quiet=True))
+    QTimer.singleShot(50, partial(tasks.start, "libraries", FOR_ANALYSIS.load, lambda _: None, quiet=True))
     if example or study:
         QTimer.singleShot(50, partial(window.studies.open, study) if study else window.studies.open_example)
     status = application.exec()

@@ -6,29 +6,26 @@ import threading
 
 from linkcausal.progress import Progress
 
-_MODULES = (
-    "numpy",
-    "pyarrow.compute",
-    "pandas",
-    "scipy.sparse",
-    "scipy.special",
-    "sklearn.linear_model",
-    "pyqtgraph",
-)
-_lock = threading.Lock()
-_loaded = threading.Event()
+
+class Libraries:
+    """Work waits here first, because two threads that import a library at once can see it half made."""
+
+    def __init__(self, *modules: str) -> None:
+        self._modules, self._lock, self._loaded = modules, threading.Lock(), False
+
+    def load(self, progress: Progress) -> None:
+        while not self._loaded:
+            progress.update("Starting up")
+            if self._lock.acquire(timeout=0.1):
+                try:
+                    for name in self._modules:
+                        progress.check()
+                        importlib.import_module(name)
+                    gc.freeze()  # Later collections skip the libraries, and stay too short to notice.
+                    self._loaded = True
+                finally:
+                    self._lock.release()
 
 
-def load_libraries(progress: Progress) -> None:
-    """Every task starts here, because two threads that import these at once can see them half made."""
-    while not _loaded.is_set():
-        progress.update("Starting up")
-        if _lock.acquire(timeout=0.1):
-            try:
-                for name in _MODULES:
-                    progress.check()
-                    importlib.import_module(name)
-                gc.freeze()  # Later collections skip the libraries, so they stay too short to notice.
-                _loaded.set()
-            finally:
-                _lock.release()
+FOR_EVERY_TASK = Libraries("numpy", "pyarrow.compute", "pyqtgraph")
+FOR_ANALYSIS = Libraries("pandas", "scipy.sparse", "scipy.special", "sklearn.linear_model")

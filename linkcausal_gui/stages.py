@@ -13,6 +13,7 @@ from linkcausal.progress import Progress
 from linkcausal.study.settings import Study
 from linkcausal.study.stages import Stage, blockers, stage_key
 from linkcausal_gui.document import Document
+from linkcausal_gui.libraries import FOR_ANALYSIS
 from linkcausal_gui.tasks import Tasks
 
 if TYPE_CHECKING:
@@ -67,6 +68,8 @@ class _Lane:
         return Pipeline()
 
     def run(self, stage: Stage, study: Study, progress: Progress) -> object:
+        if stage != "linkage" or study.linkage.one_to_one:
+            FOR_ANALYSIS.load(progress)
         pipeline = self.pipeline
         methods = {"linkage": pipeline.linked, "design": pipeline.design, "results": pipeline.analysis}
         method: Callable[[Study, Progress], object] = methods[stage]

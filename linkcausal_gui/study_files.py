@@ -93,7 +93,7 @@ class StudyFiles(QObject):
                 answer = self._workspace.dialogs.ask(
                     "Replace a file", f"Use {path.name} as which file?", answers
                 )
-                empty = [each for each in SECTIONS if source_of(study, each).TITLE == answer]
+                empty = [each for each in SECTIONS if answer == source_of(study, each).TITLE]
             if empty:
                 self._document.edit(with_file(study, empty[0], path))
                 self._workspace.page_requested.emit("files")

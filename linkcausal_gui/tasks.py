@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from linkcausal.problems import InputError
 from linkcausal.progress import Cancelled, Progress
-from linkcausal_gui.libraries import load_libraries
+from linkcausal_gui.libraries import FOR_EVERY_TASK
 
 T = TypeVar("T")
 
@@ -31,7 +31,7 @@ class _Job:
 
     def _run(self) -> None:
         try:
-            load_libraries(self.progress)
+            FOR_EVERY_TASK.load(self.progress)
             self.progress.update("Working")
             self.value = self.work(self.progress)
         except BaseException as error:

@@ -1,10 +1,42 @@
-"""A row that wraps like words."""
+"""Layouts that adapt to the width of the window."""
 
 from PySide6.QtCore import QPoint, QRect, QSize, Qt
-from PySide6.QtWidgets import QLayout, QLayoutItem
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QBoxLayout, QLayout, QLayoutItem, QWidget
+
+
+class SideBySide(QWidget):
+    """Two widgets in a row, or one above the other where a row would be cramped."""
+
+    def __init__(self, left: QWidget, right: QWidget) -> None:
+        super().__init__()
+        self._shares = (1, 1)
+        self._box = QBoxLayout(QBoxLayout.Direction.LeftToRight, self)
+        self._box.setContentsMargins(0, 0, 0, 0)
+        self._box.setSpacing(10)
+        self._box.setSizeConstraint(QLayout.SizeConstraint.SetNoConstraint)
+        for widget in (left, right):
+            self._box.addWidget(widget, 1)
+        self.setMinimumWidth(560)
+
+    def set_shares(self, left: int, right: int) -> None:
+        self._shares = left, right
+        self._arrange()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._arrange()
+
+    def _arrange(self) -> None:
+        wide = self.width() >= self.fontMetrics().horizontalAdvance("x" * 130)
+        direction = QBoxLayout.Direction
+        self._box.setDirection(direction.LeftToRight if wide else direction.TopToBottom)
+        for place, share in enumerate(self._shares):
+            self._box.setStretch(place, share if wide else 0)
 
 
 class FlowLayout(QLayout):
+    """A row that wraps like words."""
+
     def __init__(self, spacing: int = 6) -> None:
         super().__init__()
         self._items: list[QLayoutItem] = []

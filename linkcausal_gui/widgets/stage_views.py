@@ -116,3 +116,19 @@ class ResultArea(QWidget):
             self.veil.text = text
             self.veil.setAccessibleName(text)
             self.veil.update()
+
+
+class ResumeBanner(QWidget):
+    """Offers to go on looking at the files, after Cancel."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._inspection = workspace.inspection
+        text = label("You cancelled the work on the files, so this page is incomplete.")
+        line = row(text, button("Carry on", self._inspection.resume), grow=text)
+        self.setLayout(column(panel(line, "info", (12, 6))))
+        self._inspection.changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        self.setHidden(not self._inspection.cancelled)

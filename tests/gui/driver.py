@@ -3,7 +3,16 @@
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLabel, QLineEdit, QWidget
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QComboBox,
+    QLabel,
+    QLineEdit,
+    QListWidget,
+    QWidget,
+)
 
 
 class ScriptedDialogs:
@@ -87,6 +96,30 @@ class Driver:
         self.qtbot.keyClicks(entry, text)
         self.qtbot.keyClick(entry, Qt.Key.Key_Return)
         self.settle()
+
+    def tick(self, name, *entries):
+        """Click these entries of a list."""
+        view = self.find(name, QListWidget)
+        for entry in entries:
+            (item,) = view.findItems(entry, Qt.MatchFlag.MatchExactly)
+            view.scrollToItem(item)
+            self.qtbot.mouseClick(
+                view.viewport(), Qt.MouseButton.LeftButton, pos=view.visualItemRect(item).center()
+            )
+        self.settle()
+
+    def menu(self, text):
+        """Choose an entry of any menu."""
+        (entry,) = (
+            each for each in self.window.findChildren(QAction) if each.text().replace("&", "") == text
+        )
+        assert entry.isEnabled(), text
+        entry.trigger()
+        self.settle()
+
+    def status(self, key):
+        """The state and the note that the step list shows."""
+        return self.window.steps.status(key)
 
     def text(self):
         """All that the visible labels say."""

@@ -1,0 +1,75 @@
+"""How a column is described to the analyst."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+
+from linkcausal.problems import InputError
+from linkcausal.tables.header import locate
+from linkcausal.tables.model import Table
+from linkcausal.tables.profile import ColumnProfile
+
+
+def shortened(text: str, most: int = 40) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def percent(share: float) -> str:
+    """Never rounds a few to none, or most to all."""
+    return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"
+
+
+def common_values(profile: ColumnProfile) -> str:
+    return ", ".join(f"{shortened(text, 24)} ({count:,})" for text, count in profile.common)
+
+
+def facts(profile: ColumnProfile) -> str:
+    missing = percent(profile.missing_share)
+    return f"{profile.kind.capitalize()}, {profile.distinct:,} distinct, {missing} missing"
+
+
+def summary(profile: ColumnProfile) -> str:
+    lines = (
+        profile.name,
+        profile.label,
+        facts(profile),
+        common_values(profile),
+    )
+    return "\n".join(filter(None, lines))
+
+
+def column_options(
+    table: Table | None, profiles: Sequence[ColumnProfile] | None, empty: str
+) -> list[tuple[str, str | None]]:
+    """Entries for a drop-down list. Until the profiles come, the names stand alone."""
+    if not profiles:
+        return [(empty, None), *((name, name) for name in (table.columns if table else ()))]
+    return [(empty, None), *((f"{each.name}  ({_hint(each)})", each.name) for each in profiles)]
+
+
+def _hint(profile: ColumnProfile) -> str:
+    if profile.distinct == 2:
+        return " or ".join(sorted(shortened(text, 14) for text, _ in profile.common))
+    return shortened(profile.label) or profile.kind
+
+
+def as_in_file(table: Table | None, name: str) -> str:
+    """A study may say "surname" for the column SURNAME."""
+    with suppress(InputError):
+        if table and name not in table.columns:
+            header = list(table.columns)
+            return header[locate(table.name, header, [name])[name]]
+    return name
+
+
+def codes_text(codes: Iterable[str]) -> str:
+    return "; ".join(filter(None, codes))
+
+
+def parse_codes(text: str, complete: bool) -> list[str] | None:
+    """Semicolons separate codes, and so does a comma with a space: "-9,9" may be one number.
+
+    An empty code marks a list as complete, so that the usual codes are not added to it.
+    """
+    codes = [code.strip() for code in text.replace(", ", ";").split(";") if code.strip()]
+    return codes + [""] * complete or None
