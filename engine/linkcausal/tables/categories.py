@@ -1,5 +1,6 @@
 """Columns of categories, and those with just two: a treatment, or an outcome that is an event."""
 
+import re
 import unicodedata
 from dataclasses import dataclass
 
@@ -10,11 +11,12 @@ from linkcausal.problems import Fix
 from linkcausal.tables import arrow
 from linkcausal.tables.cells import Cells
 from linkcausal.tables.columns import number_texts
-from linkcausal.tables.header import quoted
+from linkcausal.tables.header import quoted, tidy_name
 from linkcausal.tables.numbers import parse_numbers, share_of_numbers
 
 MERGED = "spelling merged with a commoner one"
 
+_IDLE_ENDING = re.compile(r"(?<=\d)\.0$|(?<=\w)\.$")
 _TRUE = {"1", "yes", "y", "true", "ja", "oui", "sí", "si", "sim", "wahr", "vrai", "waar", "verdadero", "vero"}
 _FALSE = {"0", "no", "n", "false", "nein", "non", "nee", "nej", "não", "falsch", "faux", "onwaar", "falso"}
 _YES = _TRUE | {"treated", "treatment", "treat", "intervention", "exposed", "active"}
@@ -37,11 +39,12 @@ class Categories:
 
 
 def _key(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    words = " ".join(unicodedata.normalize("NFKC", tidy_name(text)).casefold().split())
+    return _IDLE_ENDING.sub("", words)
 
 
 def categorise(cells: Cells) -> Categories:
-    """Texts that differ only in case or spacing are one category, and so are 1 and 1.0."""
+    """Texts that differ only in case, spacing or a full stop are one category, and so are 1 and 1.0."""
     names = cells.labels
     values = np.full(len(names), np.inf)
     if share_of_numbers(cells) > 0.5:

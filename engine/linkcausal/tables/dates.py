@@ -35,7 +35,7 @@ _MONTHS = (
 _FILLER = re.compile(
     r"(?<=\d)(ST|ND|RD|TH|ER)\b|\b(OF|DE|(MON|TUES?|WED(NES)?|THU(RS)?|FRI|SAT(UR)?|SUN)(DAY)?)\b"
 )
-_UNKNOWN_PART = re.compile(r"\?+|X{2,4}|UNK?|UK|\*+")
+_UNKNOWN_PART = re.compile(r"\?+|\*+|(?<![A-Z])(X{2,4}|UNK?|UK)(?![A-Z])")
 _TOKEN = re.compile(r"[0-9]+|[A-Z]+")
 _TIME = r"(?i)(T|,? +|:)\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([AP]M)? ?(Z|UTC|GMT|[-+]\d\d(:?\d\d)?)?$"
 _DAYS = np.array([31, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])

@@ -51,11 +51,12 @@ def read_delimited(path: Path, source: Source, wanted: Sequence[str] | None, pro
         repeats=body.repeats,
         notes=dialect.notes,
     )
-    guesses = (
+    guesses: tuple[Guess, ...] = (
         Guess((source.SECTION, "encoding"), source.encoding or decoded.encoding, source.encoding is not None),
         Guess((source.SECTION, "separator"), dialect.separator, source.separator is not None),
         header_guess,
     )
+    guesses = tuple(guess for guess in guesses if guess.value is not None)
     notices = (*decoded.notices, *notices, *body.notices, *_swallowed_rows(name, body, dialect))
     return Table(
         name, body.rows, body.columns, header, guesses, log, notices, (), dialect.decimal, dialect.separator

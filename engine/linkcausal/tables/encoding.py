@@ -2,9 +2,7 @@
 
 import codecs
 import re
-from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -12,6 +10,7 @@ import pyarrow as pa
 from linkcausal.problems import Fix, InputError, Notice, Problem
 from linkcausal.progress import Progress
 from linkcausal.study.settings import Source
+from linkcausal.tables.code_pages import MIXED, guess_code_page
 from linkcausal.tables.files import BLOCK, SAVE_AGAIN
 
 ENCODINGS = {
@@ -43,27 +42,14 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_WESTERN = ("äöüßé", "àâçéèêëîïôùûüœ", "áéíóúñü", "áâãàçéêíóôõú", "æøåé", "åäöéšž", "àèéìòù", "áðéíóúýþæö")
-_CENTRAL = ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíľňóôšťúýž", "áéíóöőúüű", "ăâîşţ", "čćđšž")
-_ALPHABETS = {
-    "cp1252": _WESTERN,
-    "cp1250": _CENTRAL,
-    "cp1254": ("çğıöşüâi̇",),
-    "cp1257": ("ąčęėįšųūž", "āčēģīķļņšūž"),
-    "mac-roman": _WESTERN,
-    "cp850": _WESTERN,
-    "iso8859-2": _CENTRAL,
-}
-_SIGNS = "’‘“”–—…€£°±µ²³½§×\u00a0"
-_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,40}")
-_UTF8_LETTER = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 
 
 @dataclass(frozen=True)
 class Decoded:
     data: bytearray
-    encoding: str
+    encoding: str | None
+    """None for a mixture, which no setting names."""
     notices: tuple[Notice, ...] = ()
 
 
@@ -98,37 +84,46 @@ def decode(name: str, data: bytearray, source: Source, progress: Progress) -> De
     stated = next((each for mark, each in _MARKS.items() if data.startswith(mark)), None)
     encoding = stated or given or _wide(data)
     if encoding in (None, "utf-8") and _is_utf8(data):
-        decoded = Decoded(data, "utf-8")
-    elif encoding is None:
         _refuse_binary(name, data)
-        encoding = _legacy(name, data, source)
-        doubt = Notice(
-            "encoding-guessed",
-            f"{name} does not state its encoding, and was read as {ENCODINGS.get(encoding, encoding)}. "
-            f"If accented letters are wrong in the preview, set {source.SECTION}.encoding.",
-        )
-        notices = () if encoding == "cp1252" else (doubt,)
-        decoded = Decoded(_transcode(name, data, encoding, source, progress), encoding, notices)
-    else:
-        doubt = Notice(
-            "encoding-doubtful",
-            f"{name} looks like UTF-8, but was read as {encoding}, as the study says. "
-            f"If accented letters are wrong in the preview, remove {source.SECTION}.encoding.",
-        )
-        doubtful = not encoding.startswith("utf") and _is_utf8(data) and not data.isascii()
-        notices = (doubt,) if doubtful else ()
-        decoded = Decoded(_transcode(name, data, encoding, source, progress), encoding, notices)
-    _refuse_binary(name, decoded.data)
-    return decoded
+        return Decoded(data, "utf-8")
+    check = f"If accented letters are wrong in the preview, change {source.SECTION}.encoding."
+    doubt = None
+    if encoding is None:
+        _refuse_binary(name, data)
+        encoding = guess_code_page(data)
+        if encoding is None:
+            raise _ask(name, source, "it is not UTF-8, and its encoding could not be worked out")
+        if encoding != "cp1252":
+            called = "a mixture of UTF-8 and Windows-1252" if encoding == MIXED else ENCODINGS[encoding]
+            doubt = f"{name} does not state its encoding, and was read as {called}. {check}"
+    elif not encoding.startswith("utf") and _is_utf8(data) and not data.isascii():
+        doubt = f"{name} looks like UTF-8, but was read as {encoding}, as the study says. {check}"
+    text = _transcode(name, data, encoding, source, progress)
+    _refuse_binary(name, text)
+    notices = (Notice("encoding-doubtful", doubt),) if doubt else ()
+    return Decoded(text, None if encoding == MIXED else encoding, notices)
 
 
 def _refuse_binary(name: str, data: bytearray) -> None:
     start = data[:4096]
-    zeros = any(data.find(0, at, at + BLOCK) >= 0 for at in range(0, len(data), BLOCK))
-    if zeros or len(_CONTROL.findall(start)) > len(start) / 50:
+    if len(_CONTROL.findall(start)) > max(1, len(start) / 50):
         raise InputError(
             f"{name} holds binary data: it is damaged, or is not a table in a known format. {SAVE_AGAIN}"
         )
+    if (zero := data.find(0)) >= 0:
+        raise InputError(
+            f"{name}, line {data.count(10, 0, zero) + 1:,}: this line holds binary data (a zero byte), so the "
+            "file may be damaged. Export it again, or mend the line."
+        )
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeDecodeError) or error.reason == "unexpected end of data":
+        raise error
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(MIXED, _as_windows_1252)
 
 
 def _wide(data: bytearray) -> str | None:
@@ -142,7 +137,8 @@ def _wide(data: bytearray) -> str | None:
 def _transcode(name: str, data: bytearray, encoding: str, source: Source, progress: Progress) -> bytearray:
     if encoding == "utf-16" and not data.startswith(tuple(_MARKS)):
         encoding = _wide(data) or "utf-16-le"
-    decoder = codecs.getincrementaldecoder(encoding)()
+    encoding, errors = ("utf-8", MIXED) if encoding == MIXED else (encoding, "strict")
+    decoder = codecs.getincrementaldecoder(encoding)(errors)
     result = bytearray()
     step = BLOCK // 4
     try:
@@ -164,58 +160,3 @@ def _ask(name: str, source: Source, why: str) -> InputError:
         fixes.insert(0, Fix("Detect the encoding", setting, None))
     remedy = f'Set {source.SECTION}.encoding, for example to "cp1252", or save the file as UTF-8.'
     return InputError(Problem(f"{name}: {why}. {remedy}", tuple(fixes)))
-
-
-def _accented_words(data: bytearray) -> Counter[bytes]:
-    """A sample of the words with bytes beyond ASCII, wherever in the file they are."""
-    words: Counter[bytes] = Counter()
-    step = 2**16
-    for at in range(0, len(data), step):
-        if not data[at : at + step].isascii():
-            words.update(map(bytes, _WORD.findall(data[at : at + step])))
-            if words.total() > 5000:
-                break
-    return words
-
-
-def _legacy(name: str, data: bytearray, source: Source) -> str:
-    words = _accented_words(data)
-    in_utf8 = sum(n for word, n in words.items() if _UTF8_LETTER.sub(b"", word).isascii())
-    if in_utf8 > 0.3 * words.total():
-        return "utf-8"  # with a fault, which decoding will point to
-    high = sum(n * sum(byte > 127 for byte in word) for word, n in words.items())
-    if high < 0.6 * sum(n * len(word) for word, n in words.items()) or high < 2 * words.total():
-        # General detectors confuse the Latin code pages on lists of names, so these are scored by spelling.
-        return min(_ALPHABETS, key=lambda each: _oddness(words, each) + 0.1 * (each != "cp1252"))
-    from charset_normalizer import from_bytes
-
-    candidates = [each for each in ENCODINGS if each not in _ALPHABETS and not each.startswith("utf")]
-    sample = b" ".join(word for word in words.elements() if len(word) < 40)
-    best = from_bytes(sample, cp_isolation=candidates, threshold=0.5).best()
-    if best is None:
-        raise _ask(name, source, "it is not UTF-8, and its encoding could not be worked out")
-    return codecs.lookup(best.encoding).name
-
-
-def _oddness(words: Counter[bytes], encoding: str) -> float:
-    """From 0, if every word is spelt like one of a language that uses this code page, to about 1."""
-    odd = 0.0
-    letters: Counter[str] = Counter()
-    for word in words:
-        try:
-            text = word.decode(encoding)
-        except UnicodeDecodeError:
-            return np.inf
-        own = {char for char in text.lower() if not char.isascii() and char not in _SIGNS}
-        inside = text[1:-1].replace("’", "").replace("\u00a0", "").replace("–", "")
-        foreign = not any(own <= set(alphabet) for alphabet in _ALPHABETS[encoding])
-        miscased = any(
-            (not after.isascii() and before.islower() and after.isupper())
-            or (at == 0 and not before.isascii() and before.islower() and after.isupper())
-            for at, (before, after) in enumerate(pairwise(text))
-        )
-        odd += foreign or miscased or any(char in _SIGNS for char in inside) or text[0] in "‘“”…"
-        letters.update(own)
-    # A file tends to hold one language's names, so letters of many alphabets are a weaker sign of a misfit.
-    covered = max(sum(letters[char] for char in alphabet) for alphabet in _ALPHABETS[encoding])
-    return odd / max(len(words), 1) + 0.25 * (1 - covered / letters.total() if letters else 0)

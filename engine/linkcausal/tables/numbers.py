@@ -20,7 +20,7 @@ REWRITTEN = "number rewritten without its symbols or decimal comma"
 _PLAIN = r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
 _CURRENCY = r"(?:\p{Sc}|US\$|USD|EUR|GBP|CHF|kr\.?)"
 _DRESSED = (
-    rf"[-+−–('\p{{Zs}}]*{_CURRENCY}?[-+−\p{{Zs}}]*[.,]?\d[\d.,'’\p{{Zs}}]*([eE][-+]?\d+)?"
+    rf"[-+−–('\p{{Zs}}]*{_CURRENCY}?[-+−\p{{Zs}}]*[.,]?[\d０-９][\d.,'’０-９．，\p{{Zs}}]*([eE][-+]?\d+)?"
     rf"(%|{_CURRENCY})?[-)]?"
 )
 _NINES = [10.0**digits - less for digits in range(2, 10) for less in (1, 2, 3)]
@@ -29,6 +29,7 @@ _MISSING_CODES = [
 ]
 _MISSING_CODES += [-1, -7, -8]
 _NO_ANSWER = "(?i).*(missing|unknown|refus|n.?t know|not (stated|applic)).*"
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，＋－", "0123456789.,+-")
 _GROUP: dict[DecimalMark, str] = {".": ",", ",": "."}
 _SHOWS_POINT = re.compile(r"-?(\d+\.(\d\d?|\d{4,})|(0|\d{4,})\.\d{3}|\d{1,3}(,\d{3})+\.\d+)")
 _SHOWS_COMMA = re.compile(r"-?(\d+,(\d\d?|\d{4,})|(0|\d{4,}),\d{3}|\d{1,3}(\.\d{3})+,\d+)")
@@ -56,6 +57,8 @@ def decimal_shown(cells: Iterable[str]) -> DecimalMark | None:
 
 def _undress(texts: Texts) -> Texts:
     """Leave the sign, the digits and the marks between them."""
+    wide = arrow.matches(texts, ".*[０-９].*")
+    texts = arrow.rewrite(texts, wide, arrow.in_python(lambda text: text.translate(_FULL_WIDTH)))
     for pattern, replacement in (
         (r"[\p{Zs}]+", " "),
         ("[−–‐‑]", "-"),

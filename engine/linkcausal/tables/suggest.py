@@ -24,6 +24,7 @@ from linkcausal.tables.spelling import clean_codes
 _SAMPLE_ROWS = 200_000
 _UNNAMED_COLUMNS = 40
 """So many columns of each file are also compared by their contents alone."""
+_SMALL_OR_YEAR = r"\d{1,3}|(19|20)\d\d"
 _DATE_PARTS: tuple[Meaning, ...] = ("birth_year", "birth_month", "birth_day")
 _BARE_PARTS: dict[str, Meaning] = {"year": "birth_year", "month": "birth_month", "day": "birth_day"}
 
@@ -66,7 +67,9 @@ class _Candidate:
             return COMPARISONS[self.meaning]
         if self.fractional:
             return "number"
-        if self.kind == "category" or (len(self.cells.texts) <= 150 and self.kind == "number"):
+        if self.kind == "category" or (
+            self.kind == "number" and self.side.share_matching(_SMALL_OR_YEAR) > 0.9
+        ):
             return "exact"
         if self.side.share_matching(r".*\d.*") > 0.5:
             return "text" if self.side.share_matching(f".*{LETTER}{{5}}.*") > 0.5 else "code"

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from linkcausal.problems import Fix, InputError, Problem
 from linkcausal.progress import SILENT
@@ -21,6 +21,8 @@ from linkcausal.tables.model import Guess, Table
 from linkcausal.tables.numbers import decimal_shown
 
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
+# The record that opens an .xls workbook, and then the one that marks it as encrypted.
+_FILEPASS = re.compile(rb"\x09\x08\x10\x00\x00\x06\x05\x00.{12}(\x86\x00\x00\x00)?\x2f\x00", re.DOTALL)
 _DIMENSION = re.compile(rb'<(?:\w+:)?dimension ref="(?:\w+:)?([A-Z]{1,3})(\d{1,9})"')
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d{1,9})"[^<>/]*>')
 _LAST_SERIAL = 2_958_465  # 31 December 9999
@@ -31,15 +33,12 @@ def read_workbook(path: Path, source: Source, wanted: Sequence[str] | None) -> T
     contents = bytes(read_contents(path, SILENT))
     if contents.startswith(b"PK"):
         _check_archive(name, contents)
-    elif _ENCRYPTED in contents:
+    elif _ENCRYPTED in contents or _FILEPASS.search(contents):
         raise password_protected(name)
-    try:
-        with CalamineWorkbook.from_filelike(io.BytesIO(contents)) as workbook:
-            sheets = [each.name for each in workbook.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
-            sheet = _choose_sheet(name, workbook, sheets, source)
-            rows: list[list[Any]] = sheet.to_python()
-    except PasswordError:
-        raise password_protected(name) from None
+    with CalamineWorkbook.from_filelike(io.BytesIO(contents)) as workbook:
+        sheets = [each.name for each in workbook.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+        sheet = _choose_sheet(name, workbook, sheets, source)
+        rows: list[list[Any]] = sheet.to_python()
     if not rows or sheet.start is None:
         raise layout.empty_file(f'{name}, sheet "{sheet.name}",')
     # Empty rows are put back, so that header_row is the number that the spreadsheet shows.
