@@ -34,10 +34,13 @@ class Key:
         return equal
 
     @cached_property
+    def counts_b(self) -> Ints:
+        return np.bincount(self.b, minlength=self.size + 1)
+
+    @cached_property
     def chance(self) -> float:
         """The share of all pairs that this key alone admits."""
-        counts_a, counts_b = (np.bincount(x, minlength=self.size + 1)[:-1] for x in (self.a, self.b))
-        return int((counts_a * counts_b).sum()) / len(self.a) / len(self.b)
+        return int(self.counts_b[self.a[self.a != self.size]].sum()) / len(self.a) / len(self.b)
 
 
 def make_key(values: Values, part: int | None = None) -> Key:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linkcausal.arrays import Bools, Codes, Floats
-from linkcausal.linkage.frequencies import value_frequencies
+from linkcausal.linkage.frequencies import seldom, value_frequencies
 from linkcausal.linkage.names import Names
 from linkcausal.linkage.records import Values
 
@@ -114,6 +114,15 @@ class TextComparison(CodeComparison):
         self._names = Names(values)
         spellings = values.spellings
         self._allowance = np.maximum(self._allowance, spellings.allowance(0.9))
+        # An initial or a double name can match a value of any length.
+        self._allowance[spellings.length == 1] = 32
+        if 5 * len(values.source.words) < values.missing:
+            self._allowance[spellings.compound] = 32
+        self._least_source = seldom(values, self.frequency) / 2
+
+    def commonness(self, levels: Levels, a: Codes, b: Codes) -> Floats:
+        """Two rare spellings can both be slips for one value, which is no rarer than real values are."""
+        return np.maximum(super().commonness(levels, a, b), self._least_source * (levels > 0))
 
     def _tests(self, a: Codes, b: Codes) -> dict[str, Bools]:
         similarity, typo = self._spelling(a, b)
@@ -137,7 +146,8 @@ class TextComparison(CodeComparison):
 class NameComparison(TextComparison):
     kinds: ClassVar[tuple[LevelKind, ...]] = (
         _exact(0.8),
-        LevelKind("typo", "One edit or transposition", 0.09, by_frequency=True),
+        LevelKind("typo", "One edit or transposition", 0.08, by_frequency=True),
+        LevelKind("variant", "One edit between two usual spellings", 0.01, by_frequency=True),
         LevelKind("nickname", "Nickname", 0.01, by_frequency=True),
         LevelKind("compound", "One is part of a compound name", 0.01, by_frequency=True),
         LevelKind("close", f"Jaro-Winkler {CLOSE} or more", 0.02, by_frequency=True),
@@ -154,7 +164,8 @@ class NameComparison(TextComparison):
         contained, abbreviated, overlap = self._names.share_words(a, b)
         return {
             "exact": similarity == 1,
-            "typo": typo,
+            "typo": typo & ~self._both_usual(a, b),
+            "variant": typo,
             "nickname": self._names.nickname(a, b),
             "compound": contained,
             "close": similarity >= CLOSE,
@@ -163,6 +174,12 @@ class NameComparison(TextComparison):
             "similar": similarity >= SIMILAR,
             "shared-word": overlap,
         }
+
+    def _both_usual(self, a: Codes, b: Codes) -> Bools:
+        """MEIER and MEYER are often two people. SCHMIDT and SCHMIDR seldom are."""
+        left, right = (self.values.counts_a[codes] + self.values.counts_b[codes] for codes in (a, b))
+        usual: Bools = np.minimum(left, right) >= 4 + 0.02 * np.maximum(left, right)
+        return usual
 
 
 class NumberComparison(CodeComparison):
@@ -214,8 +231,8 @@ class DateComparison(Comparison):
         dates = self.values.dates
         year, month, day = (part[a] == part[b] for part in dates.parts)
         one_part = (year & (month | day)) | (month & day)
-        typo = one_part.copy()
-        typo[one_part] = self.values.spellings.one_edit(a[one_part], b[one_part])
+        typo = year | day
+        typo[typo] = self.values.spellings.one_edit(a[typo], b[typo])
         return {
             "within-tolerance": within_tolerance(self.values, a, b),
             "partial": dates.compatible(a, b),

@@ -55,14 +55,21 @@ class Agreements:
         ]
         names = [place for place, kind in kinds.items() if kind == "name"]
         rest = set(places) - {*address, *names}
-        return bool(address) and len(names) < 2 and self.chance(rest) > 1e-3 and self.omits_person(places)
-
-    def omits_person(self, places: Places) -> bool:
-        """Whether a name or a date is left out, in which two people who share the rest would differ."""
-        return any(
-            key.values.field.compare in ("name", "date") and (place not in places or self.by_surname[place])
-            for place, key in enumerate(self.keys)
+        return (
+            bool(address)
+            and len(names) < 2
+            and self.chance(rest) > 1e-3
+            and bool(self.personal_beyond(places))
         )
+
+    def personal_beyond(self, places: Places) -> list[int]:
+        """The names and dates that are left out, in which two people who share the rest would differ."""
+        return [
+            place
+            for place, key in enumerate(self.keys)
+            if key.values.field.compare in ("name", "date")
+            and (place not in places or self.by_surname[place])
+        ]
 
 
 def dependent_sets(agreements: Agreements, scanner: Scanner) -> list[Places]:
@@ -120,7 +127,7 @@ def _add_patterns(agreements: Agreements, found: dict[Places, float]) -> list[Pl
     most = len(found) + _MOST_SETS
     for number in np.argsort(-at_stake, kind="stable")[:100]:
         places = tuple(np.flatnonzero(agree[:, which[first[number]]]).tolist())
-        if places in found or not agreements.omits_person(places):
+        if places in found or not agreements.personal_beyond(places):
             continue
         home = agreements.could_be_home(places)
         count = float((among_all if home else among_partnered)[number])

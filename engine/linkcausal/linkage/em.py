@@ -8,8 +8,8 @@ import numpy as np
 from linkcausal.arrays import Floats, Ints
 from linkcausal.linkage.competition import Competition
 from linkcausal.linkage.evidence import Evidence, Observed
+from linkcausal.linkage.joint_errors import JointErrors
 from linkcausal.linkage.model import Contribution, FieldWeights, ModelFit
-from linkcausal.linkage.moves import Moves
 from linkcausal.linkage.patterns import Patterns
 from linkcausal.linkage.reach import Reach
 from linkcausal.linkage.relatives import Relatives
@@ -32,7 +32,7 @@ class Model:
 
     evidence: Evidence
     m: list[Floats]
-    moves: Moves
+    errors: JointErrors
     relatives: Relatives
     competition: Competition
     pairs: Scored
@@ -64,8 +64,10 @@ class Model:
             weight = float(np.log2(field.ratios(m)[level] / commonness))
             steps.append(Contribution(field.values.field.name, detail, weight))
 
-        if together := float(np.log2(self.moves.factors(observed.levels)[0])):
-            steps.append(Contribution("Moves", "These fields tend to change together", together))
+        if together := float(np.log2(self.errors.factors(observed.levels)[0])):
+            steps.append(
+                Contribution("Errors together", "How often matches differ in this many fields", together)
+            )
         first, last = np.searchsorted(self.pairs.a, [a[0], a[0] + 1])
         kept = first + np.flatnonzero(self.pairs.b[first:last] == b[0])
         groups = [x.group[kept] for x in self.relatives.sets] if len(kept) else self.relatives.groups_of(a, b)
@@ -93,7 +95,7 @@ def fit_model(
     observed = _observe(scanner, evidence, kept, batches)
     progress.update("Looking for households")
     relatives = Relatives(scanner, evidence, kept, observed)
-    moves = Moves(evidence.fields)
+    errors = JointErrors(evidence.fields)
     reach = Reach(evidence.fields, scanner.passes)
 
     # Positions follow a hash of the contents, so the first records are a random sample.
@@ -102,7 +104,7 @@ def fit_model(
     sample = slice(int(np.searchsorted(a, size)))
     options = settings.partner_share, settings.one_to_one
     competition = Competition(a[sample], b[sample], copies[sample], (size, records.size_b), *options)
-    patterns = partial(Patterns, evidence, observed, moves, relatives)
+    patterns = partial(Patterns, evidence, observed, errors, relatives)
     m, iterations, converged = _learn(patterns(sample), competition, reach, progress)
 
     if size < records.size_a:
@@ -120,7 +122,7 @@ def fit_model(
     overlap = float(np.log1p(competition.share * (explained - 1)).sum())
     fit = ModelFit(competition.share, iterations, converged, competition.partners)
     pairs = Scored(a, b, np.round(np.log2(np.maximum(competition.odds, 1e-300)), 6))
-    return Model(evidence, m, moves, relatives, competition, pairs, fit, overlap)
+    return Model(evidence, m, errors, relatives, competition, pairs, fit, overlap)
 
 
 def _learn(
@@ -141,7 +143,7 @@ def _learn(
                 fields, patterns.counts(competition.matches), lost_by_level, strict=True
             )
         ]
-        patterns.learn_moves(competition.matches, m)
+        patterns.learn_errors(competition.matches)
         change = np.abs(np.sqrt(np.concatenate(m)) - np.sqrt(np.concatenate(before))).max()
         if max(change, abs(competition.partners - partners) / max(partners, 20)) <= _TOLERANCE:
             return m, iteration, True

@@ -22,7 +22,8 @@ _KEPT = 10
 class FieldEvidence:
     """One field's m and u. A pair's own u is `u[level] * commonness / typical[level]`."""
 
-    def __init__(self, values: Values) -> None:
+    def __init__(self, values: Values, moves_with: int = 1) -> None:
+        """`moves_with` counts the fields that a move could change, if this is one of them."""
         self.values = values
         self.comparison: Comparison = COMPARISONS[values.field.compare](values)
         kinds = self.comparison.kinds
@@ -30,9 +31,10 @@ class FieldEvidence:
         self.given_m = np.array([(given[k.name].m if k.name in given else None) or np.nan for k in kinds])
         self.given_u = np.array([(given[k.name].u if k.name in given else None) or np.nan for k in kinds])
         self.prior = np.array([kind.prior for kind in kinds])
-        self._sampled_u, self.typical, self._source_u = self._measure_chance()
+        self._sampled_u, self.typical = self._measure_chance()
 
         self._first_weights = np.log2(self.ratios(self.with_given(self.prior)))
+        self._first_weights[self.comparison.different] /= moves_with
         self._least = np.float32(min(self._first_weights[self.comparison.different], 0))
         best = self._first_weights[0] - np.log2(self.comparison.frequency)
         self._gain = (np.maximum(best, 0) - self._least).astype(np.float32)
@@ -45,8 +47,10 @@ class FieldEvidence:
         return np.where(free, counts * left / (counts[free].sum() or 1), self.given_m)
 
     def u(self, m: Floats) -> Floats:
-        """An error in a namesake's record looks just like one in the partner's, which sets a floor to u."""
-        u = np.maximum(self._sampled_u, m * self._source_u)
+        u = self._sampled_u.copy()
+        if (swapped := self.comparison.index.get("swapped")) and self.values.field.compare == "name":
+            # One field's values cannot show a swap. It happens to a namesake as often as to the partner.
+            u[swapped] = m[swapped] * self.typical[swapped]
         return np.where(np.isnan(self.given_u), u, self.given_u)
 
     def ratios(self, m: Floats) -> Floats:
@@ -75,7 +79,7 @@ class FieldEvidence:
         )
         return weight
 
-    def _measure_chance(self) -> tuple[Floats, Floats, Floats]:
+    def _measure_chance(self) -> tuple[Floats, Floats]:
         comparison, size = self.comparison, len(self.prior)
         equal = min(chance_of_equality(self.values, comparison.frequency), 1 - 1e-6)
         by_frequency = np.array([kind.by_frequency for kind in comparison.kinds])
@@ -88,9 +92,7 @@ class FieldEvidence:
             typical = u / (np.bincount(levels, sample.share / commonness, size) + sample.resolution / typical)
         u[0] = typical[0] = equal
         u[-1] = max(1 - u[:-1].sum(), 1e-6)
-        source = np.where(by_frequency, typical, equal)
-        source[[0, -1]] = 0
-        return u, typical, source
+        return u, typical
 
 
 class Swap:
@@ -154,7 +156,10 @@ class Evidence:
     def __init__(self, scanner: Scanner) -> None:
         self.records: Records = scanner.records
         scanner.progress.update("Measuring chance agreement")
-        self.fields = list(scanner.map(FieldEvidence, self.records.fields))
+        movable = [values for values in self.records.fields if values.may_move]
+        self.fields = list(
+            scanner.map(lambda x: FieldEvidence(x, len(movable) if x.may_move else 1), self.records.fields)
+        )
         names = [each for each in self.fields if each.values.field.compare == "name"]
         fullest = sorted(names, key=lambda each: -each.values.present)[:2]
         self._swap = Swap(*(each for each in names if each in fullest)) if len(names) > 1 else None

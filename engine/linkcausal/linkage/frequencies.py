@@ -36,6 +36,13 @@ def value_frequencies(values: Values) -> Floats:
     return frequency if family is None else frequency[family]
 
 
+def seldom(values: Values, frequency: Floats) -> float:
+    """A frequency that only about as many records fall below as might have a typing error."""
+    order = np.argsort(frequency[:-1])
+    records = np.cumsum((values.counts_a + values.counts_b)[order])
+    return float(frequency[order[np.searchsorted(records, 0.15 * records[-1])]])
+
+
 def chance_of_equality(values: Values, frequency: Floats) -> float:
     """The u of exact agreement: the mean frequency of a record's value, where the other file has it too."""
     counts = min(values.counts_a, values.counts_b, key=np.sum)

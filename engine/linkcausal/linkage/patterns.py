@@ -4,7 +4,7 @@ import numpy as np
 
 from linkcausal.arrays import Floats
 from linkcausal.linkage.evidence import Evidence, Observed
-from linkcausal.linkage.moves import Moves
+from linkcausal.linkage.joint_errors import JointErrors
 from linkcausal.linkage.relatives import Relatives
 
 _LARGEST_LOG = 300.0
@@ -12,10 +12,10 @@ _LARGEST_LOG = 300.0
 
 class Patterns:
     def __init__(
-        self, evidence: Evidence, observed: Observed, moves: Moves, relatives: Relatives, pairs: slice
+        self, evidence: Evidence, observed: Observed, errors: JointErrors, relatives: Relatives, pairs: slice
     ) -> None:
         self.fields, self.relatives = evidence.fields, relatives
-        self._moves = moves
+        self._errors = errors
         self._observed = observed.part(pairs)
         self._groups = [each.group[pairs] for each in relatives.sets]
         number = np.zeros(self._observed.levels.shape[1], np.int64)
@@ -32,14 +32,14 @@ class Patterns:
         """Each pair's likelihood ratio: a partner against any other record of File B."""
         rows = zip(self.fields, m, self._levels, strict=True)
         logs = np.sum([np.log(field.ratios(each))[levels] for field, each, levels in rows], axis=0)
-        logs += np.log(self._moves.factors(self._levels))
+        logs += np.log(self._errors.factors(self._levels))
         ratios: Floats = np.exp(
             np.clip(logs[self._pattern] - self._log_commonness, -_LARGEST_LOG, _LARGEST_LOG)
         )
         return ratios / self.relatives.lift(m, self._observed, self._groups) if self._groups else ratios
 
-    def learn_moves(self, matches: Floats, m: list[Floats]) -> None:
-        self._moves.learn(self._levels, np.bincount(self._pattern, matches, self._levels.shape[1]), m)
+    def learn_errors(self, matches: Floats) -> None:
+        self._errors.learn(self._levels, np.bincount(self._pattern, matches, self._levels.shape[1]))
 
     def counts(self, matches: Floats) -> list[Floats]:
         """For each field, the expected number of matches at each level."""

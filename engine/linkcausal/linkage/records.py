@@ -34,6 +34,11 @@ class Values:
     def is_text(self) -> bool:
         return self.field.compare in ("name", "text")
 
+    @property
+    def may_move(self) -> bool:
+        """Whether the field can be part of an address."""
+        return self.field.compare in ("text", "code")
+
     @cached_property
     def spellings(self) -> Spellings:
         return Spellings(self.source)

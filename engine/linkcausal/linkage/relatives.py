@@ -20,7 +20,7 @@ from linkcausal.linkage.scan import Scanner, Scored
 _LARGEST_GROUP = 5
 """Beyond this many people with the same values, the count itself is the estimate."""
 
-_FAMILY_LEVELS = {"shared-word": 0.8, "similar": 0.15, "close": 0.02, "initial": 0.02, "typo": 0.01}
+_FAMILY_LEVELS = {"shared-word": 0.7, "similar": 0.17, "close": 0.03, "compound": 0.03, "initial": 0.02}
 """How the full names of two people with one surname compare."""
 
 
@@ -33,15 +33,44 @@ class FieldSet:
     """For each File A record, the File B records with its values, less look-alikes. -1 if it lacks one."""
     group: Codes
     """For each pair, how many non-partners share the values, were the File B record one of them."""
+    independent: Floats
+    """For each File A record, how many would share its values if the fields were independent."""
     doubtful: Ints
     """The pairs that are equal on the set and yet no look-alikes."""
     rate: Floats = field(default_factory=lambda: np.zeros(_LARGEST_GROUP + 1))
-    """By the size of the group, how many non-partners to expect with such values."""
+    """By the size of the group, how many more non-partners to expect than under independence."""
     own_share: float = 1.0
     """Corrects for the pairs that a larger set explains."""
 
-    def expected(self, group: Codes) -> Floats:
-        return np.where(group < len(self.rate), self.rate.take(group, mode="clip"), group) * self.own_share
+    def learn(self, a: Ints, matches: Floats, partnered: Floats) -> float:
+        """Robbins's estimate of the rates. Returns the mean number of non-partners that share the values."""
+        size = len(partnered)
+        which = self.doubtful[: np.searchsorted(self.doubtful, len(matches))]
+        explained = np.bincount(a[which], matches[which], size)
+        # Place 0 is for records that lack a value, and place n + 1 for those with n non-partners.
+        place = np.clip(self.sharing[:size], -1, _LARGEST_GROUP + 1) + 1
+        places = np.concatenate([place, np.maximum(place - 1, 0)])
+        weights = np.concatenate([1 - explained, explained])
+        if not self.home:
+            # Only records with a partner can show that such a pair is not one.
+            weights = weights * 10 / max(size, 10) + np.concatenate([partnered - explained, explained])
+        records = np.bincount(places, weights, _LARGEST_GROUP + 3)[1:-1]
+        by_chance = np.bincount(places, weights * np.tile(self.independent[:size], 2), _LARGEST_GROUP + 3)[
+            1:-2
+        ]
+        sizes = np.arange(1, _LARGEST_GROUP + 1)
+        self.rate[1:] = np.maximum(sizes * records[1:] - by_chance + 2 * (sizes - 1), 0) / (records[:-1] + 2)
+        return float(np.maximum(self.sharing[:size], 0).sum() - explained.sum()) / max(
+            int((place > 0).sum()), 1
+        )
+
+    def lift(self, group: Codes, ratio: Floats) -> Floats:
+        """`ratio` is 1 over the number of non-partners that independence expects."""
+        small = group < len(self.rate)
+        lift: Floats = (
+            small + np.where(small, self.rate.take(group, mode="clip"), group) * self.own_share * ratio
+        )
+        return lift
 
 
 class Relatives:
@@ -52,27 +81,11 @@ class Relatives:
         self.sets = list(scanner.map(partial(_count, agreements), dependent_sets(agreements, scanner)))
 
     def learn(self, matches: Floats, size: int) -> None:
-        """Robbins's estimate of each rate, from the first `size` records and their pairs' probabilities."""
+        """From the first `size` records, and the probabilities of their pairs."""
         if not self.sets:
             return
         partnered = np.bincount(self._a[: len(matches)], matches, size)
-        mean = {}
-        for each in self.sets:
-            which = each.doubtful[: np.searchsorted(each.doubtful, len(matches))]
-            # Place 0 is for records that lack a value, and place n + 1 for those with n non-partners.
-            place = np.clip(each.sharing[:size], -1, _LARGEST_GROUP + 1) + 1
-            moved = np.bincount(place[self._a[which]], matches[which], _LARGEST_GROUP + 4)
-            fewer = np.append(moved[1:], 0) - moved
-            records = (np.bincount(place, minlength=len(fewer)) + fewer)[1:]
-            mean[each] = (np.maximum(each.sharing[:size], 0).sum() - moved.sum()) / max(records.sum(), 1)
-            if not each.home:
-                # Only records with a partner can show that such a pair is not one.
-                records = (np.bincount(place, partnered, len(fewer)) + fewer)[1:] + records * 10 / max(
-                    size, 10
-                )
-            records = np.maximum(records, 0)
-            sizes = np.arange(1, _LARGEST_GROUP + 1)
-            each.rate[1:] = (sizes * records[sizes] + 2 * (sizes - 1)) / (records[sizes - 1] + 2)
+        mean = {each: each.learn(self._a, matches, partnered) for each in self.sets}
         for each in self.sets:
             shares = [
                 (1 - mean[larger] / mean[each])
@@ -89,7 +102,9 @@ class Relatives:
             for place in {place for each in self.sets for place in each.places}
         }
         lifts = [
-            prod((ratio[place] for place in each.places), start=each.expected(group) / self._size_b)
+            each.lift(
+                group, prod((ratio[x] for x in each.places[1:]), start=ratio[each.places[0]] / self._size_b)
+            )
             for each, group in zip(self.sets, groups, strict=True)
         ]
         # The set that explains the pair best counts, and then the best that has no field in common with it.
@@ -118,13 +133,16 @@ class Relatives:
         field = self._fields[place]
         ratios: Floats = field.ratios(m)
         if self._by_surname[place]:
-            ratios[:-1] *= [_FAMILY_LEVELS.get(kind.name, 0.002) for kind in field.comparison.kinds] / m
+            ratios[:-1] *= [_FAMILY_LEVELS.get(kind.name, 0.01) for kind in field.comparison.kinds] / m
             return ratios
         return np.asarray(ratios / m[0])
 
 
 def _count(agreements: Agreements, places: Places) -> FieldSet:
     keys, a, alike = tuple(agreements.keys[place] for place in places), agreements.a, agreements.alike
+    if personal := agreements.personal_beyond(places):
+        # With these missing, a relative would look alike too.
+        alike = alike & agreements.present[personal].any(axis=0)
     size = agreements.records.size_a
     equal = agreements.equal[list(places)].all(axis=0)
     # Where the two differ by a slip, either may have the values that the group shares.
@@ -135,9 +153,11 @@ def _count(agreements: Agreements, places: Places) -> FieldSet:
     other_alike = np.bincount(a[alike], minlength=size)[a[slipped]] - alike[slipped]
     group[slipped] = np.maximum(group[slipped], counts[size:] - other_alike)
     sharing[np.any([key.a == key.size for key in keys], axis=0)] = -1
-    return FieldSet(
-        places, keys, agreements.could_be_home(places), sharing, group, np.flatnonzero(equal & ~alike)
-    )
+    independent = np.full(size, float(agreements.records.size_b))
+    for key in keys:
+        independent *= np.maximum(key.counts_b[key.a] - 0.5, 0) / len(key.b)
+    doubtful = np.flatnonzero(equal & ~alike)
+    return FieldSet(places, keys, agreements.could_be_home(places), sharing, group, independent, doubtful)
 
 
 def _sharing(keys: Sequence[Key], a: Ints, b: Ints) -> Codes:
