@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from linkcausal.problems import Problem
 from linkcausal.study.stages import Stage, blockers
 from linkcausal_gui.inspection import SECTIONS, source_of
-from linkcausal_gui.widgets.messages import plain_words
+from linkcausal_gui.wording import plain_words
 from linkcausal_gui.workspace import Workspace
 
 

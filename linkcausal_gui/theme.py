@@ -1,6 +1,8 @@
 """Light and dark colours, and the style sheet made from them."""
 
 from dataclasses import asdict, dataclass
+from importlib.resources import files
+from pathlib import Path
 from string import Template
 
 from PySide6.QtCore import QObject, Qt, Signal
@@ -98,6 +100,21 @@ QPushButton[role="link"] { background: none; border: 1px solid transparent; colo
 QPushButton[role="link"]:hover { text-decoration: underline; }
 QPushButton[role="link"]:focus { border-color: $accent; }
 QPushButton[role="link"]:disabled { color: $control; }
+QLineEdit, QComboBox { background: $card; border: 1px solid $control; border-radius: 4px; padding: 2px 5px; }
+QComboBox { combobox-popup: 0; }
+QLineEdit:hover, QComboBox:hover { border-color: $accent; }
+QLineEdit:focus, QComboBox:focus { border: 2px solid $accent; padding: 1px 4px; }
+QLineEdit:disabled, QComboBox:disabled { background: $window; border-color: $border; }
+QComboBox::drop-down { border: none; width: 18px; }
+QComboBox::down-arrow { image: url("$arrow"); width: 11px; height: 11px; }
+QComboBox QAbstractItemView { background: $card; border: 1px solid $control; }
+QCheckBox::indicator, QListView::indicator {
+    width: 13px; height: 13px; background: $card; border: 1px solid $muted; border-radius: 3px; }
+QCheckBox::indicator:checked, QListView::indicator:checked {
+    background: $accent; border-color: $accent; image: url("$tick"); }
+QCheckBox::indicator:disabled { border-color: $control; }
+QCheckBox::indicator:checked:disabled { background: $control; }
+QAbstractScrollArea::corner { background: transparent; border: none; }
 QTableView, QListView[role="list"] { border: 1px solid $border; gridline-color: $border; }
 QTableView:focus, QListView[role="list"]:focus { border-color: $accent; }
 QHeaderView { background: $card; }
@@ -105,6 +122,7 @@ QHeaderView::section, QTableCornerButton::section {
     background: $stripe; color: $muted; border: none; border-bottom: 1px solid $border; padding: 4px 6px; }
 QTabWidget::pane { border: none; border-top: 1px solid $border; top: -1px; }
 QTabBar::tab { padding: 6px 12px; color: $muted; border-bottom: 2px solid transparent; }
+QTabBar::tab:disabled { color: $control; }
 QTabBar::tab:hover { color: $text; }
 QTabBar::tab:selected { color: $accent; border-bottom-color: $accent; }
 QProgressBar { background: $border; border: none; border-radius: 3px; max-height: 6px; }
@@ -145,7 +163,10 @@ class Theme(QObject):
         assert isinstance(application, QApplication)
         base = application.font().pointSizeF()
         sizes = {"hero": base * 2.3, "title": base * 1.6, "lead": base * 1.3, "heading": base * 1.12}
-        style = _STYLE.substitute(asdict(self.colours), **{key: f"{size:.1f}" for key, size in sizes.items()})
+        values = asdict(self.colours) | {key: f"{size:.1f}" for key, size in sizes.items()}
+        folder, shade = Path(str(files("linkcausal_resources") / "style")), "dark" if self.dark else "light"
+        values |= {name: (folder / f"{name}-{shade}.png").as_posix() for name in ("tick", "arrow")}
+        style = _STYLE.substitute(values)
         if application.styleSheet() != style:
             if not application.styleSheet():
                 application.setStyle("Fusion")

@@ -20,9 +20,9 @@ from linkcausal_gui.study_files import StudyFiles
 from linkcausal_gui.widgets.basics import ShortLabel, button, column, label, panel, row, scrolling
 from linkcausal_gui.widgets.footer import Footer
 from linkcausal_gui.widgets.interaction import dropped_paths, order_tabs
-from linkcausal_gui.widgets.messages import plain_words
 from linkcausal_gui.widgets.stage_views import StageBanner
 from linkcausal_gui.widgets.step_list import StepList
+from linkcausal_gui.wording import plain_words
 from linkcausal_gui.workspace import Workspace
 
 _WIZARD = [key for key in STEPS if key != "lab"]

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QSizePolicy
+from PySide6.QtWidgets import QTabBar
 
 from linkcausal.study.stages import blockers
 from linkcausal_gui.pages.base import Page
@@ -24,46 +24,51 @@ class FieldsPage(Page):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._inspection = workspace.inspection
-        self._parts = (
+        self._cards = fields, blocking, method = (
             FieldList(workspace),
             BlockingCard(workspace),
             MethodCard(workspace),
-            WeightsView(workspace),
         )
-        fields, blocking, method, self.weights = self._parts
-        self.problems, self.notices = ProblemBanner(workspace), NoticeList(1)
-        self._stage = panel(column(StageBanner(workspace, "linkage")))
-        weights = ResultArea(workspace, "linkage", self.weights)
-        weights.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Expanding)
-        left = panel(column(fields, blocking, None, spacing=10))
-        right = panel(column(method, self._stage, weights, spacing=6, grow=weights))
-        self._body = SideBySide(left, right)
-        self._body.set_shares(6, 5)
+        # Messages go below the controls, which would otherwise jump from under the pointer.
+        self.problems, self.notices = ProblemBanner(workspace), NoticeList()
+        left = panel(column(fields, self.problems, self.notices, None, spacing=10))
+        self._settings = SideBySide(left, panel(column(method, blocking, None, spacing=10)))
+        self._settings.set_shares(7, 5)
+        self.weights = WeightsView(workspace)
+        area = ResultArea(workspace, "linkage", self.weights)
+        self._weighing = panel(column(StageBanner(workspace, "linkage"), area, grow=area))
+        self.tabs = QTabBar(drawBase=False, expanding=False)
+        self.tabs.setAccessibleName("Settings or weights")
+        for title in ("Fields and blocking", "Weights", "See or change m and u"):
+            self.tabs.addTab(title)
         text = label("Both files must be read before their columns can be paired.")
         back = button("Go to Files", partial(workspace.page_requested.emit, "files"))
         self._no_files = panel(row(text, back, grow=text), "info", (12, 6))
-        layout = column(ResumeBanner(workspace), self._no_files, self.problems, self.notices)
-        layout.addWidget(self._body, 100)
+        layout = column(ResumeBanner(workspace), self._no_files, self.tabs)
+        for body in (self._settings, self._weighing):
+            layout.addWidget(body, 1000)
         layout.addStretch(1)
         self.setLayout(layout)
+        self.tabs.currentChanged.connect(self.refresh_if_shown)
         self._inspection.changed.connect(self.refresh_if_shown)
 
     def refresh(self) -> None:
         found, result = self._inspection, self.stages.linkage
-        unread = any(each.key is None or each.problems for each in found.tables.values())
-        self._no_files.setVisible(unread)
-        self._body.setVisible(not unread)
-        for part in self._parts:
-            part.refresh()
-        conflicts = blockers(self.study, "linkage") if self.study.linkage.fields and not unread else ()
+        read = not any(each.key is None or each.problems for each in found.tables.values())
+        self._no_files.setVisible(not read)
+        self.tabs.setVisible(read)
+        self._settings.setVisible(read and self.tabs.currentIndex() == 0)
+        self._weighing.setVisible(read and self.tabs.currentIndex() > 0)
+        for card in self._cards:
+            card.refresh()
+        if self._weighing.isVisible():
+            self.weights.refresh(as_table=self.tabs.currentIndex() == 2)
+        conflicts = blockers(self.study, "linkage") if self.study.linkage.fields else ()
         problems = (*conflicts, *found.identifiers.problems, *found.passes.problems)
-        self.problems.show_problems(problems)
+        self.problems.show_problems(problems or (result.problems if result.state == "failed" else ()))
         if not found.identifiers.pending and result.state != "running":
-            cleaned, linked = found.identifiers.value, result.current
-            self.notices.show_notices(
-                (*(cleaned.notices if cleaned else ()), *(linked.linkage.notices if linked else ()))
-            )
-        self._stage.setVisible(found.passes.value is not None)
+            parts = found.identifiers.value, result.current.linkage if result.current else None
+            self.notices.show_notices(notice for part in parts if part for notice in part.notices)
         if result.state == "stale" and self._runs_unasked():
             self.stages.run("linkage")
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from linkcausal.analysis import Linked
 from linkcausal.linkage.model import Level
@@ -11,7 +11,17 @@ from linkcausal.report.link_charts import weights_chart
 from linkcausal.report.link_sheets import weights_sheet
 from linkcausal.study.settings import LevelOverride, Method
 from linkcausal_gui import changes
-from linkcausal_gui.widgets.basics import Card, ShortLabel, button, column, form, label, panel, row, tooltip
+from linkcausal_gui.widgets.basics import (
+    Card,
+    ShortLabel,
+    button,
+    column,
+    form,
+    label,
+    row,
+    scrolling,
+    tooltip,
+)
 from linkcausal_gui.widgets.chart_view import ChartView
 from linkcausal_gui.widgets.controls import Check, Choice, NumberEntry, edits
 from linkcausal_gui.widgets.messages import Explanation
@@ -58,7 +68,7 @@ class MethodCard(Card):
         self._share.show_value(linkage.partner_share)
 
 
-class WeightsView(QTabWidget):
+class WeightsView(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._document, self._result = workspace.document, workspace.stages.linkage
@@ -81,18 +91,25 @@ class WeightsView(QTabWidget):
         self._keep = button("Keep all in the study", self._keep_all, "link")
         self._keep.setToolTip(tooltip("Use these m and u from now on, even if the files change."))
         self._learn = button("Learn all again", partial(self._set_levels, {}), "link")
-        for part in (self._level, panel(row(*own)), panel(row(self._keep, self._learn, None))):
-            self.sheet.body.addWidget(part)
-        self.tabBar().setAccessibleName("Weights as a chart or a table")
-        for text, view in (("Weights", self.chart), ("See or change m and u", self.sheet)):
-            self.addTab(panel(column(view)), text)
-            view.parentWidget().setContentsMargins(0, 6, 0, 0)
+        self._level.setMinimumWidth(120)
+        self.sheet.body.addLayout(row(self._level, *own, self._keep, self._learn, grow=self._level))
+        for entry in self._entries.values():
+            entry.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 12))
+        about = (
+            "m is how often a level occurs between one person's two records, and u between other people's."
+        )
+        self._views = QStackedWidget()
+        for view in (scrolling(self.chart), self.sheet):
+            self._views.addWidget(view)
+        explanation = Explanation(workspace, about, "fields#m-u-and-weights")
+        self.setLayout(column(explanation, self._views, grow=self._views))
 
-    def refresh(self) -> None:
+    def refresh(self, as_table: bool) -> None:
+        self._views.setCurrentIndex(int(as_table))
         if (linked := self._result.value) is not self._linked and linked is not None:
             self._levels = [(each.field, level) for each in linked.linkage.weights for level in each.levels]
             self.chart.show_chart(weights_chart(linked))
-            self.chart.canvas.setMinimumHeight((len(self._levels) + 4) * self.fontMetrics().height())
+            self.chart.canvas.setMinimumHeight((len(self._levels) + 4) * (self.fontMetrics().height() + 2))
             self.sheet.show_sheet(weights_sheet(linked))
         self._linked = linked
         self._choose(min(self._row, len(self._levels) - 1))

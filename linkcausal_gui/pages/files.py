@@ -53,6 +53,7 @@ class FilesPage(Page):
         layout.addWidget(self._previews, 100)
         layout.addStretch(1)
         self.setLayout(layout)
+        self.cards[0].covariate_added.connect(self._show_covariate)
         self.tabs.currentChanged.connect(self.refresh_if_shown)
         self._inspection.changed.connect(self.refresh_if_shown)
 
@@ -75,6 +76,12 @@ class FilesPage(Page):
         if side < len(self.views):
             self.views[side].refresh(bool(by_column))
         self._show_log()
+
+    def _show_covariate(self, name: str) -> None:
+        """Its profile shows whether its numbers are really codes."""
+        if self.tabs.currentIndex() > 1:
+            self.tabs.setCurrentIndex(0)
+        self.views[0].select(name)
 
     def _show_log(self) -> None:
         found = self._inspection

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QLayout
 
@@ -52,7 +52,7 @@ class FileCard(Card):
         for text in texts:
             text.setAlignment(Qt.AlignmentFlag.AlignCenter)
         invitation = column(None, texts[0], row(None, choose, None), formats, None, spacing=10)
-        self._empty = panel(invitation, "drop", (14, 20))
+        self._empty = panel(invitation, "drop", (14, 28))
         self._truth = Choice(f"True id in {title}", partial(self._document.set, (section, "truth")))
         edits(self._truth, f"{section}.truth").setToolTip(tooltip(_TRUTH))
         self._tally = label(role="muted")
@@ -143,6 +143,8 @@ def _two_values(profiles: Sequence[ColumnProfile] | None, name: str | None) -> l
 
 
 class FileACard(FileCard):
+    covariate_added = Signal(str)
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, "file_a", "Who was treated, and their covariates")
 
@@ -177,6 +179,8 @@ class FileACard(FileCard):
             each for each in ticked if each not in kept
         ]
         self._document.edit(changes.with_covariates(study, names))
+        if added := [each for each in ticked if each not in kept]:
+            self.covariate_added.emit(added[-1])
 
     def _show_roles(self, table: Table | None, profiles: Sequence[ColumnProfile] | None) -> Finding[Cohort]:
         file_a, checked = self._document.study.file_a, self._inspection.cohort

@@ -161,6 +161,14 @@ class FileView(QWidget):
         self._reading.refresh()
         self._show_column()
 
+    def select(self, name: str) -> None:
+        if name in self.preview.rows.names:
+            place = self.preview.rows.names.index(name)
+            self.preview.selectColumn(place)
+            self.preview.scrollTo(self.preview.rows.index(max(self.preview.rowAt(0), 0), place))
+            self._profiles.choose_row(place)
+            self._choose(place)
+
     def _follow_selection(self) -> None:
         if ranges := list(self.preview.selectionModel().selection()):
             self._choose(ranges[0].left())

@@ -21,7 +21,7 @@ class CheckList(QListWidget):
         self.setWrapping(True)
         self.setResizeMode(QListWidget.ResizeMode.Adjust)
         self.setSelectionMode(QListWidget.SelectionMode.NoSelection)
-        self.setSpacing(1)
+        self.setSpacing(2)
         self._action, self._names = action, list[str]()
         self.itemChanged.connect(self._report)
 
@@ -37,7 +37,7 @@ class CheckList(QListWidget):
                 item.setToolTip(tooltip(tip))
 
     def sizeHint(self) -> QSize:
-        return QSize(260, 5 * (self.fontMetrics().height() + 6))
+        return QSize(260, 6 * (self.fontMetrics().height() + 6))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         item = self.itemAt(event.position().toPoint())

@@ -90,7 +90,7 @@ class NumberEntry(Entry):
         super().__init__(name, lambda text: action(_number(text)), placeholder)
 
     def show_value(self, value: float | None) -> None:
-        self.show_text("" if value is None else f"{value:,.12g}".replace(",", " "))
+        self.show_text("" if value is None else format(value, ",.12g" if value >= 1e6 else ".12g"))
 
 
 def _number(text: str) -> float | str | None:

@@ -1,6 +1,5 @@
 """Problems, warnings and explanations, shown where they apply."""
 
-import re
 from collections.abc import Iterable
 from functools import partial
 
@@ -10,15 +9,8 @@ from PySide6.QtWidgets import QFrame, QLabel, QWidget
 from linkcausal.problems import Notice, Problem
 from linkcausal_gui.widgets.basics import button, clear, column, label, panel, row, tooltip
 from linkcausal_gui.widgets.flow import FlowLayout
+from linkcausal_gui.wording import plain_words
 from linkcausal_gui.workspace import Workspace
-
-_KEY = r"(?:file_a|file_b|linkage|causal|stopping|report)\.[\w.]+"
-_KEYS = re.compile(rf" \({_KEY}(?:, {_KEY})*\)")
-
-
-def plain_words(message: str) -> str:
-    """Without the study file's keys in brackets, which mean nothing in the window."""
-    return _KEYS.sub("", message)
 
 
 def _message(text: str) -> QLabel:

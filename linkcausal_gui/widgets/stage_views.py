@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QProgressBar, QWidget
 
 from linkcausal.study.stages import Stage
 from linkcausal_gui.widgets.basics import button, column, label, panel, row
-from linkcausal_gui.widgets.messages import ProblemBanner, plain_words
+from linkcausal_gui.widgets.messages import ProblemBanner
+from linkcausal_gui.wording import plain_words
 from linkcausal_gui.workspace import Workspace
 
 

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QPushButton
 
 from linkcausal.study.settings import LevelOverride, LinkageSettings
 from linkcausal_gui.pages import fields as fields_page
-from tests.gui.studies import small_study
+from tests.gui.two_files import small_study
 
 
 def names(app):
@@ -64,10 +64,11 @@ def test_each_pass_shows_its_pairs_and_follows_its_fields(app, tmp_path):
 
 
 def test_m_and_u_can_be_overridden_kept_and_learned_again(app, tmp_path):
-    view = app.load(small_study(tmp_path)).go("fields").weights
+    page = app.load(small_study(tmp_path)).go("fields")
+    page.tabs.setCurrentIndex(2)
+    view = page.weights
     learned = app.stages.linkage.current.linkage.weights
     assert len(view.chart.chart.y.categories) == sum(len(each.levels) for each in learned)
-    view.setCurrentIndex(1)
     view.sheet.grid.selectRow(len(learned[0].levels))
     app.type("Own m", "0.5")
     assert app.study.linkage.fields[1].levels == (LevelOverride("exact", m=0.5),)
@@ -92,6 +93,7 @@ def test_scoring_settings_reach_the_linkage_and_a_large_one_waits_to_be_asked(ap
     for name, text in (("Similarity to agree", "0.9"), ("m", "0.85"), ("u", "0.01")):
         app.type(f"{name} of field 1", text)
     assert app.stages.linkage.value is None
+    app.window.pages["fields"].tabs.setCurrentIndex(1)
     app.click("Run now")
     used = app.stages.linkage.current.linkage.settings
     assert (used.method, used.one_to_one, used.partner_share, used.minimum_score) == (

@@ -8,9 +8,10 @@ from PySide6.QtWidgets import QApplication, QComboBox, QLabel, QWidget
 from linkcausal.study.settings import ColumnReading, FileA, Study
 from linkcausal.study.storage import load_study, save_study
 from linkcausal_gui.pages.files_words import parse_codes
-from tests.gui.studies import small_study, write_files
+from tests.gui.two_files import small_study, write_files
 
-EUROPEAN = "Auszug 2024\n\nName;Gruppe;Größe;Land\nMüller;A;1,75;NA\nSchäfer;B;-99;DE\nJäger;A;1,62;DE\nKöhler;B;1,8;FR\n"
+EUROPEAN = "Auszug 2024\n\nName;Gruppe;Größe;Land\n"
+EUROPEAN += "Müller;A;1,75;NA\nSchäfer;B;-99;DE\nJäger;A;1,62;DE\nKöhler;B;1,8;FR\n"
 
 
 def open_a(app, path, content=None):
@@ -54,7 +55,9 @@ def test_guesses_are_shown_can_be_changed_and_are_saved(app, tmp_path):
     app.choose("Treatment", "Gruppe")
     app.tick("Covariates", "Größe")
     assert app.status("files") == ("failed", "Needs attention")
+    assert "Set “Treated value”." in app.text()
     app.click('"B" is the treated group')
+    app.find("Settings of the file or of one column").setCurrentIndex(0)
     app.type("Missing codes", "-99")
     assert "1 treated and 2 controls" in app.text()
     app.dialogs.answers.append(tmp_path / "study.toml")
@@ -72,7 +75,6 @@ def test_guesses_are_shown_can_be_changed_and_are_saved(app, tmp_path):
 def test_a_column_has_a_profile_and_settings_of_its_own(app, tmp_path):
     preview = open_a(app, tmp_path / "a.csv", EUROPEAN.encode())
     app.tick("Covariates", "Größe")
-    preview.selectColumn(2)
     app.type("Missing codes of the column", "-99")
     assert "Number, 3 distinct, 25% missing" in app.text()
     app.click("Its numbers stand for categories")

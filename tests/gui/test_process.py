@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 from linkcausal.study.storage import save_study
-from tests.gui.studies import small_study
+from tests.gui.two_files import small_study
 
 # Runs `act(window)` a hundred times a second, beside the program's own `main`.
 WATCHED = """

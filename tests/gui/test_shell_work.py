@@ -10,7 +10,7 @@ from linkcausal import pipeline
 from linkcausal.problems import InputError
 from linkcausal_gui import stages
 from linkcausal_gui.widgets.stage_views import ResultArea
-from tests.gui.studies import small_study
+from tests.gui.two_files import small_study
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from linkcausal.study.settings import Study
 from linkcausal_gui.help_window import anchor, help_pages
 from linkcausal_gui.pages.registry import STEPS
 from linkcausal_gui.widgets.messages import Explanation
-from tests.gui.studies import small_study, write_files
+from tests.gui.two_files import small_study, write_files
 
 
 def figures(app):
