@@ -85,6 +85,8 @@ def main(work: Path) -> None:
     print(f"{BUNDLE}: {size / 1e6:.0f} MB", flush=True)
     if subprocess.call([BUNDLE / "linkcausal", "self-test"]):
         sys.exit("The bundle failed its self-test.")
+    if subprocess.call([BUNDLE / "linkcausal", "--check-window"]):
+        sys.exit("The bundle cannot load the window.")
     if size >= SIZE_LIMIT:
         sys.exit(f"The bundle must be under {SIZE_LIMIT / 1e6:.0f} MB. See packaging/contents.py.")
 

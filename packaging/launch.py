@@ -1,9 +1,13 @@
 """The entry point of both programs in the bundle, which differ only in name."""
 
-import multiprocessing
+import importlib
 import os
+import pkgutil
 import sys
 from pathlib import Path
+
+# The bundle has no Python to start, so the engine's child processes are these programs with a flag.
+_WORKERS = {"--read-table": "linkcausal.tables.worker", "--simulate-runs": "linkcausal.simulation.worker"}
 
 
 def main() -> int:
@@ -14,18 +18,30 @@ def main() -> int:
     if sys.platform.startswith("linux"):
         _hide_libraries()
         _stand_in_for_desktop(Path(__file__).parent)
-    multiprocessing.freeze_support()
-    if sys.argv[1:] == ["--read-table"]:
-        from linkcausal.tables import worker
+    # Nothing here uses joblib's processes, and its test of them would create a file in /dev/shm.
+    os.environ["JOBLIB_MULTIPROCESSING"] = "0"
 
-        return worker.main()
-    if Path(sys.executable).resolve().stem.lower().endswith("-gui"):
-        from linkcausal_gui import app
+    command = " ".join(sys.argv[1:])
+    if command == "--check-window":
+        return _check_window()
+    windowed = Path(sys.executable).resolve().stem.lower().endswith("-gui")
+    module = _WORKERS.get(command, "linkcausal_gui.app" if windowed else "linkcausal.cli")
+    return int(importlib.import_module(module).main())
 
-        return app.main()
-    from linkcausal import cli
 
-    return cli.main()
+def _check_window() -> int:
+    """For the build: the self-test is headless, and the window imports its pages only when they are shown."""
+    from pyqtgraph import PlotWidget
+    from PySide6.QtWidgets import QApplication
+
+    import linkcausal_gui
+
+    application = QApplication(["linkcausal", "-platform", "offscreen"])
+    for module in pkgutil.walk_packages(linkcausal_gui.__path__, "linkcausal_gui."):
+        importlib.import_module(module.name)
+    drawn = not PlotWidget().grab().isNull()
+    application.shutdown()
+    return 0 if drawn and "linkcausal_gui.pages" in sys.modules else 1
 
 
 def _hide_libraries() -> None:

@@ -7,15 +7,14 @@ from linkcausal.atomic import write_text
 from linkcausal.simulation.example import TRUE_EFFECT, example_folder
 from linkcausal.simulation.people import generate_files
 
-SEED = 1
-PATIENTS, TESTS, SHARED = 3000, 6000, 2000
+SEED = 2
+PATIENTS, TESTS, SHARED = 3000, 6000, 2400
 
 
 def generate(seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the hospital's patients and the region's walk tests."""
-    a, b = generate_files(
-        PATIENTS, TESTS, SHARED, seed=seed, error_rate=0.25, missing_rate=0.02, surnames=300
-    )
+    # Common surnames and careless typing leave many links in doubt, so that the threshold matters.
+    a, b = generate_files(PATIENTS, TESTS, SHARED, seed=seed, error_rate=0.35, missing_rate=0.04, surnames=60)
     rng = np.random.default_rng([seed, 1])
     count = PATIENTS + TESTS - SHARED
     in_a, in_b = a["true_id"].to_numpy() - 1, b["true_id"].to_numpy() - 1
