@@ -21,6 +21,16 @@ def refuse_inputs(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
             )
 
 
+def check_writable(folder: Path) -> None:
+    """Refuse an output folder before long work rather than after it. Creates nothing."""
+    existing = next((each for each in (folder, *folder.parents) if os.path.exists(each)), folder)  # noqa: PTH110
+    if not (os.path.isdir(existing) and os.access(existing, os.W_OK)):  # noqa: PTH112
+        raise InputError(
+            f"{folder} could not be written: {existing} is not a folder that you may write to. "
+            "Choose another folder."
+        )
+
+
 @contextmanager
 def replacing(path: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
     """Yield a scratch path beside `path`, which takes its place only if the block succeeds."""

@@ -9,10 +9,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from linkcausal import __version__
+from linkcausal.atomic import check_writable
 from linkcausal.problems import InputError
 from linkcausal.progress import Progress
+from linkcausal.simulation.command import add_arguments
 from linkcausal.study.storage import load_study
+from linkcausal.version import __version__
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -50,9 +52,20 @@ def _parser() -> argparse.ArgumentParser:
         each.add_argument("study", type=Path, metavar="STUDY", help="the study's .toml file")
         each.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder to write to")
         each.set_defaults(command=command)
+    commands.choices["run"].add_argument(
+        "--export",
+        nargs="+",
+        choices=("csv", "xlsx", "dta", "png", "svg", "pdf"),
+        metavar="FORMAT",
+        help="also write report.pdf and, in these formats, the linked data, tables and plots: %(choices)s",
+    )
     example = commands.add_parser("example", help="write the example study and its two files")
     example.add_argument("folder", type=Path, metavar="DIR")
     example.set_defaults(command=_example)
+    simulate = commands.add_parser("simulate", help="run the simulation study", allow_abbrev=False)
+    add_arguments(simulate)
+    simulate.set_defaults(command=_simulate)
+    commands.add_parser("self-test", help="check this installation").set_defaults(command=_self_test)
     return parser
 
 
@@ -78,23 +91,29 @@ def _terminal_progress() -> Iterator[Progress]:
 
 def _run(options: argparse.Namespace, progress: Progress) -> tuple[str, int]:
     study = load_study(options.study, "results")
+    check_writable(options.out)
     from linkcausal.pipeline import Pipeline
     from linkcausal.report.console import analysis_text
     from linkcausal.report.outputs import write_outputs
 
     analysis = Pipeline().analysis(study, progress)
     write_outputs(analysis, options.out, progress)
+    if options.export:
+        from linkcausal.report.export import export_all
+
+        export_all(analysis, options.out, progress, options.export)
     return f"{analysis_text(analysis)}\n\nThe results and report are in {options.out}", 0
 
 
 def _link(options: argparse.Namespace, progress: Progress) -> tuple[str, int]:
     study = load_study(options.study, "linkage")
+    check_writable(options.out)
     from linkcausal.pipeline import Pipeline
     from linkcausal.report.console import linkage_text
     from linkcausal.report.outputs import write_links
 
     linked = Pipeline().linked(study, progress)
-    write_links(linked, options.out, study.inputs)
+    write_links(linked, options.out, study.inputs, progress)
     return f"{linkage_text(linked)}\n\nThe links are in {options.out / 'links.csv'}", 0
 
 
@@ -103,3 +122,21 @@ def _example(options: argparse.Namespace, progress: Progress) -> tuple[str, int]
 
     study = write_example(options.folder)
     return f'Wrote the example. To run it:\n  linkcausal run "{study}" --out results', 0
+
+
+def _simulate(options: argparse.Namespace, progress: Progress) -> tuple[str, int]:
+    from linkcausal.report.lab import simulate_command
+
+    return simulate_command(options, progress), 0
+
+
+def _self_test(options: argparse.Namespace, progress: Progress) -> tuple[str, int]:
+    from linkcausal.selftest import run_self_test
+
+    checks = run_self_test(progress)
+    lines = [f"{'ok' if each.passed else 'FAILED':7}{each.name}: {each.detail}" for each in checks]
+    failed = sum(not each.passed for each in checks)
+    verdict = f"FAILED {failed} of" if failed else "passed all"
+    return "\n".join([*lines, "", f"LinkCausal {__version__} {verdict} {len(checks)} checks."]), int(
+        failed > 0
+    )

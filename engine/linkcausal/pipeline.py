@@ -51,12 +51,6 @@ class Pipeline:
         self._threads = threads
         self._kept: dict[Hashable, tuple[object, Any]] = {}
 
-    def table(self, source: Source, progress: Progress = SILENT) -> Table:
-        """Every column of a file, for previews."""
-        frame = self._frames[source.SECTION]
-        slot = ("preview", source.SECTION)
-        return self._keep(slot, self._layout(source), lambda: read_table(source, None, progress, frame))
-
     def identifiers(self, study: Study, progress: Progress = SILENT) -> Identifiers:
         self._require(study, "linkage")
         linking = study.linkage.fields
@@ -131,7 +125,8 @@ class Pipeline:
         return result
 
     def _require(self, study: Study, stage: Stage) -> None:
-        if found := blockers(study, stage, paths=all(frame is None for frame in self._frames.values())):
+        given = [side for side, frame in self._frames.items() if frame is not None]
+        if found := blockers(study, stage, given):
             raise InputError(*found)
 
     def _stamp(self, source: Source) -> Hashable:

@@ -75,7 +75,8 @@ class Effects:
 
 def _centre(values: Floats) -> Floats:
     # The first rows are in nearly every set, so a late outlier cannot cost the early sets their digits.
-    return np.asarray(np.median(values[:_CENTRE_ROWS], axis=0) if len(values) else np.zeros(values.shape[1:]))
+    first = np.sort(values[:_CENTRE_ROWS], axis=0)
+    return np.asarray(first[len(first) // 2] if len(first) else np.zeros(values.shape[1:]))
 
 
 def running_moments(values: Floats, counts: Ints) -> tuple[Floats, Floats]:

@@ -9,24 +9,21 @@ from linkcausal.problems import Notice
 from linkcausal.stopping.path import ThresholdPath
 from linkcausal.stopping.sample import Sample
 
-# Smaller turns in the variance are the noise of single links.
+# Smaller turns in the variance are the noise of single outcomes.
 _TURN = 1.05
+_TURN_AMONG_TRUE_LINKS = 1.25
 _OUTLIER = 4.0
 _MAD_TO_SD = 1.4826
 
 
 def path_notices(sample: Sample, path: ThresholdPath) -> Iterator[Notice]:
-    for count, code, lacks in (
-        (
-            sample.without_covariates,
-            "links-without-covariates",
-            "A record lacks a treatment or covariate",
-        ),
-        (sample.without_outcome, "links-without-outcome", "B record lacks the outcome"),
+    for count, missing, lacks in (
+        (sample.without_covariates, "covariates", "A record lacks the treatment or a covariate"),
+        (sample.without_outcome, "outcome", "B record lacks the outcome"),
     ):
         if count:
             yield Notice(
-                code,
+                f"links-without-{missing}",
                 f"Some links ({{n}}) are left out because their File {lacks}. The estimate assumes that these "
                 "people resemble the rest; compare linked with unlinked records.",
                 (count,),
@@ -41,9 +38,7 @@ def path_notices(sample: Sample, path: ThresholdPath) -> Iterator[Notice]:
             "does ({n} links), which may hold false links. Use fewer subclasses or confirm more pairs.",
             (path.anchor.links or 0,),
         )
-    variance = path.variance[path.estimable]
-    risen = variance > _TURN * np.minimum.accumulate(variance)
-    if risen.any() and variance[risen].max() > _TURN * variance[-1]:
+    if _s_shaped(path):
         yield Notice(
             "variance-falls-again",
             "The variance rises and then falls again as the threshold drops. Many false links can do that by "
@@ -56,6 +51,13 @@ def path_notices(sample: Sample, path: ThresholdPath) -> Iterator[Notice]:
             "error, and ETSR's tether with it. Check those outcomes, or transform the outcome.",
             (outliers,),
         )
+
+
+def _s_shaped(path: ThresholdPath) -> bool:
+    variance, sets = path.variance[path.estimable], path.sets
+    turn = _TURN if sets.false_links[-1] > 0.01 * sets.links[-1] else _TURN_AMONG_TRUE_LINKS
+    risen = variance > turn * np.minimum.accumulate(variance)
+    return bool(risen.any() and variance[risen].max() > turn * variance[-1])
 
 
 def _why_not(units: Units) -> str:

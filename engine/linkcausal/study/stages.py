@@ -1,7 +1,7 @@
 """Which settings each stage of an analysis needs, and which it depends on."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Collection, Hashable, Iterable, Iterator
 from dataclasses import fields, replace
 from itertools import pairwise
 from typing import Literal
@@ -13,12 +13,11 @@ from linkcausal.study.settings import DATE_PARTS, Field, Source, Study
 Stage = Literal["linkage", "design", "results"]
 
 
-def blockers(study: Study, stage: Stage, *, paths: bool = True) -> tuple[Problem, ...]:
-    """What is missing or inconsistent in the settings that a stage needs."""
+def blockers(study: Study, stage: Stage, in_memory: Collection[str] = ()) -> tuple[Problem, ...]:
+    """What is missing or inconsistent in the settings that a stage needs. A file in memory needs no path."""
     sources = (study.file_a,) if stage == "design" else (study.file_a, study.file_b)
-    found = [
-        f"Choose {source.TITLE} ({source.SECTION}.path)." for source in sources if paths and not source.path
-    ]
+    absent = (source for source in sources if not source.path and source.SECTION not in in_memory)
+    found = [f"Choose {source.TITLE} ({source.SECTION}.path)." for source in absent]
     if stage != "design":
         found += _linkage_blockers(study)
     if stage != "linkage":
