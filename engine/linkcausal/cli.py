@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import os
 import shutil
 import sys
 import time
@@ -18,6 +19,8 @@ from linkcausal.version import __version__
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    # The matrices are small, and idle BLAS threads spin on cores that the linkage needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # Old consoles cannot show every column name.
