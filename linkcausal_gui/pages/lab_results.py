@@ -23,7 +23,7 @@ class SimulationView(QWidget):
         super().__init__()
         self.result: LabResult | None = None
         sheet = partial(SheetView, workspace, counts=False)
-        chart = partial(ChartView, workspace, counts=False, brief=True)
+        chart = partial(ChartView, workspace, counts=False)
         self.summary, self.sweep = sheet("Estimators").fit_rows(), sheet("ETSR by k").fit_rows()
         self.link_rates, self.false_links = sheet("Links by threshold"), sheet("False links by kind")
         self.charts = {
@@ -32,7 +32,7 @@ class SimulationView(QWidget):
             "variance": chart("Variance by threshold"),
             "false-links": chart("What false links do"),
         }
-        self._set_up, self._warned = label(role="muted"), label(role="muted")
+        self._set_up, self._remarks = label(role="muted"), label(role="muted")
         self._scenario = Choice("Scenario shown", self._show_scenario)
         self._scenario.setMinimumContentsLength(18)
         kinds = Explanation(
@@ -44,12 +44,13 @@ class SimulationView(QWidget):
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.setAccessibleName("Results of the simulation")
         self.tabs.tabBar().setDrawBase(False)
-        self._add_tab("Estimators", self.summary, self._warned)
+        self._add_tab("Estimators", self.summary, self._remarks)
         self._add_tab("Errors", self.charts["errors"])
-        self._add_tab("Box plots", _side_by_side(self.charts["estimate"], self.charts["variance"]))
-        self._add_tab("Links", self.link_rates)
+        self._add_tab("Estimate by threshold", self.charts["estimate"])
+        self._add_tab("Variance by threshold", self.charts["variance"])
+        self._add_tab("Link rates", self.link_rates)
         self._add_tab("False links", self.charts["false-links"], kinds)
-        self._add_tab("False link counts", self.false_links)
+        self._add_tab("Their counts", self.false_links)
         self._add_tab("Sweep over k", self.sweep)
         self.save = button("Save all…", partial(self._save, workspace), name="Save all tables and plots")
         top = row(self._set_up, self._scenario, self.save, grow=self._set_up)
@@ -65,7 +66,7 @@ class SimulationView(QWidget):
         scenarios = result.settings.scenarios
         self._scenario.set_options((SCENARIOS[name].title, name) for name in scenarios)
         self._set_up.setText(lab_sheets.set_up_text(result))
-        self._warned.setText(lab_sheets.warnings_text(result))
+        self._remarks.setText(lab_sheets.remarks_text(result))
         self.link_rates.show_sheet(lab_sheets.link_rate_sheet(result))
         self._show_scenario(scenarios[self._scenario.currentIndex()])
 
@@ -93,22 +94,18 @@ def _write(result: LabResult, folder: Path, inputs: tuple[Path, ...], progress: 
     write_simulation(result, folder, progress, inputs)
 
 
-def _side_by_side(left: QWidget, right: QWidget) -> QWidget:
-    both = row(left, right)
-    both.setStretch(0, 1)
-    both.setStretch(1, 1)
-    return panel(both)
-
-
 class AdviceView(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.verdict = label(role="strong")
         self.table = SheetView(workspace, "Studies like yours").fit_rows()
         self.assumptions = Explanation(workspace, "", "lab#which-rule-suits-my-study")
-        self.setLayout(column(panel(row(self.verdict), "info", (12, 8)), self.table, self.assumptions, None))
+        self.chart = ChartView(workspace, "Error in studies like yours", counts=False, brief=True)
+        parts = panel(row(self.verdict), "info", (12, 8)), self.assumptions, self.table, self.chart
+        self.setLayout(column(*parts, spacing=6, grow=self.chart))
 
     def show_advice(self, advice: Advice) -> None:
         self.verdict.setText(lab_sheets.advice_text(advice))
         self.table.show_sheet(lab_sheets.advice_sheet(advice))
         self.assumptions.text.setText(lab_sheets.advice_assumptions(advice))
+        self.chart.show_chart(lab_charts.error_chart("Error in studies like yours", advice.performance))

@@ -131,7 +131,7 @@ def test_is_unbiased_and_its_interval_covers(case):
         covered.append(found.ci_low <= effect <= found.ci_high)
     assert abs(np.mean(errors)) < 3 * np.std(errors) / np.sqrt(runs)
     assert np.std(errors) < effect / 4
-    assert 0.91 <= np.mean(covered) <= 0.985
+    assert 0.9 <= np.mean(covered) <= 0.985  # Its own standard error is 0.015.
 
 
 def test_a_link_with_a_category_of_its_own_does_not_count(study):

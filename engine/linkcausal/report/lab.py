@@ -11,19 +11,19 @@ from textwrap import fill
 
 import numpy as np
 
-from linkcausal import __version__
 from linkcausal.atomic import refuse_inputs, replacing, write_text
 from linkcausal.progress import SILENT, Cancelled, Progress
 from linkcausal.report.console import sheet_text
 from linkcausal.report.export import export_chart
 from linkcausal.report.lab_charts import SCENARIO_CHARTS
-from linkcausal.report.lab_sheets import set_up_text, summary_sheet, warnings_text
+from linkcausal.report.lab_sheets import remarks_text, set_up_text, summary_sheet
 from linkcausal.simulation.command import command_line, lab_settings
 from linkcausal.simulation.false_links import KINDS
 from linkcausal.simulation.lab import LabResult, simulate
 from linkcausal.simulation.settings import LabSettings
 from linkcausal.simulation.thresholds import QUANTILES, box_plots, kind_shifts, link_rates
 from linkcausal.simulation.trial import LAB_ESTIMATORS
+from linkcausal.version import __version__
 
 Row = dict[str, object]
 _NOTES = "simulation.txt"
@@ -58,7 +58,7 @@ def write_simulation(
 def simulation_text(result: LabResult) -> str:
     sheets = (summary_sheet(result, scenario) for scenario in result.settings.scenarios)
     tables = (f"{sheet.title}\n{sheet_text(sheet)}" for sheet in sheets)
-    closing = f"± is the Monte Carlo standard error. {warnings_text(result)}"
+    closing = f"± is the Monte Carlo standard error. {remarks_text(result)}"
     return "\n\n".join([fill(set_up_text(result), 100), *tables, fill(closing, 100)])
 
 

@@ -19,13 +19,13 @@ _MCSE = "The Monte Carlo standard error of the figure to its left. It shrinks wi
 _COLUMNS = {
     "mean": ("Mean", "The mean estimate over the runs."),
     "bias": ("Bias", "The mean estimate minus the true effect."),
-    "bias_mcse": ("±", _MCSE),
+    "bias_mcse": ("Bias ±", _MCSE),
     "empirical_variance": ("Variance", "How much the estimate really varied between runs."),
     "mean_variance": ("Est. variance", "The mean of the variances that the estimator reported."),
     "mse": ("MSE", "Mean squared error: the variance plus the squared bias. Smaller is better."),
-    "mse_mcse": ("±", _MCSE),
+    "mse_mcse": ("MSE ±", _MCSE),
     "coverage": ("Coverage", "How often the 95% interval held the true effect."),
-    "coverage_mcse": ("±", _MCSE),
+    "coverage_mcse": ("Cov. ±", _MCSE),
     "mean_threshold": ("Threshold", "The mean of the chosen thresholds."),
     "mean_links": ("Links", "The mean number of links used."),
     "not_estimable": ("No estimate", "Runs that were not estimable. The other figures leave them out."),
@@ -93,9 +93,11 @@ def false_link_sheet(result: LabResult, scenario: str) -> Sheet:
     counts, (shifts, _) = link_rates(result).kinds, kind_shifts(result, scenario)
     columns = [Column("Threshold", set_names(result))]
     for at, kind in enumerate(KINDS.values()):
-        columns.append(Column(kind, counts[:, at], "number", 1, "The mean number of such false links."))
         columns.append(
-            Column("Shift", shifts[:, at], "number", 2, f"{kind}: the mean shift of the estimate.")
+            Column(f"{at + 1}. {kind}", counts[:, at], "number", 1, "The mean number of such false links.")
+        )
+        columns.append(
+            Column(f"Shift {at + 1}", shifts[:, at], "number", 2, f"{kind}: the mean shift of the estimate.")
         )
     note = "Each count is followed by how far those false links moved the estimate. The four shifts add up."
     return Sheet(f"False links by kind: {scenario_title(scenario)}", tuple(columns), note)
@@ -121,9 +123,10 @@ def set_up_text(result: LabResult) -> str:
     )
 
 
-def warnings_text(result: LabResult) -> str:
+def remarks_text(result: LabResult) -> str:
     shares = dict(zip(WARNINGS, result.measures["warned"].mean(axis=0), strict=True))
-    return (
+    unadjusted = "Only Corrected adjusts for the covariates here, so the others keep some confounding. "
+    return unadjusted * (not result.settings.regression) + (
         f"LinkCausal warned that the link rate differs by arm in {shares['link-rate-differs']:.0%} of runs, "
         f"that link quality does in {shares['link-quality-differs']:.0%}, and that few links are near "
         f"certain in {shares['few-certain-links']:.0%}."
