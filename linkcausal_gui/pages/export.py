@@ -71,10 +71,9 @@ class ExportPage(Page):
                 "muted",
             ),
             row(self._buttons[3], None),
-            None,
         )
         self.exhibits = ExhibitsPanel(workspace)
-        left = panel(column(self._report_card(), data, everything, grow=everything))
+        left = panel(column(self._report_card(), data, everything, None))
         self.setLayout(column(side_by_side((left, 8), (ResultArea(workspace, "results", self.exhibits), 11))))
 
     def _report_card(self) -> Card:

@@ -26,6 +26,7 @@ _PREVIEW_ONLY = (
     "Drag the line to look around. It changes no result: the stopping rules choose the threshold, "
     "on the Results page."
 )
+_ONE_SET = "Every link is equally good, so there is no threshold to choose."
 _MOST_FOUND = 50
 
 
@@ -37,9 +38,9 @@ def _summary(linked: Linked, at: int) -> str:
     quality, sets = linked.quality, linked.quality.sets
     if at < 0:
         return "admits no links."
-    kind = "known links only" if at == 0 and sets.has_known else "links"
+    kind = "only the {:,} known links" if at == 0 and sets.has_known else "{:,} links"
     return (
-        f"admits {sets.links[at]:,} {kind}, for {linked.table_a.rows:,} File A records. "
+        f"admits {kind.format(sets.links[at])}, from {linked.table_a.rows:,} File A records. "
         f"Estimated: {sets.false_links[at]:,.0f} false, {quality.missed_links[at]:,.0f} missed."
     )
 
@@ -82,25 +83,25 @@ class ThresholdPanel(QWidget):
         )
         body = stacked(
             side_by_side((self.histogram, 9), (beside, 11)),
-            side_by_side((self.pairs, 11), (self.waterfall, 9)),
+            side_by_side((self.pairs, 23), (self.waterfall, 17)),
         )
-        explanation = Explanation(workspace, _PREVIEW_ONLY, "method#thresholds")
-        self.setLayout(column(explanation, preview, body, spacing=4, grow=body))
+        self._explanation = Explanation(workspace, _PREVIEW_ONLY, "method#thresholds")
+        self.setLayout(column(self._explanation, preview, body, spacing=4, grow=body))
         self.setContentsMargins(0, 4, 0, 0)
 
     def _build_pairs(self) -> PairList:
         pairs = PairList(self._workspace.theme, "Pairs")
         pairs.pair_chosen.connect(self._explain)
-        self._search = QLineEdit(placeholderText="Find a name, or #row", clearButtonEnabled=True)
-        self._search.setAccessibleName("Find a record")
-        self._search.setFixedWidth(170)
+        self.search = QLineEdit(placeholderText="Find a name, or #row", clearButtonEnabled=True)
+        self.search.setAccessibleName("Find a record")
+        self.search.setFixedWidth(170)
         typing = QTimer(self, singleShot=True, interval=250)
         typing.timeout.connect(self._request_pairs)
-        self._search.textChanged.connect(lambda: typing.start())
-        self._search.returnPressed.connect(typing.stop)
-        self._search.returnPressed.connect(self._request_pairs)
+        self.search.textChanged.connect(lambda: typing.start())
+        self.search.returnPressed.connect(typing.stop)
+        self.search.returnPressed.connect(self._request_pairs)
         pairs.header.addWidget(button("Another sample", self._draw_again, "link"))
-        pairs.header.addWidget(self._search)
+        pairs.header.addWidget(self.search)
         return pairs
 
     def show_linked(self, linked: Linked) -> None:
@@ -117,6 +118,7 @@ class ThresholdPanel(QWidget):
         for view, build in zip(self._charts, (score_histogram, errors_chart, accuracy_chart), strict=True):
             view.canvas.stops = positions(sets, np.arange(len(sets)))[::-1]
             view.show_chart(build(linked, self.threshold))
+        self._explanation.text.setText(_ONE_SET if len(sets) == 1 else _PREVIEW_ONLY)
         self._switch.offer("Accuracy", linked.quality.precision is not None)
         self.sets.show_sheet(link_sets_sheet(linked))
         self._show_threshold(linked)
@@ -126,16 +128,14 @@ class ThresholdPanel(QWidget):
         if self._linked is not None:
             before, self.threshold = self._row, threshold
             self._show_threshold(self._linked)
-            if self._row != before or self._search.text():
+            if self._row != before or self.search.text():
                 self._leave_search()
 
     def _show_threshold(self, linked: Linked) -> None:
         self._row = linked.quality.sets.row_at(self.threshold)
         for view in self._charts:
             view.move_mark("threshold", self.threshold)
-        # Rounded down, so that the number shown admits the link whose score it stands for.
-        scale = 10 ** score_decimals(linked.linkage.settings.method)
-        self._entry.show_value(np.floor(round(self.threshold * scale, 6)) / scale)
+        self._entry.show_value(round(self.threshold, score_decimals(linked.linkage.settings.method)) + 0.0)
         self._sentence.setText(_summary(linked, self._row))
         self.sets.grid.choose_row(self._row)
 
@@ -151,20 +151,20 @@ class ThresholdPanel(QWidget):
         self._leave_search()
 
     def _leave_search(self) -> None:
-        self._search.blockSignals(True)
-        self._search.clear()
-        self._search.blockSignals(False)
+        self.search.blockSignals(True)
+        self.search.clear()
+        self.search.blockSignals(False)
         self._request_pairs()
 
     def _request_pairs(self) -> None:
-        if self._linked is not None and (text := self._search.text().strip()):
+        if self._linked is not None and (text := self.search.text().strip()):
             self.pairs.title.setText("Searching…")
             self._fetch.request(partial(_found, self._linked, text))
         elif self._linked is not None:
             self._fetch.request(partial(pairs_around, self._linked, self.threshold, self._draw))
 
     def _show_pairs(self, listing: Listing) -> None:
-        if self._search.text().strip():
+        if self.search.text().strip():
             full = len(listing[1]) == _MOST_FOUND
             self.pairs.title.setText(f"The first {_MOST_FOUND} pairs found" if full else "Pairs found")
             self.pairs.show_pairs(listing, "No record with a link or a candidate holds all those words.")

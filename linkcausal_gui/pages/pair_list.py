@@ -11,7 +11,12 @@ from linkcausal.report.scales import score_decimals
 from linkcausal.report.sheet import format_number
 from linkcausal_gui.pages.pair_table import Divider, MarkedTable, Row
 from linkcausal_gui.theme import Theme
-from linkcausal_gui.widgets.basics import column, label, row
+from linkcausal_gui.widgets.basics import column, label, row, tooltip
+
+_KEY = (
+    "Each pair has its File A record above its File B record, with the characters that differ marked. "
+    "Under its score is the chance that it is a match."
+)
 
 Listing = tuple[Linked, Sequence[Pair | Divider]]
 """Pairs, with the linkage that their rows and scores belong to."""
@@ -28,25 +33,25 @@ def pairs_around(linked: Linked, threshold: float, draw: int) -> Listing:
 def chance(pair: Pair) -> str:
     """Rounding must not make a doubtful pair look certain."""
     if 0.995 <= pair.probability < 1:
-        return "over 99%"
-    return "under 1%" if pair.probability < 0.005 else f"{pair.probability:.0%}"
+        return "> 99%"
+    return "< 1%" if pair.probability < 0.005 else f"{pair.probability:.0%}"
 
 
-def remarks(pair: Pair) -> list[str]:
-    verdict = {True: "Confirmed", False: "Rejected", None: "Known" if pair.known else ""}[pair.verdict]
+def _remarks(pair: Pair) -> tuple[str, str]:
+    standing = "Known" if pair.known and pair.verdict is None else ""
     truth = {True: "Truly right", False: "Truly wrong", None: ""}[pair.correct]
-    return [each for each in (verdict, "Tied" if pair.tied else "", truth) if each]
+    return "Tied" if pair.tied else standing, truth
 
 
 def _cells(entry: Pair | Divider, decimals: int, noted: bool) -> Row:
     if isinstance(entry, Divider):
         return entry
-    notes = remarks(entry)
+    belief = {True: "Confirmed", False: "Rejected", None: chance(entry)}[entry.verdict]
     return (
-        (((format_number(entry.score, decimals), False),), chance(entry)),
-        *([(", ".join(notes[:1]), ", ".join(notes[1:]))] if noted else []),
-        (f"A {entry.row_a + 1}", f"B {entry.row_b + 1}"),
+        (((format_number(entry.score, decimals), False),), belief),
         *((each.a, each.b) for each in entry.fields),
+        (f"A {entry.row_a + 1}", f"B {entry.row_b + 1}"),
+        *([_remarks(entry)] if noted else []),
     )
 
 
@@ -64,6 +69,7 @@ class PairList(QFrame):
         self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.table = MarkedTable(theme, name, lines=2)
+        self.title.setToolTip(tooltip(_KEY))
         self.table.row_chosen.connect(self.pair_chosen)
         self.table.hide()
         self.header = row(self.title, spacing=6, grow=self.title)
@@ -80,9 +86,9 @@ class PairList(QFrame):
     def show_pairs(self, listing: Listing, if_empty: str = "There are no pairs to show.") -> None:
         self.linked, self.entries = linked, entries = listing
         decimals = score_decimals(linked.linkage.settings.method)
-        noted = any(isinstance(each, Pair) and remarks(each) for each in entries[:100])
+        noted = any(isinstance(each, Pair) and any(_remarks(each)) for each in entries[:100])
         fields = (each.field.name for each in linked.identifiers.fields)
-        headings = ("Score", *(["Note"] if noted else []), "Row", *fields)
+        headings = ("Score", *fields, "Row", *(["Note"] if noted else []))
         self.table.show_rows(headings, len(entries), lambda at: _cells(entries[at], decimals, noted))
         self.table.setVisible(bool(entries))
         self._empty.setText(if_empty)

@@ -7,8 +7,9 @@ from linkcausal.analysis import ESTIMATORS, Analysis
 from linkcausal.report.result_charts import forest_plot
 from linkcausal.report.result_sheets import estimates_sheet
 from linkcausal.report.wording import MEANINGS, NAMES
-from linkcausal_gui.widgets.basics import Card, button, column, label, panel, row, scrolling
+from linkcausal_gui.widgets.basics import Card, button, column, label, panel, scrolling
 from linkcausal_gui.widgets.chart_view import ChartView
+from linkcausal_gui.widgets.flow import SideBySide
 from linkcausal_gui.widgets.messages import NoticeList
 from linkcausal_gui.widgets.sheet_view import SheetView
 from linkcausal_gui.workspace import Workspace
@@ -43,10 +44,10 @@ class EstimatesPanel(QWidget):
         self.table.grid.activated.connect(self._open)
         self.forest = ChartView(workspace, "Forest plot", stage="results", exhibit="forest_plot", brief=True)
         self.notices = NoticeList(limit=100)
-        figures = row(self.table, self.forest)
-        figures.setStretch(0, 11)
-        figures.setStretch(1, 8)
-        content = column(figures, self.notices, _meanings(workspace), grow=figures)
+        self.forest.setMinimumHeight(15 * self.fontMetrics().height())
+        figures = SideBySide(self.table, self.forest)
+        figures.set_shares(11, 8)
+        content = column(figures, self.notices, _meanings(workspace), None)
         self.setLayout(column(scrolling(panel(content))))
 
     def show_analysis(self, analysis: Analysis) -> None:

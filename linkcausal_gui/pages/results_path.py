@@ -33,6 +33,16 @@ def _is_known(analysis: Analysis, at: int) -> bool:
     return at == 0 and analysis.path.sets.has_known
 
 
+def _why_no_plots(analysis: Analysis) -> str:
+    if not len(analysis.path.sets):
+        return "There are no usable links. The warnings on the Estimates tab say what to do."
+    if not analysis.path.estimable.any():
+        return "No threshold gives an estimate. Below, a dash marks each subclass that has too few links."
+    if len(analysis.path.sets) == 1:
+        return "Every link is equally good, so there is one link set and no threshold to choose."
+    return ""
+
+
 def _look_into(analysis: Analysis, at: int, draw: int) -> tuple[SetDetail, Listing]:
     threshold = math.inf if _is_known(analysis, at) else float(analysis.path.sets.threshold[at])
     return analysis.detail(at), pairs_around(analysis.linked, threshold, draw)
@@ -75,21 +85,23 @@ class PathPanel(QWidget):
         self.table.grid.row_chosen.connect(self.select)
         views = QStackedWidget()
         named = {
-            "Subclasses": self.subclasses,
-            "Balance": scrolling(self.love),
+            "Subclasses and balance": scrolling(
+                panel(column(self.subclasses.fit_rows(), self.love, grow=self.love))
+            ),
             "Pairs": self.pairs,
             "All thresholds": self.table,
         }
         switch = Switch(views, named)
         self._title, self._sentence = label(role="heading"), label()
         self._back = button("Back to ETSR's", self._select_usual, "link")
+        self._title.setMinimumHeight(self._back.sizeHint().height())
         heading = row(self._title, self._back, grow=self._title)
         self._detail = panel(
             column(heading, self._sentence, row(switch, None), views, spacing=3, grow=views), margins=(4, 0)
         )
-        self.setLayout(
-            column(side_by_side((stacked(self.estimate, self.variance, (5, 4)), 11), (self._detail, 9)))
-        )
+        self._charts, self._remark = stacked(self.estimate, self.variance, (5, 4)), label(role="muted")
+        body = side_by_side((self._charts, 11), (self._detail, 9))
+        self.setLayout(column(self._remark, body, grow=body))
 
     def show_analysis(self, analysis: Analysis) -> None:
         before, self._analysis, sets = self._analysis, analysis, analysis.path.sets
@@ -97,10 +109,13 @@ class PathPanel(QWidget):
             self.row = usual_row(analysis)
             self._fetch.drop()
         self._places = positions(sets, np.arange(len(sets)))
-        marked = self.row if len(sets) > 1 else None
+        remark = _why_no_plots(analysis)
+        self._remark.setText(remark)
+        self._remark.setVisible(bool(remark))
+        self._charts.setVisible(not remark)
         for view, build in ((self.estimate, estimate_chart), (self.variance, variance_chart)):
             view.canvas.stops = self._places[::-1]
-            view.show_chart(build(analysis, marked))
+            view.show_chart(build(analysis, self.row))
         self.table.show_sheet(thresholds_sheet(analysis))
         self._detail.setVisible(self.row is not None)
         if self.row is not None:
@@ -115,7 +130,7 @@ class PathPanel(QWidget):
         title, sentence = _describe(analysis, at)
         self._title.setText(title)
         self._sentence.setText(sentence)
-        self._back.setEnabled(analysis.estimates["etsr"].row not in (at, None))
+        self._back.setVisible(analysis.estimates["etsr"].row not in (at, None))
         self.table.grid.choose_row(at)
         self._fetch.request(partial(_look_into, analysis, at, self._draw))
 

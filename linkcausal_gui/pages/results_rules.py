@@ -68,7 +68,6 @@ class RulesPanel(QWidget):
             ),
             column(label(self._medov.accessibleName()), edits(self._medov, "stopping.medov"), spacing=2),
             label("The second form tends to run to the lowest threshold.", "muted"),
-            None,
         )
         self.chart = ChartView(
             workspace, "The tether", stage="results", exhibit="estimate_by_threshold", brief=True
@@ -77,7 +76,7 @@ class RulesPanel(QWidget):
             workspace, "ETSR at other values of k", stage="results", exhibit="k_sweep", brief=True
         )
         left = panel(column(self.chart, self.sweep.fit_rows(), grow=self.chart))
-        self.setLayout(column(side_by_side((left, 3), (panel(column(tether, forms, grow=forms)), 2))))
+        self.setLayout(column(side_by_side((left, 3), (panel(column(tether, forms, None)), 2))))
 
     def refresh(self) -> None:
         settings = self._document.study.stopping

@@ -7,8 +7,8 @@ from typing import Any, Literal
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QFont, QFontMetrics
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QFont, QFontMetrics
 
 from linkcausal.arrays import Floats
 from linkcausal.report.chart import Axis, Band, Bars, Boxes, Chart, Intervals, Layer, Mark, Ribbon
@@ -16,8 +16,6 @@ from linkcausal.report.sheet import format_number
 
 Side = Literal["x", "y"]
 Span = tuple[float, float]
-
-_WIDEST_CATEGORY = 210
 
 
 def placed(axis: Axis, values: Any) -> Floats:
@@ -72,9 +70,7 @@ def padded(chart: Chart, side: Side) -> Span:
         room = abs(low) / 10 or 1.0
         return low - room * (axis.low is None), low + room
     bars = [each for each in chart.layers if isinstance(each, Bars) and each.horizontal == (side == "x")]
-    below = above = (high - low) * 0.04
-    if any(each.texts for each in bars):
-        above *= 4
+    below = above = (high - low) * (0.04 if side == "x" else 0.08)
     if any(each.start is None for each in bars):
         below = max(below, 0.3) if axis.log else below * (low != 0)
     return low - below * (axis.low is None), high + above * (axis.high is None)
@@ -106,32 +102,36 @@ class ChartAxis(pg.AxisItem):  # type: ignore[misc]
         super().__init__(orientation)
         self._axis = Axis()
         self._texts: dict[float, str] = {}
-        self._metrics = QFontMetrics(QFont())
+        self._metrics, self._ink, self._widest = QFontMetrics(QFont()), "", 0
         self.enableAutoSIPrefix(False)
         self.setStyle(tickLength=4, tickTextOffset=4, hideOverlappingLabels=False, textFillLimits=[(0, 2)])
 
-    def show_axis(self, axis: Axis, span: Span, font: QFont, ink: QColor, rule: QColor) -> None:
-        self._axis, self._metrics = axis, QFontMetrics(font)
+    def show_axis(self, axis: Axis, font: QFont, ink: str, rule: str) -> None:
+        self._axis, self._metrics, self._ink = axis, QFontMetrics(font), ink
         self.setTickFont(font)
         self.label.setFont(font)
         self.setPen(rule)
         self.setTextPen(ink)
-        self.setLabel(html.escape(axis.label), color=ink.name())
-        line = self._metrics.height()
-        room = 10 + (line + 4 if axis.label else 0)
-        if self.orientation == "bottom":
-            self.setHeight(room + line - 2)
-        else:
-            # Fixed here, because pyqtgraph learns the width only by painting once with the wrong one.
+
+    def fit(self, span: Span, plot: QSize) -> None:
+        """Take the room that the texts need. pyqtgraph would learn it only by painting once without."""
+        upright, line = self.orientation == "left", self._metrics.height()
+        length = plot.height() - 2 * line if upright else plot.width()
+        label = self._metrics.elidedText(self._axis.label, Qt.TextElideMode.ElideRight, max(length, 60))
+        self.setLabel(html.escape(label), color=self._ink)
+        room, self._widest = 10 + (line + 4 if label else 0), plot.width() * 55 // 100
+        if upright:
             texts = (text for length in (80, 800) for _, text in self._ticks(*span, length))
             self.setWidth(room + max(map(self._metrics.horizontalAdvance, texts), default=0) + 4)
+        else:
+            self.setHeight(room + line - 4)
 
     def _ticks(self, low: float, high: float, length: float) -> list[tuple[float, str]]:
         names, upright = self._axis.categories, self.orientation == "left"
         if names:
-            room = _WIDEST_CATEGORY if upright else max(int(length / len(names)) - 4, 0)
+            room = self._widest if upright else max(int(length / len(names)) - 4, 0)
             elide = self._metrics.elidedText
-            return [(at, elide(name, Qt.TextElideMode.ElideMiddle, room)) for at, name in enumerate(names)]
+            return [(at, elide(name, Qt.TextElideMode.ElideRight, room)) for at, name in enumerate(names)]
         if not high > low:
             return []
         most = min(max(length / (self._metrics.height() * (1.8 if upright else 3.6)), 3), 10)

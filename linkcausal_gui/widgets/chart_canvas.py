@@ -5,14 +5,24 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPoint, QPointF, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QMouseEvent, QPainter, QPen, QWheelEvent
+from PySide6.QtGui import (
+    QColor,
+    QFocusEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPen,
+    QResizeEvent,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QWidget
 
 from linkcausal.arrays import Floats
 from linkcausal.report.chart import Axis, Chart, Mark, Theme
 from linkcausal_gui.theme import LIGHT, Colours
+from linkcausal_gui.widgets.basics import tooltip
 from linkcausal_gui.widgets.chart_axes import ChartAxis, extent, padded, placed
-from linkcausal_gui.widgets.chart_layers import Drawing, tint
+from linkcausal_gui.widgets.chart_layers import BarText, Drawing, tint
 
 _GRAB = 8
 _GRIP = 7
@@ -32,14 +42,15 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
     clicked = Signal(float, float)
 
     def __init__(self) -> None:
+        self._texts: list[BarText] = []
+        self._items: list[Any] = []
         super().__init__(background=None)
         self.stops: Floats | None = None
         """If set, the rising values between which the arrow keys move a mark."""
         self._axes = {"left": ChartAxis("left"), "bottom": ChartAxis("bottom")}
         self._view = pg.ViewBox(enableMouse=False, enableMenu=False)
         self._view.disableAutoRange()
-        layout = pg.GraphicsLayout()
-        layout.setContentsMargins(0, _GRIP + 3, 14, 0)
+        self._layout = layout = pg.GraphicsLayout()
         layout.setSpacing(0)
         layout.addItem(self._axes["left"], 0, 0)
         layout.addItem(self._view, 0, 1)
@@ -51,13 +62,12 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
         self._chart = Chart("", Axis(), Axis(), ())
         self._theme: Theme = "light"
         self._colours = LIGHT
-        self._items: list[Any] = []
         self._marks: dict[str, tuple[Mark, Any]] = {}
         self._active = ""
         self.dragging = self._displaced = False
 
     def sizeHint(self) -> QSize:
-        return QSize(320, 160)
+        return QSize(320, 110)
 
     def draw(self, chart: Chart, theme: Theme, colours: Colours) -> None:
         held = self.mark(self._active) if self.dragging else None
@@ -65,27 +75,50 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
         for item in self._items:
             self._view.removeItem(item)
         self._items = []
-        drawing = Drawing(chart, padded(chart, "x"), padded(chart, "y"), theme, self.font())
-        ink, rule = QColor(colours.muted), QColor(colours.control)
+        drawing = Drawing(chart, padded(chart, "x"), padded(chart, "y"), theme)
+        self._texts = list(drawing.bar_texts())
         self.setBackground(colours.card)
-        self._axes["bottom"].show_axis(chart.x, drawing.x, self.font(), ink, rule)
-        self._axes["left"].show_axis(chart.y, drawing.y, self.font(), ink, rule)
+        self._axes["bottom"].show_axis(chart.x, self.font(), colours.muted, colours.control)
+        self._axes["left"].show_axis(chart.y, self.font(), colours.muted, colours.control)
         self._view.invertX(chart.x.reverse)
         self._view.invertY(bool(chart.y.categories) != chart.y.reverse)
         self._view.setRange(xRange=drawing.x, yRange=drawing.y, padding=0)
-        for depth, layer in enumerate(chart.layers):
+        for item in drawing.guides():
+            self._add(item)
+        for layer in chart.layers:
             for item in drawing.items(layer):
-                self._view.addItem(item, ignoreBounds=True)
-                item.setZValue(depth)
-                self._items.append(item)
+                self._add(item)
                 if isinstance(layer, Mark) and layer.key and layer.axis == "x":
                     self._marks[layer.key] = layer, item
+        self._fit()
         if self._active not in self._marks:
             self._active, self.dragging = next(iter(self._marks), ""), False
         elif held is not None:
             self.place_mark(self._active, held)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus if self._marks else Qt.FocusPolicy.NoFocus)
         self.setMinimumHeight(max(110, 56 + len(chart.y.categories) * (self.fontMetrics().height() + 1)))
+
+    def _add(self, item: Any) -> None:
+        self._view.addItem(item, ignoreBounds=True)
+        item.setZValue(len(self._items))
+        self._items.append(item)
+
+    def _fit(self) -> None:
+        metrics, (x, y) = self.fontMetrics(), self._view.viewRange()
+        beyond = (metrics.horizontalAdvance(each.text) for each in self._texts if each.horizontal)
+        above = metrics.height() if any(not each.horizontal for each in self._texts) else 0
+        self._layout.setContentsMargins(0, max(above, _GRIP + 3), max((14, *beyond)) + 4, 4)
+        self._axes["bottom"].fit(x, self.size())
+        self._axes["left"].fit(y, self.size())
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        if self._items:
+            self._fit()
+
+    def _category_at(self, event: QMouseEvent) -> str:
+        names, at = self._chart.y.categories, round(self._view.mapSceneToView(event.position()).y())
+        return names[at] if 0 <= at < len(names) else ""
 
     def mark(self, key: str) -> float:
         return _unplaced(self._chart.x, self._marks[key][1].value())
@@ -140,6 +173,7 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
             self.viewport().setCursor(Qt.CursorShape.SizeHorCursor)
         else:
             self.viewport().unsetCursor()
+            self.setToolTip(tooltip(self._category_at(event)))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         moved, self.dragging = self.dragging and self._displaced, False
@@ -175,9 +209,15 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
         self.viewport().update()
 
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
-        """A grip on each movable mark, and a ring round the one that the keyboard moves."""
+        """The bars' texts, a grip on each movable mark, and a ring round the one that the keyboard moves."""
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        colours, top = self._colours, self._view.sceneBoundingRect().top()
+        colours, top, metrics = self._colours, self._view.sceneBoundingRect().top(), self.fontMetrics()
+        painter.setPen(QColor(colours.text))
+        painter.setFont(self.font())
+        for each in self._texts:
+            centred = QPointF(-metrics.horizontalAdvance(each.text) / 2, -4)
+            offset = QPointF(4, metrics.capHeight() / 2) if each.horizontal else centred
+            painter.drawText(self._view.mapViewToScene(each.tip) + offset, each.text)
         for key, (mark, line) in self._marks.items():
             centre = QPointF(self._pixel(line.value()).x(), top)
             focused = self.hasFocus() and key == self._active

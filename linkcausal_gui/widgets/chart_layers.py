@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QBrush, QColor, QFont, QPen
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QBrush, QColor, QPen
 from PySide6.QtWidgets import QGraphicsPathItem
 
 from linkcausal.arrays import Floats
@@ -54,6 +54,13 @@ def _stepped(x: Floats, y: Floats) -> tuple[Floats, Floats]:
 
 
 @dataclass(frozen=True)
+class BarText:
+    text: str
+    tip: QPointF
+    horizontal: bool
+
+
+@dataclass(frozen=True)
 class Drawing:
     """One chart as it is shown: `x` and `y` are the ranges in view, in the plot's coordinates."""
 
@@ -61,7 +68,6 @@ class Drawing:
     x: Span
     y: Span
     theme: Theme
-    font: QFont
 
     def items(self, layer: Layer) -> Iterator[Any]:
         match layer:
@@ -70,7 +76,7 @@ class Drawing:
             case Points():
                 yield self._points(layer)
             case Bars():
-                yield from self._bars(layer)
+                yield self._bars(layer)
             case Ribbon():
                 yield self._ribbon(layer)
             case Band():
@@ -81,6 +87,21 @@ class Drawing:
                 yield self._segments(layer.position, layer.low, layer.high, layer.role, layer.horizontal)
             case Boxes():
                 yield from self._boxes(layer)
+
+    def guides(self) -> Iterator[Any]:
+        """Faint lines that lead the eye from each category's name to its points."""
+        rows = np.arange(len(self.chart.y.categories))
+        if len(rows) and any(isinstance(each, Points) for each in self.chart.layers):
+            pen = pg.mkPen(tint("muted", self.theme, 0.2))
+            yield pg.PlotCurveItem(np.tile(self.x, len(rows)), np.repeat(rows, 2), pen=pen, connect="pairs")
+
+    def bar_texts(self) -> Iterator[BarText]:
+        for bars in (each for each in self.chart.layers if isinstance(each, Bars) and each.texts):
+            tips = np.fmax(0 if bars.start is None else bars.start, bars.end)
+            x, y = self._xy(*((tips, bars.position) if bars.horizontal else (bars.position, tips)))
+            for text, *place in zip(bars.texts, x, y, strict=False):
+                if np.isfinite(place).all():
+                    yield BarText(text, QPointF(*place), bars.horizontal)
 
     def _xy(self, x: Any, y: Any) -> tuple[Floats, Floats]:
         return placed(self.chart.x, x), placed(self.chart.y, y)
@@ -110,21 +131,14 @@ class Drawing:
         x0, x1, y0, y1 = sides[:, ~np.isnan(sides.sum(axis=0))]
         return pg.BarGraphItem(x0=x0, x1=x1, y0=y0, y1=y1, brush=fill, pen=edge or QPen(Qt.PenStyle.NoPen))
 
-    def _bars(self, bars: Bars) -> Iterator[Any]:
+    def _bars(self, bars: Bars) -> Any:
         along, across = (self.chart.x, self.chart.y) if bars.horizontal else (self.chart.y, self.chart.x)
         foot = (self.x if bars.horizontal else self.y)[0] if along.log else 0.0
         start = foot if bars.start is None else np.nan_to_num(placed(along, bars.start), nan=foot)
         end, half = placed(along, bars.end), np.asarray(bars.width) / 2
         sides = (start, end), (placed(across, bars.position - half), placed(across, bars.position + half))
         x, y = sides if bars.horizontal else sides[::-1]
-        yield self._rectangles(x, y, tint(bars.role, self.theme), None)
-        for text, tip, middle in zip(bars.texts, np.fmax(start, end), bars.position, strict=False):
-            label = pg.TextItem(
-                text, tint("ink", self.theme), anchor=(0, 0.5) if bars.horizontal else (0.5, 1)
-            )
-            label.setFont(self.font)
-            label.setPos(*((tip, middle) if bars.horizontal else (middle, tip)))
-            yield label
+        return self._rectangles(x, y, tint(bars.role, self.theme), None)
 
     def _ribbon(self, ribbon: Ribbon) -> Any:
         x, low, high = ribbon.x, ribbon.low, ribbon.high

@@ -108,8 +108,9 @@ class RowTable(QTableView):
             self.centre_on(row)
 
     def centre_on(self, row: int) -> None:
-        self._centre = row
+        self._centre, across = row, self.horizontalScrollBar().value()
         self.scrollTo(self.model().index(row, 0), QTableView.ScrollHint.PositionAtCenter)
+        self.horizontalScrollBar().setValue(across)
 
     def share_width(self, needed: Sequence[int]) -> None:
         spare = max(self.viewport().width() - sum(needed), 0)

@@ -1,36 +1,40 @@
-"""Small generated files, and the study of them."""
+"""A small generated study, on which a whole analysis takes a moment."""
+
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from linkcausal.simulation.people import generate_files
 from linkcausal.study.settings import Field, FileA, FileB, LinkageSettings, Study
 
-FIELDS = (
-    Field("first_name", "name"),
-    Field("last_name", "name"),
-    Field("born", "date", *[("birth_year", "birth_month", "birth_day")] * 2),
-    Field("sex", "exact"),
-)
+OUTCOME = "secret_outcome"
+FIELDS = (Field("first_name", "name"), Field("last_name", "name"), Field("birth_year", "exact"))
 
 
-def write_files(folder, size_a=300, size_b=500):
-    a, b = generate_files(size_a, size_b, int(0.8 * size_a), seed=4)
-    random = np.random.default_rng(4)
-    a["income"], a["region"] = random.normal(size=size_a).round(3), random.integers(1, 4, size_a)
-    treated = random.random(size_a) < 1 / (1 + np.exp(-0.5 * a["income"]))
-    a["programme"] = np.where(treated, "Yes", "No")
-    gain = dict(zip(a["true_id"], 5 * treated + a["income"], strict=True))
-    b["earnings"] = (b["true_id"].map(gain).fillna(0) + random.normal(size=size_b)).round(3)
-    folder.mkdir(exist_ok=True)
-    for frame, name in ((a, "cohort.csv"), (b, "registry.csv")):
-        frame.drop(columns=["household", "street"]).to_csv(folder / name, index=False)
-    return folder / "cohort.csv", folder / "registry.csv"
+@cache
+def _texts():
+    a, b = generate_files(400, 700, 300, seed=3, error_rate=0.25, missing_rate=0.05, surnames=400)
+    rng = np.random.default_rng(3)
+    age, weight = rng.normal(size=(2, 1000)).round(3)
+    treated = (rng.random(1000) < 1 / (1 + np.exp(-age / 2))).astype(int)
+    outcome = (20 * treated + 4 * age + rng.normal(0, 5, 1000)).round(2)
+    in_a, in_b = (each["true_id"].to_numpy() for each in (a, b))
+    a = a.assign(treated=treated[in_a], age=age[in_a], weight=weight[in_a])
+    return a.to_csv(index=False), b.assign(**{OUTCOME: outcome[in_b]}).to_csv(index=False)
 
 
-def small_study(folder, *sizes, **linkage):
-    a, b = write_files(folder, *sizes)
-    return Study(
-        FileA(a, treatment="programme", covariates=("income",)),
-        FileB(b, outcome="earnings"),
-        LinkageSettings(fields=FIELDS, **linkage),
+def small_study(folder, **changes):
+    for name, text in zip(("a.csv", "b.csv"), _texts(), strict=True):
+        (folder / name).write_text(text, encoding="utf-8")
+    study = Study(
+        FileA(folder / "a.csv", treatment="treated", covariates=("age", "weight")),
+        FileB(folder / "b.csv", outcome=OUTCOME),
+        LinkageSettings(fields=FIELDS),
     )
+    return replace(study, **changes)
+
+
+def id_study(folder):
+    """Linked on a unique id, so that the path has one row."""
+    return small_study(folder, linkage=LinkageSettings("fixed", fields=(Field("true_id", "exact"),)))
