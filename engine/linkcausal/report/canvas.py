@@ -24,16 +24,18 @@ _STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "svg.fonttype": "none",
     "svg.hashsalt": "linkcausal",
-    "pdf.fonttype": 42,
 }
 
 
 @contextmanager
-def drawing_style() -> Iterator[None]:
-    """Matplotlib's settings and fonts are shared by the process, so threads take turns."""
+def drawing_style(truetype: bool = True) -> Iterator[None]:
+    """Matplotlib's settings and fonts are shared by the process, so threads take turns.
+
+    Journals ask for TrueType fonts in figures. Embedding them takes seconds that cannot be cancelled.
+    """
     with _LOCK, matplotlib.rc_context():
         matplotlib.rcdefaults()
-        matplotlib.rcParams.update(_STYLE)
+        matplotlib.rcParams.update(_STYLE | {"pdf.fonttype": 42 if truetype else 3})
         yield
 
 

@@ -17,6 +17,15 @@ BALANCED_BAND = (Band("x", -BALANCED, BALANCED, "muted", f"Within {BALANCED}"), 
 
 def propensity_chart(design: Design, disclosure: Disclosure = OPEN) -> Chart:
     cohort, scores = design.cohort, design.scores
+    caption = "The arms can be compared only where both have records."
+    if disclosure.group:
+        # A lone bar in a tail would show one record's score.
+        scores = scores.copy()
+        for rows in (cohort.treated, ~cohort.treated):
+            ordered = np.sort(scores[rows])
+            tail = min(disclosure.group - 1, (len(ordered) - 1) // 2)
+            scores[rows] = scores[rows].clip(ordered[tail], ordered[-1 - tail])
+        caption += " Each arm's outermost bars include its few more extreme scores."
     edges = round_edges(scores.min(), scores.max(), 20 if disclosure.below else 45)
     centres, step = (edges[:-1] + edges[1:]) / 2, edges[1] - edges[0]
     controls, treated = (
@@ -37,14 +46,14 @@ def propensity_chart(design: Design, disclosure: Disclosure = OPEN) -> Chart:
         ),
     ]
     for at, value in enumerate(design.breaks.tolist()):
-        place = float(disclosure.score(value)) if disclosure.group else value
+        place = disclosure.score(value) if disclosure.group else value
         layers.append(Mark("x", place, "ink", "" if at else "Subclass breaks", key=f"break:{at}"))
     return Chart(
         "Propensity scores by arm",
         Axis("Propensity score"),
         Axis("File A records", low=0),
         tuple(layers),
-        disclosure.noted("The arms can be compared only where both have records."),
+        disclosure.noted(caption),
     )
 
 

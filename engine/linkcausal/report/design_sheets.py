@@ -10,8 +10,12 @@ from linkcausal.report.disclosure import OPEN, Disclosure
 from linkcausal.report.sheet import Column, Sheet
 
 
+def _score(score: float, disclosure: Disclosure = OPEN) -> str:
+    return np.format_float_positional(disclosure.score(score), min_digits=2 if disclosure.group else 3)
+
+
 def subclass_sheet(design: Design, disclosure: Disclosure = OPEN) -> Sheet:
-    breaks = [disclosure.score(each) for each in design.breaks.tolist()]
+    breaks = [_score(each, disclosure) for each in design.breaks.tolist()]
     ranges = [f"{low} to {high}" for low, high in zip(["0", *breaks], [*breaks, "1"], strict=True)]
     return Sheet(
         "Subclasses of File A",
@@ -50,9 +54,7 @@ def balance_sheet(balance: Sequence[Balance]) -> Sheet:
 def support_text(design: Design, disclosure: Disclosure = OPEN) -> str:
     support = design.support
     # The ends of the common support are two records' own scores.
-    span = (
-        "" if disclosure.group else f" ({disclosure.score(support.low)} to {disclosure.score(support.high)})"
-    )
+    span = "" if disclosure.group else f" ({_score(support.low)} to {_score(support.high)})"
     return (
         f"Outside the range of propensity scores that both arms reach{span} lie "
         f"{disclosure.text(support.treated_outside)} of the treated and "

@@ -16,7 +16,7 @@ import numpy as np
 from linkcausal.arrays import Floats, Ints
 from linkcausal.problems import Notice
 from linkcausal.report.scales import round_step
-from linkcausal.report.sheet import Cell, Column, decimals_for, format_number
+from linkcausal.report.sheet import Cell, Column, decimals_for
 from linkcausal.study.settings import Study
 
 SMALLEST_GROUP = 5
@@ -108,9 +108,9 @@ class Disclosure:
             for code in codes
         )
 
-    def score(self, score: float) -> str:
-        """A propensity score, which as a break or an extreme can be one record's own."""
-        return format_number(score, 2 if self.group else 3)
+    def score(self, score: float) -> float:
+        """A propensity score, rounded because as a break it can be one record's own."""
+        return round(score, min(decimals_for(min(score, 1 - score), 2 if self.group else 3), 6))
 
     def spaced_rows(self, links: Ints, keep: Iterable[int], most: int) -> Ints:
         """About `most` rows of nested sets, each a whole group of records away from every other.

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from datetime import date
 from itertools import count
 
-from linkcausal import __version__
 from linkcausal.analysis import ESTIMATORS, Analysis
 from linkcausal.progress import SILENT, Progress
 from linkcausal.report.chart import Chart
@@ -18,6 +17,7 @@ from linkcausal.report.pairs import example_pairs
 from linkcausal.report.provenance import files_sheet, released_settings, versions_text
 from linkcausal.report.sheet import Sheet
 from linkcausal.report.wording import MEANINGS, NAMES, headline
+from linkcausal.version import __version__
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,10 @@ class Document:
 def report_document(analysis: Analysis, progress: Progress = SILENT) -> Document:
     study, disclosure, shown = analysis.study, Disclosure.of(analysis.study), exhibits(analysis, progress)
     settings, settings_note = released_settings(study, disclosure)
-    warnings = [Callout(disclosure.message(each), each.code) for each in analysis.notices]
+    warnings = [
+        Callout(disclosure.message(each), each.code.replace("-", " ").capitalize())
+        for each in analysis.notices
+    ]
     parts: dict[str, list[Block]] = {
         "Result": [
             Callout(headline(analysis, disclosure)),
@@ -106,13 +109,27 @@ def _pick(shown: Exhibits, *names: str) -> list[Block]:
     return [shown[name] for name in names if name in shown]
 
 
+def _grouped(sheet: Sheet) -> Sheet:
+    """A file, column or field that several rows share is named in the first of them only."""
+    columns, same = list(sheet.columns), [False, *[True] * (len(sheet) - 1)]
+    for at, column in enumerate(columns):
+        if column.name not in ("File", "Column", "Field"):
+            break
+        texts = [column.text(row) for row in range(len(sheet))]
+        same = [repeats and texts[row] == texts[row - 1] for row, repeats in enumerate(same)]
+        columns[at] = replace(
+            column, values=[text * (not repeats) for text, repeats in zip(texts, same, strict=True)]
+        )
+    return replace(sheet, columns=tuple(columns))
+
+
 def _numbered(parts: dict[str, list[Block]]) -> Iterator[Section]:
     """Numbers the tables and figures. An empty chart leaves only its reason, and an empty table nothing."""
     tables, figures = count(1), count(1)
 
     def finished(block: Block) -> Block:
         if isinstance(block, Sheet):
-            return replace(block, title=f"Table {next(tables)}. {block.title}")
+            return replace(_grouped(block), title=f"Table {next(tables)}. {block.title}")
         if isinstance(block, Chart):
             return (
                 block.caption

@@ -20,7 +20,7 @@ WIDTH = 500.0
 
 _SIZE, _LINE = 8.0, 11.0
 _KEY, _KEY_ROW = 15.0, 14.0
-_PLOT, _TALLEST = 175.0, 560.0
+_PLOT, _TALLEST = 165.0, 560.0
 _FOOT = 34.0
 _NO_DATES: dict[ImageFormat, dict[str, None]] = {
     "png": {"Software": None},

@@ -15,13 +15,12 @@ from linkcausal.report.disclosure import Disclosure
 from linkcausal.report.flow import flow_chart, flow_sheet
 from linkcausal.report.link_charts import accuracy_chart, errors_chart, score_histogram, weights_chart
 from linkcausal.report.link_sheets import blocking_sheet, cleaning_sheet, reading_sheet, weights_sheet
+from linkcausal.report.releases import chosen_rows, guards_events, released_rows
 from linkcausal.report.result_charts import contrast_chart, estimate_chart, forest_plot, variance_chart
 from linkcausal.report.result_sheets import (
-    chosen_rows,
     contrast_sheet,
     estimates_sheet,
     k_sweep_sheet,
-    released_rows,
     set_sheet,
     thresholds_sheet,
 )
@@ -49,10 +48,7 @@ def _results(analysis: Analysis, disclosure: Disclosure, progress: Progress) -> 
         rows = np.union1d(even, np.array(list(chosen_rows(analysis)), np.int64))
     found: Exhibits = {"estimates": estimates_sheet(analysis, disclosure)}
     if (row := analysis.estimates["etsr"].row) is not None:
-        # A subclass's risk difference and standard error would give its numbers of events.
-        subclasses = set_sheet(
-            analysis.detail(row), disclosure, not (disclosure.below and analysis.outcome.binary)
-        )
+        subclasses = set_sheet(analysis.detail(row), disclosure, not guards_events(analysis, disclosure))
         progress.check()
         found |= {
             "forest_plot": forest_plot(analysis, disclosure),

@@ -15,6 +15,8 @@ from linkcausal.report.sheet import Column, Sheet
 from linkcausal.study.settings import LinkageSettings, Method
 from linkcausal.tables.model import Guess, LogEntry
 
+KNOWN_ROW = "The known links are in every set, and their threshold is their lowest score."
+
 _SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "vertical bar", " ": "space"}
 _WORDED: dict[str, dict[str, str]] = {
     "separator": _SEPARATORS,
@@ -41,7 +43,7 @@ def reading_sheet(guesses: Sequence[Guess], disclosure: Disclosure = OPEN) -> Sh
         "How the files were read",
         (
             Column("File", ["File A" if key[0] == "file_a" else "File B" for key in keys]),
-            Column("Column", [key[2] if len(key) == 4 else "" for key in keys]),
+            Column("Column", [key[2] if len(key) == 4 else "(all)" for key in keys]),
             Column("Setting", [_SETTINGS.get(key[-1], key[-1].replace("_", " ")) for key in keys]),
             Column("Value", [value(guess) for guess in ordered]),
             Column("Source", ["the study" if guess.chosen else "detected" for guess in ordered]),
@@ -103,8 +105,8 @@ def weights_sheet(linked: Linked, disclosure: Disclosure = OPEN) -> Sheet:
         (
             Column("Field", fields),
             Column("Agreement", [each.label + " (set in the study)" * each.overridden for each in levels]),
-            Column("m", [disclosure.figure(each.m, 4) for each in levels], "number", help=among_matches),
-            Column("u", [disclosure.figure(each.u, 4) for each in levels], "number", help=among_others),
+            Column("m", [disclosure.figure(each.m) for each in levels], "number", None, among_matches, 3),
+            Column("u", [disclosure.figure(each.u) for each in levels], "number", None, among_others, 3),
             Column(
                 "Weight", [disclosure.figure(each.weight, 4) for each in levels], "number", 2, "log₂(m / u)"
             ),
@@ -146,7 +148,7 @@ def link_sets_sheet(linked: Linked) -> Sheet:
             Column("Precision", quality.precision, "share", help="The share of links that are right"),
             Column("Recall", quality.recall, "share", help="The share of true pairs that are linked"),
         ]
-    return Sheet("Links by threshold", tuple(columns), "False and missed links are estimates.")
+    return Sheet("Links by threshold", tuple(columns), f"False and missed links are estimates. {KNOWN_ROW}")
 
 
 def pairs_sheet(pairs: Sequence[Pair], method: Method) -> Sheet:

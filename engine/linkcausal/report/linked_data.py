@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from linkcausal.analysis import ESTIMATORS, Analysis
-from linkcausal.arrays import Bools, Floats, Ints
+from linkcausal.arrays import Floats, Ints
 from linkcausal.atomic import replacing
-from linkcausal.causal.corrected import LOWEST_PROBABILITY
 from linkcausal.causal.design import Design
 from linkcausal.problems import InputError
 from linkcausal.progress import SILENT, Progress
 from linkcausal.report.formats import DATA_WRITERS, by_extension
+from linkcausal.report.releases import links_behind
 from linkcausal.report.sheet import Column, Sheet
 from linkcausal.report.wording import NAMES
 from linkcausal.tables.model import Cohort
@@ -24,14 +24,9 @@ CHOICES = (*ESTIMATORS, "all")
 
 def _chosen(analysis: Analysis, choice: str | int) -> Ints:
     """Positions in the sample."""
-    links, sets = analysis.sample.links, analysis.path.sets
-    masks: dict[str | int, Bools] = {
-        "known": links.known,
-        "identical": links.identical,
-        "corrected": links.probability > LOWEST_PROBABILITY,
-        "all": np.ones(len(links), bool),
-    }
-    if choice in masks:
+    sets = analysis.path.sets
+    masks = links_behind(analysis) | {"all": np.ones(len(analysis.sample.links), bool)}
+    if isinstance(choice, str) and choice in masks:
         return np.flatnonzero(masks[choice])
     if choice not in CHOICES and choice not in range(len(sets)):
         raise InputError(

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable
 
-from linkcausal import __version__
 from linkcausal.analysis import Analysis
 from linkcausal.causal.corrected import LOWEST_PROBABILITY
 from linkcausal.report.disclosure import Disclosure
 from linkcausal.report.scales import score_decimals
 from linkcausal.report.sheet import format_number
 from linkcausal.study.settings import Method
+from linkcausal.version import __version__
 
 SOURCE = "Wortman and Reiter, arXiv:1709.03631"
 
@@ -34,8 +34,9 @@ def _linkage(analysis: Analysis, disclosure: Disclosure) -> str:
     fields = listed(each.name for each in settings.fields)
     text = (
         f"We linked the {count(linked.table_a.rows)} records of File A to the {count(linked.table_b.rows)} "
-        f"of File B with LinkCausal {__version__}, comparing {fields}. The {count(linked.linkage.candidates)} "
-        f"candidate pairs, from {blocking}, were scored by {_SCORING[settings.method]}. "
+        f"of File B with LinkCausal {__version__}, comparing {fields}. The "
+        f"{count(linked.linkage.candidates)} candidate pairs, from {blocking}, were scored by "
+        f"{_SCORING[settings.method]}. "
     )
     if any(level.overridden for each in linked.linkage.weights for level in each.levels):
         text += "Some m and u probabilities were set by the analyst. "

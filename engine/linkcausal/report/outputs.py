@@ -16,7 +16,7 @@ from linkcausal.report.delimited import write_csv
 from linkcausal.report.disclosure import Disclosure
 from linkcausal.report.link_sheets import pairs_sheet
 from linkcausal.report.pairs import example_pairs
-from linkcausal.report.result_sheets import path_values, released_rows
+from linkcausal.report.releases import path_values, released_rows
 from linkcausal.report.sheet import Column, Sheet
 from linkcausal.report.summary import results_dict
 

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from matplotlib.backends.backend_pdf import PdfPages
 
-from linkcausal import __version__
 from linkcausal.analysis import Analysis
 from linkcausal.atomic import replacing
 from linkcausal.progress import SILENT, Progress
@@ -14,6 +13,7 @@ from linkcausal.report.document import report_document
 from linkcausal.report.drawing import WIDTH
 from linkcausal.report.lettering import shorten
 from linkcausal.report.typesetting import LEFT, PAGE_HEIGHT, PAGE_WIDTH, Strip, document_strips
+from linkcausal.version import __version__
 
 _TOP, _BOTTOM = 50.0, PAGE_HEIGHT - 58
 
@@ -53,7 +53,7 @@ def save_pdf(analysis: Analysis, path: Path, progress: Progress = SILENT) -> Non
     """Write straight to `path`, which should be a scratch file from `linkcausal.atomic`."""
     document = report_document(analysis, progress)
     details = {"Title": document.title, "Creator": f"LinkCausal {__version__}"}
-    with drawing_style(), path.open("wb") as file, PdfPages(file, metadata=details) as pdf:
+    with drawing_style(truetype=False), path.open("wb") as file, PdfPages(file, metadata=details) as pdf:
         pages = paginate(list(document_strips(document)))
         footer = shorten("Holds identifiers. " * document.confidential + document.title, WIDTH - 80, 7)
         for number, page in enumerate(pages, 1):

@@ -6,12 +6,12 @@ from importlib import metadata
 from pathlib import Path
 from typing import TypeVar
 
-from linkcausal import __version__
 from linkcausal.analysis import Analysis
 from linkcausal.report.disclosure import WITHHELD, Disclosure
 from linkcausal.report.sheet import Column, Sheet
 from linkcausal.study.settings import FileA, FileB, Study
 from linkcausal.study.storage import study_text
+from linkcausal.version import __version__
 
 S = TypeVar("S", FileA, FileB)
 

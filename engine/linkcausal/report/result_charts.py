@@ -25,11 +25,17 @@ from linkcausal.report.chart import (
 )
 from linkcausal.report.design_charts import BALANCED_BAND, SMD_AXIS
 from linkcausal.report.disclosure import OPEN, Disclosure
-from linkcausal.report.result_sheets import chosen_rows, path_values, released_estimate, released_rows
+from linkcausal.report.releases import (
+    chosen_rows,
+    events_note,
+    path_values,
+    released_estimates,
+    released_rows,
+    released_set,
+)
 from linkcausal.report.scales import outline_rows, positions, score_label
 from linkcausal.report.wording import NAMES, effect_label
 from linkcausal.stopping.path import ThresholdPath
-from linkcausal.stopping.rules import tether_band
 
 _NO_ESTIMATE = "No link set gives an estimate."
 _SYMBOLS: dict[str, Symbol] = {
@@ -46,9 +52,9 @@ _OUTLINES: WeakKeyDictionary[ThresholdPath, Ints] = WeakKeyDictionary()
 
 def forest_plot(analysis: Analysis, disclosure: Disclosure = OPEN) -> Chart:
     layers: list[Layer] = []
-    names, ends = [], []
+    names, ends, released = [], [], released_estimates(analysis, disclosure)
     for at, key in enumerate(ESTIMATORS):
-        found = released_estimate(analysis, analysis.estimates[key], disclosure)
+        found = released[key]
         names.append(NAMES[key] if found.estimable else f"{NAMES[key]} (no estimate)")
         if found.estimable:
             row, low, middle, high = np.array([[at], [found.ci_low], [found.estimate], [found.ci_high]])
@@ -66,7 +72,9 @@ def forest_plot(analysis: Analysis, disclosure: Disclosure = OPEN) -> Chart:
         Axis(effect_label(analysis)),
         Axis(categories=tuple(names)),
         tuple(layers),
-        "Estimates that lie far apart mean that the choice of links matters." if layers else _NO_ESTIMATE,
+        "Estimates that lie far apart mean that the choice of links matters."
+        if layers
+        else _NO_ESTIMATE + events_note(analysis, disclosure),
     )
 
 
@@ -77,7 +85,7 @@ def _drawn_rows(analysis: Analysis, selected_row: int | None, disclosure: Disclo
     if path not in _OUTLINES:
         _OUTLINES[path] = outline_rows(path.sets, path.estimate, path.variance)
     chosen = chosen_rows(analysis) | ({selected_row} if selected_row is not None else set())
-    return np.union1d(_OUTLINES[path], list(chosen))
+    return np.union1d(_OUTLINES[path], np.array(list(chosen), np.int64))
 
 
 def _choices(
@@ -109,7 +117,7 @@ def _caption(analysis: Analysis, text: str, disclosure: Disclosure) -> str:
         text += " The known links are in every set, and are drawn alone at the far right."
     if disclosure.group and len(released_rows(analysis, disclosure)) < len(sets):
         text += f" Apart from the rules' choices, the sets drawn differ by at least {disclosure.group} links."
-    return text
+    return text + events_note(analysis, disclosure)
 
 
 def estimate_chart(
@@ -120,21 +128,21 @@ def estimate_chart(
         "Estimate by threshold",
         (Axis(score_label(analysis.study.linkage.method)), Axis(effect_label(analysis))),
     )
-    if not path.estimable.any():
-        return Chart(title, *axes, (), _NO_ESTIMATE)
     rows = _drawn_rows(analysis, selected_row, disclosure)
     x, (estimate, variance) = positions(path.sets, rows), path_values(analysis, rows, disclosure)
-    margin, band = Z_95 * np.sqrt(variance), tether_band(path, k)
-    if analysis.outcome.binary:
-        band = disclosure.figure(band[0]), disclosure.figure(band[1])
+    if np.isnan(estimate).all():
+        return Chart(title, *axes, (), _NO_ESTIMATE + events_note(analysis, disclosure))
+    margin, anchor = Z_95 * np.sqrt(variance), released_set(analysis, path.anchor, disclosure)
+    reach = k * anchor.standard_error
+    tether = Band("y", anchor.estimate - reach, anchor.estimate + reach, "etsr", f"Tether (k = {k:g})")
     layers: list[Layer] = [
         Intervals(x, estimate - margin, estimate + margin, "primary", "95% interval")
         if np.isfinite(estimate).sum() == 1
         else Ribbon(x, estimate - margin, estimate + margin, "primary", "95% interval", steps=True),
-        Band("y", *band, "etsr", f"Tether (k = {k:g})"),
+        *([tether] if anchor.estimable else []),
         Line(x, estimate, "primary", "Estimate", steps=True),
     ]
-    if (corrected := released_estimate(analysis, analysis.estimates["corrected"], disclosure)).estimable:
+    if (corrected := released_estimates(analysis, disclosure)["corrected"]).estimable:
         layers.append(Mark("y", corrected.estimate, "corrected", NAMES["corrected"]))
     layers += _choices(analysis, 0, selected_row, disclosure)
     text = (
@@ -148,16 +156,16 @@ def variance_chart(
 ) -> Chart:
     path = analysis.path
     title, axis = "Variance by threshold", Axis(score_label(analysis.study.linkage.method))
-    if not path.estimable.any():
-        return Chart(title, axis, Axis(), (), _NO_ESTIMATE)
     rows = _drawn_rows(analysis, selected_row, disclosure)
     variance = path_values(analysis, rows, disclosure)[1]
+    if np.isnan(variance).all():
+        return Chart(title, axis, Axis(), (), _NO_ESTIMATE + events_note(analysis, disclosure))
     log = bool(0 < 30 * np.nanmin(variance) < np.nanmax(variance))
     line = Line(positions(path.sets, rows), variance, "primary", "Variance", steps=True)
     return Chart(
         title,
         axis,
-        Axis("Variance of the estimate" + " (log scale)" * log, log=log),
+        Axis("Variance" + " (log scale)" * log, log=log),
         (line, *_choices(analysis, 1, selected_row, disclosure)),
         _caption(analysis, "True links lower the variance, and false links tend to raise it.", disclosure),
     )

@@ -6,55 +6,22 @@ from dataclasses import replace
 import numpy as np
 
 from linkcausal.analysis import ESTIMATORS, RULES, Analysis, SetDetail
-from linkcausal.arrays import Floats, Ints
+from linkcausal.arrays import Ints
 from linkcausal.causal.balance import Contrast
 from linkcausal.causal.design import BALANCED
 from linkcausal.causal.estimators import Estimate
 from linkcausal.report.disclosure import OPEN, Disclosure
-from linkcausal.report.link_sheets import set_columns
+from linkcausal.report.link_sheets import KNOWN_ROW, set_columns
+from linkcausal.report.releases import chosen_rows, events_note, path_values, released_estimates, released_set
 from linkcausal.report.scales import score_decimals
 from linkcausal.report.sheet import Column, Sheet, decimals_for
 from linkcausal.report.wording import CAVEAT, NAMES, effect_decimals
 from linkcausal.stopping.rules import K_SWEEP, etsr
 
-_PATH_ROWS = 200
-
-
-def chosen_rows(analysis: Analysis) -> set[int]:
-    """The rows of the path that the rules chose, with the anchor."""
-    chosen = (analysis.path.anchor, *(analysis.estimates[rule] for rule in RULES))
-    return {each.row for each in chosen if each.row is not None}
-
-
-def released_rows(analysis: Analysis, disclosure: Disclosure) -> Ints:
-    """The rows of the path that may leave. Two sets that differ by one link would give its outcome away."""
-    sets = analysis.path.sets
-    swept = (etsr(analysis.path, k).row for k in K_SWEEP)
-    keep = chosen_rows(analysis) | {row for row in swept if row is not None} | ({0} if len(sets) else set())
-    return disclosure.spaced_rows(sets.links, keep, _PATH_ROWS)
-
-
-def released_estimate(analysis: Analysis, estimate: Estimate, disclosure: Disclosure) -> Estimate:
-    """The last digits of a risk difference and its variance would give the numbers of events."""
-    if not analysis.outcome.binary:
-        return estimate
-    return replace(
-        estimate, estimate=disclosure.figure(estimate.estimate), variance=disclosure.figure(estimate.variance)
-    )
-
-
-def path_values(analysis: Analysis, rows: Ints | slice, disclosure: Disclosure) -> tuple[Floats, Floats]:
-    """The estimates and variances of some rows of the path, as `released_estimate` gives them."""
-    estimate, variance = analysis.path.estimate[rows], analysis.path.variance[rows]
-    if disclosure.below and analysis.outcome.binary:
-        estimate, variance = (np.array([*map(disclosure.figure, each)]) for each in (estimate, variance))
-    return estimate, variance
-
 
 def _estimate_columns(
     analysis: Analysis, found: Sequence[Estimate], disclosure: Disclosure
 ) -> tuple[Column, ...]:
-    found = [released_estimate(analysis, each, disclosure) for each in found]
     decimals, scores = (
         effect_decimals(analysis.estimates.values()),
         score_decimals(analysis.study.linkage.method),
@@ -74,7 +41,8 @@ def _estimate_columns(
 
 
 def estimates_sheet(analysis: Analysis, disclosure: Disclosure = OPEN) -> Sheet:
-    found = [analysis.estimates[key] for key in ESTIMATORS]
+    released = released_estimates(analysis, disclosure)
+    found = [released[key] for key in ESTIMATORS]
     missing = "" if all(each.estimable for each in found) else " A dash means that there is no estimate."
     return Sheet(
         "Estimates of the risk difference" if analysis.outcome.binary else "Estimates of the effect",
@@ -82,13 +50,13 @@ def estimates_sheet(analysis: Analysis, disclosure: Disclosure = OPEN) -> Sheet:
             Column("Estimator", [NAMES[key] for key in ESTIMATORS]),
             *_estimate_columns(analysis, found, disclosure),
         ),
-        disclosure.noted(CAVEAT + missing),
+        disclosure.noted(CAVEAT + missing + events_note(analysis, disclosure)),
         (ESTIMATORS.index("etsr"),),
     )
 
 
 def k_sweep_sheet(analysis: Analysis, disclosure: Disclosure = OPEN) -> Sheet:
-    found = [etsr(analysis.path, k) for k in K_SWEEP]
+    found = [released_set(analysis, etsr(analysis.path, k), disclosure) for k in K_SWEEP]
     return Sheet(
         "ETSR at other values of k",
         (Column("k", K_SWEEP, "number", 1), *_estimate_columns(analysis, found, disclosure)),
@@ -117,6 +85,8 @@ def thresholds_sheet(analysis: Analysis, rows: Ints | None = None, disclosure: D
         ),
         disclosure.noted(
             "Only links with a treatment, covariates and an outcome count here. False links are estimated."
+            + events_note(analysis, disclosure)
+            + f" {KNOWN_ROW}" * path.sets.has_known
             + ("" if len(numbers) == len(path.sets) else " Not every threshold is shown.")
         ),
         tuple(np.flatnonzero(np.isin(numbers, list(chosen_rows(analysis)))).tolist()),

@@ -23,7 +23,7 @@ def format_number(value: float, decimals: int | None = None, digits: int = 4) ->
         return NO_VALUE
     if math.isinf(value):
         text = "∞" if value > 0 else "-∞"
-    elif abs(value) >= 1e15 or (0 < abs(value) < 1e-4 if decimals is None else decimals > 12):
+    elif abs(value) >= 1e15 or (0 < abs(value) < 1e-6 if decimals is None else decimals > 12):
         text = f"{value:.{digits - 1}e}"
     else:
         places = decimals_for(value, digits) if decimals is None else decimals
@@ -47,6 +47,8 @@ class Column:
     kind: Kind = "text"
     decimals: int | None = None
     help: str = ""
+    digits: int = 4
+    """The significant digits shown where `decimals` is None."""
     exact: bool = False
     """The numbers are already rounded, so they are shown without trailing zeros."""
 
@@ -71,7 +73,7 @@ class Column:
             return format_number(100 * value, 1 if self.decimals is None else self.decimals) + "%"
         if self.exact:
             return f"{value + 0.0:,.12g}".replace("-", "−")
-        return format_number(value, 0 if self.kind == "count" else self.decimals)
+        return format_number(value, 0 if self.kind == "count" else self.decimals, self.digits)
 
 
 @dataclass(frozen=True, eq=False)

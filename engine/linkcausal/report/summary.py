@@ -3,12 +3,12 @@
 import math
 from typing import Any
 
-from linkcausal import __version__
-from linkcausal.analysis import ESTIMATORS, Analysis
+from linkcausal.analysis import Analysis
 from linkcausal.causal.estimators import Estimate
 from linkcausal.report.disclosure import Disclosure
-from linkcausal.report.result_sheets import released_estimate
+from linkcausal.report.releases import released_estimates
 from linkcausal.report.wording import event_value
+from linkcausal.version import __version__
 
 RESULTS_FORMAT = 1
 
@@ -43,8 +43,7 @@ def results_dict(analysis: Analysis) -> dict[str, Any]:
         },
         "outcome": {"column": outcome.name, "event": event_value(analysis) if outcome.binary else None},
         "estimates": {
-            key: _entry(released_estimate(analysis, analysis.estimates[key], disclosure), disclosure)
-            for key in ESTIMATORS
+            key: _entry(each, disclosure) for key, each in released_estimates(analysis, disclosure).items()
         },
         "warnings": [{"code": each.code, "message": disclosure.message(each)} for each in analysis.notices],
         "suppress_below": disclosure.below,

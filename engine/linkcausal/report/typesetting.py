@@ -177,5 +177,6 @@ def document_strips(document: Document) -> Iterator[Strip]:
     for number, section in enumerate(document.sections, 1):
         title = _paragraph(f"{number}. {section.title}", 12, bold=True)
         yield from _kept([Strip(12), *title, Strip(10, underline)])
-        for block in section.blocks:
-            yield from _block(block)
+        for at, block in enumerate(section.blocks):
+            introduces = not at and isinstance(block, str) and isinstance(section.blocks[-1], Sheet | Chart)
+            yield from _kept(list(_block(block))) if introduces else _block(block)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from linkcausal.analysis import Analysis
 from linkcausal.causal.estimators import Estimate
 from linkcausal.report.disclosure import OPEN, Disclosure
+from linkcausal.report.releases import released_estimates
 from linkcausal.report.sheet import decimals_for, format_number
 
 NAMES = {
@@ -17,11 +18,11 @@ NAMES = {
 }
 
 MEANINGS = {
-    "known": "Only the links that agree on every field, are not tied, or were confirmed.",
-    "identical": "Only the known links that are equal character for character, or were confirmed.",
+    "known": "The links that agree on every field and are not tied, with any confirmed in review.",
+    "identical": "The known links that are equal character for character, with any confirmed in review.",
     "mev": "Minimum estimated variance: the link set with the most precise estimate.",
     "etsr": "Estimate-tethered stopping rule: the most precise link set whose estimate stays within k "
-    "standard errors of the known links'. The recommended rule.",
+    "standard errors of that of the known links. The recommended rule.",
     "medov": "Minimum estimated difference-in-outcomes variance: the link set whose outcomes vary least.",
     "corrected": "Every plausible link, weighted by its probability of being right. It needs no threshold.",
 }
@@ -63,6 +64,9 @@ def headline(analysis: Analysis, disclosure: Disclosure = OPEN) -> str:
         subject = f'risk difference in "{outcome.name}" = {event_value(analysis)} due to {treatment}{among}'
     else:
         subject = f'average effect of {treatment} on "{outcome.name}"{among}'
+    chosen = released_estimates(analysis, disclosure)["etsr"]
+    if not chosen.estimable:
+        return f"The {subject} is withheld: an arm has fewer than {disclosure.below} events or non-events."
     decimals = effect_decimals(analysis.estimates.values())
     return (
         f"The {subject} is estimated at {format_number(chosen.estimate, decimals)} from the "

@@ -1,0 +1,86 @@
+"""Small studies whose counts and values are known exactly."""
+
+from dataclasses import replace
+from functools import cache
+from html.parser import HTMLParser
+
+import numpy as np
+import pandas as pd
+
+from linkcausal.pipeline import Pipeline
+from linkcausal.simulation.example import example_study
+from linkcausal.study.settings import (
+    CausalSettings,
+    Field,
+    FileA,
+    FileB,
+    LinkageSettings,
+    ReportSettings,
+    Study,
+)
+
+BY_ID = LinkageSettings("fixed", blocking=(("id",),), fields=(Field("id", "exact"),))
+
+
+@cache
+def example():
+    return Pipeline().analysis(example_study())
+
+
+def reporting(analysis, **settings):
+    return replace(analysis, study=replace(analysis.study, report=ReportSettings(**settings)))
+
+
+def frames(size=213, unlinked=0, seed=0):
+    """Two files that share an id. The first `unlinked` people are missing from File B."""
+    rng = np.random.default_rng(seed)
+    x = rng.normal(50, 10, size).round(3)
+    w = (rng.random(size) < 1 / (1 + np.exp((50 - x) / 15))).astype(int)
+    ids = [f"P{at:05}" for at in range(size)]
+    a = pd.DataFrame({"id": ids, "w": w, "x": x, "region": rng.choice(["north", "south"], size)})
+    b = pd.DataFrame({"id": ids, "y": (-3 * w + x / 5 + rng.normal(size=size)).round(3)})
+    return a, b.iloc[unlinked:].reset_index(drop=True)
+
+
+def analyse(a, b, covariates=("x", "region"), treatment="w", outcome="y", file_a=None, **causal):
+    study = Study(
+        FileA(treatment=treatment, covariates=tuple(covariates), **(file_a or {})),
+        FileB(outcome=outcome),
+        BY_ID,
+        CausalSettings(**{"subclasses": 3, **causal}),
+    )
+    return Pipeline(a, b).analysis(study)
+
+
+class Page(HTMLParser):
+    """A report as a reader gets it: tags, attributes, text, and each table's rows by its title."""
+
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.attributes, self.texts, self.tables = set(), [], [], {}
+        self._open, self._rows = None, []
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.attributes += attributes
+        self._open = tag
+        if tag == "tr":
+            self._rows.append([])
+        elif tag in ("td", "th"):
+            self._rows[-1].append("")
+
+    def handle_endtag(self, tag):
+        self._open = None
+
+    def handle_data(self, data):
+        if self._open == "caption":
+            self._rows = self.tables[data.partition(". ")[2]] = []
+        elif self._open in ("td", "th"):
+            self._rows[-1][-1] += data
+        if self._open != "style" and data.strip():
+            self.texts.append(data.strip())
+
+    @property
+    def text(self):
+        return "\n".join(self.texts)
