@@ -100,7 +100,7 @@ class Blocks:
         sizes = np.diff(starts, append=len(self.a))
         large = sizes * self.count[starts] >= _GRID
         for start, size in zip(starts[large].tolist(), sizes[large].tolist(), strict=True):
-            step = max(1, 2 * CHUNK // int(self.count[start]))
+            step = max(1, 6 * CHUNK // int(self.count[start]))
             for row in range(start, start + size, step):
                 yield self._chunk(np.arange(row, min(row + step, start + size)))
         scattered = np.flatnonzero(np.repeat(~large, sizes))

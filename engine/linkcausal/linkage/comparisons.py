@@ -125,7 +125,7 @@ class TextComparison(CodeComparison):
         return np.maximum(super().commonness(levels, a, b), self._least_source * (levels > 0))
 
     def _tests(self, a: Codes, b: Codes) -> dict[str, Bools]:
-        similarity, typo = self._spelling(a, b)
+        similarity, typo = self._spelling(a, b, self.values.spellings.ceiling(a, b))
         return {
             "exact": similarity == 1,
             "typo": typo,
@@ -134,11 +134,11 @@ class TextComparison(CodeComparison):
             "similar": similarity >= SIMILAR,
         }
 
-    def _spelling(self, a: Codes, b: Codes) -> tuple[Floats, Bools]:
+    def _spelling(self, a: Codes, b: Codes, ceiling: NDArray[np.float32]) -> tuple[Floats, Bools]:
         """Jaro-Winkler similarity, or 0 where it is sure to be low; and whether one edit explains the pair."""
         spellings = self.values.spellings
         similarity = np.zeros(len(a))
-        which = np.flatnonzero(spellings.ceiling(a, b) >= SIMILAR)
+        which = np.flatnonzero(ceiling >= SIMILAR)
         similarity[which] = spellings.similarity(a[which], b[which])
         return similarity, spellings.one_edit(a, b) & (spellings.length[a] + spellings.length[b] > 4)
 
@@ -160,16 +160,22 @@ class NameComparison(TextComparison):
     )
 
     def _tests(self, a: Codes, b: Codes) -> dict[str, Bools]:
-        similarity, typo = self._spelling(a, b)
+        ceiling = self.values.spellings.ceiling(a, b)
+        similarity, typo = self._spelling(a, b, ceiling)
+        # Names with hardly a letter in common get one sound code only by accident.
+        sounds_alike = ceiling >= 0.7
+        sounds_alike[sounds_alike] = self._names.sounds_alike(a[sounds_alike], b[sounds_alike])
+        variant = typo.copy()
+        variant[typo] = self._both_usual(a[typo], b[typo])
         contained, abbreviated, overlap = self._names.share_words(a, b)
         return {
             "exact": similarity == 1,
-            "typo": typo & ~self._both_usual(a, b),
-            "variant": typo,
+            "typo": typo & ~variant,
+            "variant": variant,
             "nickname": self._names.nickname(a, b),
             "compound": contained,
             "close": similarity >= CLOSE,
-            "sounds-alike": self._names.sounds_alike(a, b),
+            "sounds-alike": sounds_alike,
             "initial": self._names.initial(a, b) | abbreviated,
             "similar": similarity >= SIMILAR,
             "shared-word": overlap,

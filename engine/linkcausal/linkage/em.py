@@ -20,7 +20,7 @@ from linkcausal.study.settings import LinkageSettings
 MOST_ITERATIONS = 200
 _TOLERANCE = 2e-4
 _PRIOR_RECORDS = 20.0
-"""The starting m counts for this many matches, which keeps every m away from 0 and 1."""
+"""The starting m counts for this many matches in a small study, which keeps every m away from 0 and 1."""
 
 _FITTED_PAIRS = 40_000
 _BATCH = 30_000
@@ -64,7 +64,7 @@ class Model:
             weight = float(np.log2(field.ratios(m)[level] / commonness))
             steps.append(Contribution(field.values.field.name, detail, weight))
 
-        if together := float(np.log2(self.errors.factors(observed.levels)[0])):
+        if together := float(np.log2(self.errors.factors(*self.errors.classify(observed.levels))[0])):
             steps.append(
                 Contribution("Errors together", "How often matches differ in this many fields", together)
             )
@@ -130,18 +130,20 @@ def _learn(
 ) -> tuple[list[Floats], int, bool]:
     """Partners that blocking loses are counted too, at the levels that would lose them, so m is unbiased."""
     fields = patterns.fields
-    m = [field.with_given(field.prior) for field in fields]
+    priors = [reach.prior(field) for field in fields]
+    m = [field.with_given(prior) for field, prior in zip(fields, priors, strict=True)]
     for iteration in range(1, MOST_ITERATIONS + 1):
         progress.update("Learning the weights")
         lost, lost_by_level = reach.lost(m)
         before, partners = m, competition.partners
         patterns.relatives.learn(competition.matches, competition.size_a)
         competition.update(patterns.ratios(m), lost)
+        # Where matches are hard to tell from chance, the prior's pull adds up over the iterations. So it fades.
+        strength = _PRIOR_RECORDS * max(200 / (200 + competition.partners), 0.1)
+        counts = zip(fields, patterns.counts(competition.matches), lost_by_level, priors, strict=True)
         m = [
-            field.with_given(seen + unseen * competition.unseen / (lost or 1) + _PRIOR_RECORDS * field.prior)
-            for field, seen, unseen in zip(
-                fields, patterns.counts(competition.matches), lost_by_level, strict=True
-            )
+            field.with_given(seen + unseen * competition.unseen / (lost or 1) + strength * prior)
+            for field, seen, unseen, prior in counts
         ]
         patterns.learn_errors(competition.matches)
         change = np.abs(np.sqrt(np.concatenate(m)) - np.sqrt(np.concatenate(before))).max()

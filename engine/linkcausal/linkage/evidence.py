@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from rapidfuzz.distance import JaroWinkler
 from rapidfuzz.process import cpdist
 
@@ -11,9 +12,12 @@ from linkcausal.linkage.comparisons import COMPARISONS, SIMILAR, Comparison, Lev
 from linkcausal.linkage.frequencies import chance_of_equality, sample_value_pairs
 from linkcausal.linkage.model import FieldWeights, Level
 from linkcausal.linkage.records import Records, Values
-from linkcausal.linkage.scan import Scanner, Search, Singles, Term
+from linkcausal.linkage.scan import Scanner, Search, Term
+from linkcausal.linkage.spellings import look_up
 
-_LEAST_ODDS = -11.0
+Bits = NDArray[np.int8]
+
+_LEAST_ODDS = -10.0
 """Pairs whose log2 odds fall below this under the starting weights are not kept."""
 
 _KEPT = 10
@@ -35,9 +39,10 @@ class FieldEvidence:
 
         self._first_weights = np.log2(self.ratios(self.with_given(self.prior)))
         self._first_weights[self.comparison.different] /= moves_with
-        self._least = np.float32(min(self._first_weights[self.comparison.different], 0))
+        # Ceilings are in whole bits, since one-byte arithmetic is several times faster.
+        self._least = np.int8(np.clip(np.round(self._first_weights[self.comparison.different]), -40, 0))
         best = self._first_weights[0] - np.log2(self.comparison.frequency)
-        self._gain = (np.maximum(best, 0) - self._least).astype(np.float32)
+        self._gain = (np.clip(np.round(best), 0, 80) - self._least).astype(np.int8)
         self._gain[-1] = -self._least
 
     def with_given(self, counts: Floats) -> Floats:
@@ -63,10 +68,10 @@ class FieldEvidence:
         levels = (Level(k.name, k.label, m, u, float(np.log2(m / u)), own) for k, m, u, own in rows)
         return FieldWeights(self.values.field.name, tuple(levels))
 
-    def ceiling(self, a: Ints, b: Ints) -> Singles:
+    def ceiling(self, a: Ints, b: Ints) -> Bits:
         left, right = self.values.a.take(a), self.values.b.take(b)
-        ceiling: Singles = np.minimum(self._gain.take(left), self._gain.take(right))
-        ceiling *= self.comparison.near(left, right)
+        ceiling: Bits = np.minimum(self._gain.take(left), self._gain.take(right))
+        ceiling *= self.comparison.near(left, right).view(np.int8)
         ceiling += self._least
         return ceiling
 
@@ -100,14 +105,10 @@ class Swap:
 
     def __init__(self, first: FieldEvidence, second: FieldEvidence) -> None:
         self.first, self.second = first, second
-        texts = first.values.spellings.texts[:-1].tolist(), second.values.spellings.texts[:-1].tolist()
-        smaller = min(texts, key=len)
-        numbers = {text: number for number, text in enumerate(smaller)}
+        texts = first.values.spellings.texts, second.values.spellings.texts
+        numbers = {text: number for number, text in enumerate(min(texts, key=len)[:-1].tolist())}
         # Values that both fields have share a number; the rest get numbers that equal nothing.
-        self._first, self._second = (
-            np.array([*(numbers.get(text, absent) for text in each), absent], dtype=np.int32)
-            for each, absent in zip(texts, (-1, -2), strict=True)
-        )
+        self._first, self._second = look_up(texts[0], numbers, -1), look_up(texts[1], numbers, -2)
 
     def crossed(self, a: Ints, b: Ints) -> tuple[Bools, Bools]:
         first, second = self.first.values, self.second.values
@@ -116,9 +117,9 @@ class Swap:
             self._second.take(second.a.take(a)) == self._first.take(first.b.take(b)),
         )
 
-    def ceiling(self, a: Ints, b: Ints) -> Singles:
+    def ceiling(self, a: Ints, b: Ints) -> Bits:
         one, other = self.crossed(a, b)
-        return (one.view(np.int8) + other.view(np.int8)) * np.float32(12)
+        return (one.view(np.int8) + other.view(np.int8)) * np.int8(12)
 
     def weight(self, a: Ints, b: Ints) -> Floats:
         weight = np.zeros(len(a))

@@ -64,7 +64,7 @@ def sample_value_pairs(values: Values) -> ValuePairs:
     """All pairs of values, or a sample that favours rare ones, since they hold most of the near misses."""
     counts_a, counts_b = values.counts_a, values.counts_b
     pairs = float(counts_a.sum()) * float(counts_b.sum())
-    size = int(np.clip(np.sqrt(pairs) * 4, 20_000, 200_000))
+    size = int(np.clip(np.sqrt(pairs), 16_000, 200_000))
     in_a, in_b = np.flatnonzero(counts_a), np.flatnonzero(counts_b)
     if len(in_a) * len(in_b) <= size:
         a, b = np.repeat(in_a, len(in_b)), np.tile(in_b, len(in_a))

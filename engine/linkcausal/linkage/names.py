@@ -10,6 +10,7 @@ from nicknames import name_triplets
 
 from linkcausal.arrays import Bools, Codes, Ints
 from linkcausal.linkage.records import Values
+from linkcausal.linkage.spellings import look_up
 
 _WORDS = 4
 """Words beyond these are compared only as part of the whole value."""
@@ -43,7 +44,8 @@ class Names:
     def sounds_alike(self, a: Codes, b: Codes) -> Bools:
         """Equal Metaphone codes. A script that Metaphone does not cover sounds like nothing."""
         both = np.concatenate([a, b])
-        new = np.unique(both[self._sounds[both] < 0])
+        new = np.sort(both[self._sounds[both] < 0])
+        new = new[np.diff(new, prepend=-1) > 0]
         sounds = map(jellyfish.metaphone, self._spellings.texts[new].tolist())
         self._sounds[new] = [zlib.crc32(sound.encode()) if len(sound) > 1 else 0 for sound in sounds]
         alike: Bools = (self._sounds[a] == self._sounds[b]) & (self._sounds[a] > 0)
@@ -76,7 +78,8 @@ class Names:
     @cached_property
     def _nickname_pairs(self) -> tuple[Bools, Ints]:
         related = _nicknames()
-        codes = {text: code for code, text in enumerate(self._spellings.texts.tolist()) if text in related}
+        known = np.flatnonzero(look_up(self._spellings.texts, dict.fromkeys(related, 1), 0))
+        codes = dict(zip(self._spellings.texts[known].tolist(), known.tolist(), strict=True))
         size = len(self._spellings.texts)
         pairs = [
             code * size + codes[other]
@@ -92,14 +95,13 @@ class Names:
     def _words(self) -> tuple[Codes, Codes]:
         """A number for each word of each value (-1 for none), and for each word's initial (-2 for none)."""
         numbers: dict[str, int] = {}
-        texts = self._spellings.texts.tolist()
-        words = np.full((_WORDS, len(texts)), -1, np.int32)
+        words = np.full((_WORDS, len(self._spellings.texts)), -1, np.int32)
         parts = self._values.source.words
         for place in range(_WORDS):
             codes = [code for code, each in parts.items() if len(each) > place]
             words[place, codes] = [numbers.setdefault(parts[code][place], len(numbers)) for code in codes]
-        single = np.flatnonzero(~self._spellings.compound)[:-1].tolist()
-        words[0, single] = [numbers.setdefault(texts[code], len(numbers)) for code in single]
+        single = ~self._spellings.compound
+        words[0, single] = look_up(self._spellings.texts[single], numbers, -1)
         initials = np.array([*(numbers.get(word[:1], -2) for word in numbers), -2], dtype=np.int32)
         return words, initials[words]
 

@@ -26,20 +26,21 @@ class Patterns:
         distinct, self._pattern = np.unique(number, return_inverse=True)
         self._levels = np.zeros((len(self.fields), len(distinct)), np.int8)
         self._levels[:, self._pattern] = self._observed.levels
+        self._cases = errors.classify(self._levels)
         self._log_commonness = np.log(self._observed.commonness).sum(axis=0)
 
     def ratios(self, m: list[Floats]) -> Floats:
         """Each pair's likelihood ratio: a partner against any other record of File B."""
         rows = zip(self.fields, m, self._levels, strict=True)
         logs = np.sum([np.log(field.ratios(each))[levels] for field, each, levels in rows], axis=0)
-        logs += np.log(self._errors.factors(self._levels))
+        logs += np.log(self._errors.factors(*self._cases))
         ratios: Floats = np.exp(
             np.clip(logs[self._pattern] - self._log_commonness, -_LARGEST_LOG, _LARGEST_LOG)
         )
         return ratios / self.relatives.lift(m, self._observed, self._groups) if self._groups else ratios
 
     def learn_errors(self, matches: Floats) -> None:
-        self._errors.learn(self._levels, np.bincount(self._pattern, matches, self._levels.shape[1]))
+        self._errors.learn(*self._cases, np.bincount(self._pattern, matches, self._levels.shape[1]))
 
     def counts(self, matches: Floats) -> list[Floats]:
         """For each field, the expected number of matches at each level."""

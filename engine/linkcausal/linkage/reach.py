@@ -9,6 +9,7 @@ from linkcausal.linkage.blocking import Pass
 from linkcausal.linkage.evidence import FieldEvidence
 
 _LARGEST_TABLE = 1 << 16
+_UNSEEN_ERRORS = 0.01
 
 _ALL, _NONE = (0, 1, 2), ()
 _DATE_STATES = (_ALL, _NONE, (1, 2), (0, 2), (0, 1), (0,))
@@ -27,7 +28,7 @@ class Reach:
     """A table with an axis for each field that some pass uses, marking the states that no pass finds."""
 
     def __init__(self, fields: Sequence[FieldEvidence], passes: Sequence[Pass]) -> None:
-        self._fields = fields
+        self._fields, self._passes = fields, passes
         self._states: dict[int, Floats] = {}
         cells = 1
         for place, field in enumerate(fields):
@@ -50,6 +51,13 @@ class Reach:
                     holds = [parts == _ALL or key.part in parts for parts in _DATE_STATES]
                     found &= np.array(holds)[state_of[key.values]]
             self._lost[found] = 0
+
+    def prior(self, field: FieldEvidence) -> Floats:
+        """The starting m. If every pass needs the field, no error in it is ever seen, so few are assumed."""
+        whole = ([key.values for key in each.keys if key.part is None] for each in self._passes)
+        if not all(field.values in needed for needed in whole):
+            return field.prior
+        return np.append(1 - _UNSEEN_ERRORS, field.prior[1:] * _UNSEEN_ERRORS / field.prior[1:].sum())
 
     def lost(self, m: Sequence[Floats]) -> tuple[float, list[Floats]]:
         """The share of partners that are lost; and for each field, the shares that are lost at each level."""

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,7 +31,7 @@ _ROUNDING = 1e-3
 class Term(Protocol):
     """One field's part of a score. Both methods take positions in the two files."""
 
-    def ceiling(self, a: Ints, b: Ints) -> Singles:
+    def ceiling(self, a: Ints, b: Ints) -> NDArray[Any]:
         """At least the weight. `a` and `b` broadcast against each other."""
 
     def weight(self, a: Ints, b: Ints) -> Floats: ...
@@ -134,10 +134,11 @@ class Scanner:
     def _scan(self, search: Search, item: tuple[int, Chunk]) -> tuple[int, Scored, Scored, int]:
         number, chunk = item
         a, b = chunk.pairs()
-        ceiling = np.zeros(np.broadcast_shapes(a.shape, b.shape), np.float32)
-        for term in search.terms:
+        ceiling = search.terms[0].ceiling(a, b)
+        ceiling = ceiling.astype(np.promote_types(ceiling.dtype, np.int16), copy=False)
+        for term in search.terms[1:]:
             ceiling += term.ceiling(a, b)
-        hopeful = ceiling >= search.floor - _ROUNDING
+        hopeful = ceiling >= ceiling.dtype.type(search.floor - _ROUNDING)
         count = hopeful.size
         if number:
             new = self._new(number, a, b)

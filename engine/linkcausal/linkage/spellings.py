@@ -4,6 +4,7 @@ Every array is indexed by code and has a last entry for a missing value.
 """
 
 from collections.abc import Callable
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -55,9 +56,9 @@ class Spellings:
             for code in special:
                 if (other := first.setdefault(spellings[code], code)) != code:
                     joins.append((code, other))
-        for code in np.flatnonzero(~(self.respelled | self.compound))[:-1].tolist():
-            if (other := first.get(self.texts[code], code)) != code:
-                joins.append((code, other))
+        others = look_up(self.texts, first, -1)
+        joined = np.flatnonzero((others >= 0) & (others != family))
+        joins += zip(joined.tolist(), others[joined].tolist(), strict=True)
         left, right = np.array(joins, dtype=np.int64).reshape(-1, 2).T
         while (family[left] != family[right]).any():
             lowest = np.minimum(family[left], family[right])
@@ -134,7 +135,7 @@ class Spellings:
         masks, firsts = np.zeros((2, len(texts)), np.uint32)
         for start in range(0, len(texts), BATCH):
             part = texts[start : start + BATCH]
-            longest = min(max(1, *map(len, part)), _MASKED_LENGTH)
+            longest = min(max(map(len, part.tolist())) or 1, _MASKED_LENGTH)
             characters = part.astype(f"U{longest}").view(np.uint32).reshape(len(part), longest)
             once, twice, thrice = np.zeros((3, len(part)), np.uint32)
             for column in characters.T:
@@ -145,6 +146,14 @@ class Spellings:
             masks[start : start + BATCH] = once | twice << width | (thrice << 20 if self._digits else 0)
             firsts[start : start + BATCH] = characters[:, 0]
         return masks, firsts
+
+
+def look_up(texts: Strings, numbers: dict[str, int], absent: int) -> Codes:
+    found = np.empty(len(texts), np.int32)
+    for start in range(0, len(texts), BATCH):
+        part = texts[start : start + BATCH].tolist()
+        found[start : start + BATCH] = list(map(numbers.get, part, repeat(absent)))
+    return found
 
 
 def _score(left: Strings, right: Strings, scorer: Callable[..., Any]) -> Floats:
