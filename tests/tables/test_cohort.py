@@ -169,6 +169,15 @@ def test_fully_labelled_codes_are_categories_in_the_order_of_their_codes(tmp_pat
     assert cohort(replace(file_a, missing=("refused",))).rows.tolist() == [0, 1]
 
 
+def test_a_dataframes_categories_are_categories():
+    frame = pd.DataFrame(
+        {"w": [0, 1], "school": pd.Categorical([2, 1]), "age": pd.cut([30, 70], [0, 50, 99])}
+    )
+    file_a = FileA(treatment="w", covariates=("school", "age"))
+    terms = clean_cohort(read_table(file_a, frame=frame), file_a).terms
+    assert [term.label for term in terms] == ["school: 1", "school: 2", "age: (0, 50]", "age: (50, 99]"]
+
+
 def test_an_id_as_a_covariate_is_named(tmp_path):
     file_a = source(tmp_path, [0, 1] * 20, key=[f"P{at}" for at in range(40)], record=range(1000, 1040))
     error = refusal(cohort, file_a)

@@ -29,9 +29,8 @@ _SPSS = {
     r"[DM]?TIME[\d.]*": Clock("time"),
 }
 _SAS = {
-    r"(DATETIME|DATEAMPM|DT[A-Z]+|MDYAMPM|[BE]8601(DT|DN|DZ|DX|LX)|IS8601D[TNZ]|NLDATM[A-Z]*|EURDFDT)[\d.]*": Clock(
-        "date"
-    ),
+    r"(DATETIME|DATEAMPM|DT[A-Z]+|MDYAMPM|[BE]8601(DT|DN|DZ|DX|LX)|IS8601D[TNZ]|NLDATM[A-Z]*"
+    r"|EURDFDT)[\d.]*": Clock("date"),
     r"(TIME|TIMEAMPM|TOD|HHMM|MMSS|[BE]8601T[MZ]|IS8601TM)[\d.]*": Clock("time"),
     r"(DATE|(DDMMYY|MMDDYY|YYMMDD|MMYY|YYMM|YYQ)[BCDNPS]?|MONYY|YYMON|YEAR|JULIAN|(WEEK|WORD)DAT[EX]"
     r"|([BE]|IS)8601DA|NLDATE[A-Z]*|EURDF(DD|DE|MY|WDX|WKX))[\d.]*": Clock("date", _DAY),

@@ -87,7 +87,8 @@ def number_texts(numbers: Any) -> Texts:
 
 def column_from_arrow(file: str, name: str, array: Any) -> Column:
     if isinstance(array, pa.ChunkedArray):
-        array = array.combine_chunks()
+        # Plain strings cannot pass 2 GB in one array.
+        array = (array.cast(TEXT) if pa.types.is_string(array.type) else array).combine_chunks()
     if pa.types.is_dictionary(array.type):
         array = array.dictionary_decode()
     if isinstance(array, pa.ExtensionArray) or pa.types.is_nested(array.type):

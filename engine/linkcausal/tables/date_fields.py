@@ -18,6 +18,8 @@ from linkcausal.tables.spelling import clean_codes
 
 USUAL_PIVOT = 30
 """Two-digit years below the pivot are in the 2000s. This one is Excel's."""
+MISSING_YEARS = (0, 9, 99)
+"""Codes for missing, where a column has no other short years."""
 CENTURY_ADDED = "century added to a two-digit year"
 
 
@@ -57,7 +59,8 @@ def _part(cells: Cells, part: str) -> Ints:
             month_number(word.rstrip(".")) or -2 for word in arrow.take(texts, ~digits).to_pylist()
         ]
     if part == "year" and cells.rows_with(values > 99) > cells.rows_with((values >= 0) & (values <= 99)):
-        values[values == 0] = -1
+        alone = np.isin(values[(values >= 0) & (values <= 99)], MISSING_YEARS).all()
+        values[np.isin(values, MISSING_YEARS if alone else 0)] = -1
     values[cells.no_figure] = -1
     cells.note_missing(cells.no_figure)
     wrong = (values == -2) | ((values > {"year": 9999, "month": 12, "day": 31}[part]) & (values != 99))

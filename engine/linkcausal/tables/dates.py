@@ -40,9 +40,10 @@ _TOKEN = re.compile(r"[0-9]+|[A-Z]+")
 _TIME = r"(?i)(T|,? +|:)\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([AP]M)? ?(Z|UTC|GMT|[-+]\d\d(:?\d\d)?)?$"
 _DAYS = np.array([31, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _MONTH = r"(ja|en|ge|f[eé]|m[aäer]|a[pvbugo]|ju|gi|lu|se|o[ckut]|no|d[eéi])[a-zäéû]{1,7}\.?"
+_YEAR, _PART, _NTH = r"(1[5-9]|20)\d\d", r"[0-3]?\d", r"\d\d?(st|nd|rd|th|\.)?"
 FULL_DATE = (
-    r"(?i)(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d"
-    rf"|\d\d?(st|nd|rd|th|\.)?[- /]?{_MONTH}[- /]?\d\d(\d\d)?|{_MONTH} \d\d?(st|nd|rd|th)?,? \d{{4}})([T :]\d\d?:.*)?"
+    rf"(?i)({_YEAR}[-/.]{_PART}[-/.]{_PART}|{_PART}[-/.]{_PART}[-/.]{_YEAR}|{_PART}/{_PART}/\d\d"
+    rf"|{_NTH}[- /]?{_MONTH}[- /]?\d\d(\d\d)?|{_MONTH} {_NTH},? \d{{4}})([T :]\d\d?:.*)?"
 )
 """What is recognised as a date without being told."""
 
@@ -166,7 +167,7 @@ def parse_dates(cells: Cells) -> Dates:
 
 
 def _warn_of_swaps(cells: Cells, days: Ints, counts: Ints, converted: Bools, left: Bools) -> None:
-    """A spreadsheet that expects the other order converts the dates that it can, wrongly, and leaves the rest."""
+    """A spreadsheet that expects the other order converts what it can, wrongly, and leaves the rest."""
     enough = min(counts[converted].sum(), counts[left].sum()) >= 10
     if enough and (days[converted] <= 12).all() and (days[left] > 12).all():
         cells.warn(

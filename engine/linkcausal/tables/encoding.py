@@ -112,8 +112,8 @@ def _refuse_binary(name: str, data: bytearray) -> None:
         )
     if (zero := data.find(0)) >= 0:
         raise InputError(
-            f"{name}, line {data.count(10, 0, zero) + 1:,}: this line holds binary data (a zero byte), so the "
-            "file may be damaged. Export it again, or mend the line."
+            f"{name}, line {data.count(10, 0, zero) + 1:,}: this line holds binary data (a zero byte), "
+            "so the file may be damaged. Export it again, or mend the line."
         )
 
 

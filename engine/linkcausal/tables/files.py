@@ -76,6 +76,8 @@ def password_protected(name: str) -> InputError:
 
 @contextmanager
 def opened(path: Path) -> Iterator[IO[bytes]]:
+    if "\0" in str(path):
+        raise InputError(f"{str(path)!r} is not a possible path. Choose the file again.")
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Choose a file in it.")

@@ -1,6 +1,7 @@
 """A pandas DataFrame in place of a file."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
@@ -30,11 +31,26 @@ def read_frame(name: str, frame: "DataFrame", wanted: Sequence[str] | None, prog
 
 
 def _column(file: str, name: str, series: "Series[Any]") -> Column:
-    # Arrow would make floats of mixed numbers, and so round long ids.
-    if series.dtype != object:
-        try:
-            return column_from_arrow(file, name, pa.array(series, from_pandas=True))
-        except (pa.ArrowException, TypeError, OverflowError):
-            pass
-    cells = (None if absent else cell for cell, absent in zip(series.tolist(), series.isna(), strict=True))
-    return column_from_cells(file, name, cells)
+    array = _as_arrow(series)
+    if array is None:
+        cells = (
+            None if absent else cell for cell, absent in zip(series.tolist(), series.isna(), strict=True)
+        )
+        return column_from_cells(file, name, cells)
+    column = column_from_arrow(file, name, array)
+    if series.dtype.name == "category" and column.native.any():
+        # Like labelled codes in a file, these numbers are names of categories.
+        return replace(column, value_labels={text: text for text in column.texts.to_pylist()})
+    return column
+
+
+def _as_arrow(series: "Series[Any]") -> Any:
+    """None where Arrow would change the values: it rounds long ids among floats, and counts periods."""
+    if series.dtype == object:
+        return None
+    try:
+        array = pa.array(series, from_pandas=True)
+    except (pa.ArrowException, TypeError, OverflowError):
+        return None
+    kind = array.type.value_type if pa.types.is_dictionary(array.type) else array.type
+    return None if isinstance(kind, pa.BaseExtensionType) or pa.types.is_duration(kind) else array

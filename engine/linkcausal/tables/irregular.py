@@ -85,9 +85,9 @@ class _Records:
             if len(row) > width and layout.extent(row) > width:
                 raise self.fault(
                     self.line,
-                    f"this row has {layout.extent(row)} cells, but the header has {width}. Put quotation marks "
-                    f"around values that contain the separator, or check {self.source.SECTION}.separator "
-                    f"and {self.source.SECTION}.header_row.",
+                    f"this row has {layout.extent(row)} cells, but the header has {width}. Put quotation "
+                    "marks around values that contain the separator, or check "
+                    f"{self.source.SECTION}.separator and {self.source.SECTION}.header_row.",
                 )
             if len(row) < width:
                 self._check_short(row)

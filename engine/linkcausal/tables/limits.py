@@ -48,8 +48,8 @@ def check_columns(name: str, count: int) -> None:
 def check_sheet(name: str, rows: int, columns: int, filled: int) -> None:
     if rows * columns - filled > EMPTY_CELLS:
         raise InputError(
-            f"{name} has a sheet that spans {rows:,} rows and {columns:,} columns, with more than the limit of "
-            f"{EMPTY_CELLS:,} empty cells. Delete stray cells far from the table (Ctrl+End finds the last)."
+            f"{name} has a sheet that spans {rows:,} rows and {columns:,} columns, with more than the limit "
+            f"of {EMPTY_CELLS:,} empty cells. Delete stray cells far from the table (Ctrl+End finds them)."
         )
 
 

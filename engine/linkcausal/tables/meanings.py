@@ -8,8 +8,8 @@ from linkcausal.tables import arrow
 from linkcausal.tables.spelling import RESPELT, upper_plain
 
 Meaning = Literal[
-    "first_name", "middle_name", "last_name", "full_name", "birth_date", "birth_year", "birth_month", "birth_day",
-    "sex", "street", "town", "postcode", "phone", "email", "personal_number", "row_id",
+    "first_name", "middle_name", "last_name", "full_name", "birth_date", "birth_year", "birth_month",
+    "birth_day", "sex", "street", "town", "postcode", "phone", "email", "personal_number", "row_id",
 ]  # fmt: skip
 
 COMPARISONS: dict[Meaning, Compare] = {
@@ -41,10 +41,10 @@ def _of_birth(part: str) -> str:
 # Matched against the name's letters alone, in this order.
 _NAMES: dict[Meaning, str] = {
     "middle_name": r"(MIDDLE|SECOND|M)NAMES?|MIDDLE(INITIAL)?",
-    "first_name": r"(FIRST|GIVEN|FORE|CHRISTIAN|F)(NAMES?|NM)|FIRST|GIVEN|NAMEFIRST|VORNAME|PRENOM|NOMBRE|VOORNAAM"
-    r"|FORNAVN|FOERNAMN",
-    "last_name": r"(LAST|SUR|FAMILY|L|S)(NAMES?|NM)|LAST|FAMILY|NAMELAST|(NACH|FAMILIEN)NAME|NOM|APELLIDOS?|COGNOME"
-    r"|ACHTERNAAM|EFTERNAVN|EFTERNAMN",
+    "first_name": r"(FIRST|GIVEN|FORE|CHRISTIAN|F)(NAMES?|NM)|FIRST|GIVEN|NAMEFIRST|VORNAME"
+    r"|PRENOM|NOMBRE|VOORNAAM|FORNAVN|FOERNAMN",
+    "last_name": r"(LAST|SUR|FAMILY|L|S)(NAMES?|NM)|LAST|FAMILY|NAMELAST|(NACH|FAMILIEN)NAME"
+    r"|NOM|APELLIDOS?|COGNOME|ACHTERNAAM|EFTERNAVN|EFTERNAMN",
     "full_name": r"(FULL)?NAME|NAAM|NAVN",
     "birth_year": _of_birth("YEAR|YR|YYYY|YY|Y|JAHR|ANNEE") + "|YOB",
     "birth_month": _of_birth("MONTH|MON|MTH|MO|MM|M|MONAT|MOIS") + "|MOB",
@@ -56,9 +56,10 @@ _NAMES: dict[Meaning, str] = {
     "street": r"STREET(NAME|ADDRESS)?|ADDR(ESS)?(LINE)?|STRASSE|ADRESSE|ADRES|DIRECCION",
     "town": r"CITY|TOWN|SUBURB|LOCALITY|MUNICIPALITY|(WOHN)?ORT|STADT|VILLE|CIUDAD",
     "phone": r"(TELE|CELL|MOBILE)?PHONE(NO|NUMBER)?|TEL|TELEFON|MOBILE",
-    "personal_number": r"SSN|SOCSECID|(NHS|MEDICARE|INSURANCE|SOCIALSECURITY|NATIONAL)(NO|NUM|NUMBER|ID)|NINO|CPR|BSN",
-    "row_id": r"(ROW|REC|RECORD|CASE|TRUE|UNIQUE|STUDY|REGISTRY|REGISTER)?(ID|NO|NR|NUMBER|KEY)?|INDEX|OBS|N|X|UID"
-    r"|UNNAMED|COLUMN",
+    "personal_number": r"SSN|SOCSECID|(NHS|MEDICARE|INSURANCE|SOCIALSECURITY|NATIONAL)(NO|NUM|NUMBER|ID)"
+    r"|NINO|CPR|BSN",
+    "row_id": r"(ROW|REC|RECORD|CASE|TRUE|UNIQUE|STUDY|REGISTRY|REGISTER)?(ID|NO|NR|NUMBER|KEY)?"
+    r"|INDEX|OBS|N|X|UID|UNNAMED|COLUMN",
 }
 _OWNER = "(PATIENT|PAT|PT|PERSON|PARTICIPANT|CLIENT|MEMBER|SUBJECT|RESPONDENT|HOME|REG|CURRENT)?"
 _PATTERNS = {meaning: re.compile(f"{_OWNER}({pattern})[ABC]?") for meaning, pattern in _NAMES.items()}

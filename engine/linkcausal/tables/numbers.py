@@ -29,6 +29,7 @@ _MISSING_CODES = [
 ]
 _MISSING_CODES += [-1, -7, -8]
 _NO_ANSWER = "(?i).*(missing|unknown|refus|n.?t know|not (stated|applic)).*"
+_LARGEST = 1e100  # No measurement is larger, and squares of much larger numbers overflow.
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，＋－", "0123456789.,+-")
 _GROUP: dict[DecimalMark, str] = {".": ",", ",": "."}
 _SHOWS_POINT = re.compile(r"-?(\d+\.(\d\d?|\d{4,})|(0|\d{4,})\.\d{3}|\d{1,3}(,\d{3})+\.\d+)")
@@ -109,7 +110,7 @@ def parse_numbers(cells: Cells, *, ask: bool = True) -> Numbers:
         mark = "." if dotted.any() else None
     if mark and written.any():
         cells.guess("decimal", mark, given is not None)
-    values[missing | np.isinf(values)] = np.nan
+    values[missing | (np.abs(values) > _LARGEST)] = np.nan
     return Numbers(values + 0.0, missing, ~np.isnan(values) & (values != as_plain))
 
 
@@ -163,7 +164,7 @@ def require_numbers(cells: Cells, numbers: Numbers, remedy: str = "", fixes: Ite
         return
     if arrow.matches(arrow.take(cells.texts, bad), r"-?\d*[.,][\d.,]+").any():
         remedy += f" A column has one decimal mark; see {cells.setting_name('decimal')}."
-    verb = "is not a number" if bad.sum() == 1 else "are not numbers"
+    verb = "is not a usable number" if bad.sum() == 1 else "are not usable numbers"
     raise cells.error(
         f"{cells.examples(bad)} in {cells.where(bad)} {verb}. Correct the file, or mark such values as "
         f"missing with {cells.setting_name('missing')}.{remedy}",

@@ -16,8 +16,6 @@ from linkcausal.tables.numbers import (
     warn_of_missing_codes,
 )
 
-_LARGEST = 1e100  # Squares of anything larger overflow in the variances.
-
 
 def _is_event(cells: Cells, given: str | None) -> bool:
     if len(cells.texts) > 50:
@@ -42,12 +40,6 @@ def clean_outcome(table: Table, source: FileB) -> Outcome:
         numbers = parse_numbers(cells)
         require_numbers(cells, numbers)
         values = numbers.values
-        if (huge := np.abs(values) > _LARGEST).any():
-            raise cells.error(
-                f"{cells.examples(huge)} in {cells.where(huge)} is too large to be a measurement. "
-                f"Correct the file, or mark it as missing with {cells.setting_name('missing')}.",
-                cells.mark_missing(huge, numbers.missing),
-            )
         warn_of_missing_codes(cells, numbers)
         cells.record(numbers.missing, {REWRITTEN: numbers.rewritten})
     present = values[~np.isnan(values)]

@@ -37,7 +37,8 @@ def read_package(path: Path, kind: Format, source: Source, wanted: Sequence[str]
                 raise
             if given is not None:
                 raise InputError(
-                    f"{path.name} is not in the encoding {given}. Change {source.SECTION}.encoding, or leave it out."
+                    f"{path.name} is not in the encoding {given}. "
+                    f"Change {source.SECTION}.encoding, or leave it out."
                 ) from None
             # Transport files state no encoding, and others sometimes state the wrong one.
             return _read(path.name, file, kind, source, wanted, "cp1252")
@@ -141,7 +142,8 @@ def _rounding(file: str, column: Column) -> list[Notice]:
     if np.abs(arrow.to_numpy(column.texts, np.float64)).min() <= _EXACT_IN_FLOAT / 2:
         return []
     text = (
-        f'{file}, column "{column.name}": these long numbers are stored as floats, which keep about 7 digits. '
-        "If they are ids or dates, their last digits are wrong: make the variable again as long, double or text."
+        f'{file}, column "{column.name}": these long numbers are stored as floats, which keep about 7 '
+        "digits. If they are ids or dates, their last digits may be wrong: make the variable again as long, "
+        "double or text."
     )
     return [Notice("rounded-ids", text)]

@@ -28,7 +28,13 @@ def read_table(
     elif source.path is None:
         raise InputError(f"{source.TITLE} has not been chosen. Choose it, or set {source.SECTION}.path.")
     elif (kind := detect_format(source.path)) == "text":
-        table = read_delimited(source.path, source, columns, progress)
+        try:
+            table = read_delimited(source.path, source, columns, progress)
+        except MemoryError:
+            raise InputError(
+                f"{source.path.name} needs more memory than is free. Close other programs, or save a copy "
+                "with only the columns that the study needs."
+            ) from None
     else:
         table = read_isolated(source.path, kind, source, columns, progress)
     if not table.rows:

@@ -122,7 +122,7 @@ def _evidence(a: _Candidate, b: _Candidate, by_contents: bool) -> float:
     if not (same_name or same_meaning or by_contents):
         return 0.0
     if "date" in (a.kind, b.kind) or (same_meaning and a.meaning == "birth_date"):
-        # Dates are spelt in too many ways to compare here, and only a birth date is sure to be the same event.
+        # Dates have too many spellings to compare here, so their names decide.
         return 2.0 * same_meaning + (same_name and a.kind == b.kind)
     overlap = max(a.side.share_found_in(b.side), b.side.share_found_in(a.side))
     if same_meaning:
@@ -182,9 +182,14 @@ def _pairs(a: Sequence[_Candidate], b: Sequence[_Candidate], progress: Progress)
         for side in (a, b)
         for each in sorted(side, key=lambda each: each.kind != "text")[:_UNNAMED_COLUMNS]
     }
+    namesakes: dict[str, list[_Candidate]] = {}
+    for other in b:
+        namesakes.setdefault(name_key(other.name), []).append(other)
+    notable = [other for other in b if other.meaning or other in unnamed]
     for one in a:
-        progress.check()
-        for other in b:
+        others = [*namesakes.get(name_key(one.name), []), *(notable if one.meaning or one in unnamed else [])]
+        for other in dict.fromkeys(others):
+            progress.check()
             if (evidence := _evidence(one, other, one in unnamed and other in unnamed)) > 0:
                 scored.append((evidence, one, other))
     used: set[_Candidate] = set()

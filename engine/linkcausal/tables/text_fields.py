@@ -11,7 +11,7 @@ from linkcausal.study.settings import Compare
 from linkcausal.tables import arrow
 from linkcausal.tables.cells import NO_NAME, NO_TEXT, Cells
 from linkcausal.tables.columns import EXACT_BELOW, number_texts
-from linkcausal.tables.date_fields import full_years
+from linkcausal.tables.date_fields import CENTURY_ADDED, MISSING_YEARS, full_years
 from linkcausal.tables.numbers import REWRITTEN, parse_numbers, require_numbers
 from linkcausal.tables.sides import Side, joined
 from linkcausal.tables.spelling import RESPELT, clean_codes, clean_words
@@ -148,13 +148,13 @@ def _add_centuries(a: _Cleaned, b: _Cleaned) -> None:
     for each, short in zip((a, b), shorts, strict=True):
         short &= arrow.flags(pc.ascii_is_decimal(each.side.texts))
         numbers = arrow.to_numpy(arrow.take(each.side.texts, short), np.int64)
-        if not np.isin(numbers, (0, 9, 99)).all():  # alone, these are codes for missing
+        if not np.isin(numbers, MISSING_YEARS).all():
             full = arrow.as_texts(
                 full_years(each.cells, numbers, each.side.counts[short], np.concatenate(known))
             )
             each.change(
                 pc.replace_with_mask(each.side.texts, arrow.from_numpy(short), full),
-                "century added to a two-digit year",
+                CENTURY_ADDED,
             )
 
 

@@ -15,7 +15,7 @@ from linkcausal.tables.model import Table
 
 
 def read_binary(path: Path, kind: Format, source: Source, wanted: Sequence[str] | None) -> Table:
-    # Each library is imported only for its own files, and outside the guard: a failed import is not the file's fault.
+    # Each library is slow to import, and needed only for its own files.
     if kind == "workbook":
         from linkcausal.tables.workbook import read_workbook
 
