@@ -8,7 +8,7 @@ from linkcausal.report.design_charts import love_plot, propensity_chart
 from linkcausal.report.design_sheets import balance_sheet, subclass_sheet, support_text
 from linkcausal_gui.pages.base import Page
 from linkcausal_gui.pages.design_settings import DesignSettings, short_breaks
-from linkcausal_gui.widgets.basics import column, label, panel, row
+from linkcausal_gui.widgets.basics import column, label, panel, row, scrolling
 from linkcausal_gui.widgets.chart_view import ChartView
 from linkcausal_gui.widgets.messages import NoticeList
 from linkcausal_gui.widgets.sheet_view import SheetView
@@ -37,7 +37,7 @@ class DesignPage(Page):
         self.love = ChartView(workspace, "Love plot", stage="design", exhibit="love_plot")
         self.balance = SheetView(workspace, "Balance", stage="design", exhibit="balance")
         views = QStackedWidget()
-        switch = Switch(views, {"Love plot": self.love, "Balance table": self.balance})
+        switch = Switch(views, {"Love plot": scrolling(self.love), "Balance table": self.balance})
         right = panel(column(row(switch, None), views, spacing=2, grow=views))
         body = side_by_side((stacked(self.scores, self.subclasses), 11), (right, 9))
         area = ResultArea(workspace, "design", body)

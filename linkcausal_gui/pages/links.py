@@ -38,7 +38,7 @@ class LinksPage(Page):
         self.tabs.addTab(ResultArea(workspace, "linkage", self.thresholds), "Thresholds")
         self.tabs.addTab(self.review, "Review")
         self.tabs.addTab(scrolling(panel(column(self._notices, None), margins=(0, 8))), "Warnings")
-        self.tabs.currentChanged.connect(self.refresh)
+        self.tabs.currentChanged.connect(self._change_tab)
         self.setLayout(column(self.tabs))
 
     def refresh(self) -> None:
@@ -52,6 +52,11 @@ class LinksPage(Page):
         self.review.refresh()
         if result.value and self.tabs.currentIndex() == 0:
             self.thresholds.show_linked(result.value)
+
+    def _change_tab(self) -> None:
+        self.refresh()
+        if self.review.isVisible() and self._minimum.hasFocus():  # It would take the review's keys as text.
+            self.tabs.tabBar().setFocus()
 
     def _show_warnings(self, linked: Linked | None) -> None:
         if (notices := linked.notices if linked else ()) != self._notices.notices:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QColor, QWheelEvent
+from PySide6.QtGui import QColor, QFontMetrics, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QGraphicsTextItem
 
@@ -101,7 +101,7 @@ def test_the_first_category_is_at_the_top_and_a_missing_value_leaves_a_gap(view)
 def test_ticks_are_round_numbers(qapp, axis, span, texts):
     item = ChartAxis("bottom")
     item.show_axis(axis, qapp.font(), "black", "black")
-    ((_, values),) = item.tickValues(*span, 6 * 3.6 * qapp.fontMetrics().height())
+    ((_, values),) = item.tickValues(*span, 6 * 3.6 * QFontMetrics(qapp.font()).height())
     assert item.tickStrings(values, 1, 1) == texts
 
 
@@ -109,7 +109,9 @@ def test_users_text_is_not_markup(view):
     text = "<b>x</b> & <img src=y>"
     show(view, Line(X, Y, label=text), x=Axis(text), title=text)
     labels = [
-        each.toPlainText() for each in view.canvas.scene().items() if isinstance(each, QGraphicsTextItem)
+        each.toPlainText().strip()
+        for each in view.canvas.scene().items()
+        if isinstance(each, QGraphicsTextItem)
     ]
     assert text in labels
     assert list(view.legend.entries) == [text]
