@@ -46,7 +46,7 @@ class Crashes(QObject):
 
     def catch_all(self) -> None:
         sys.excepthook = lambda kind, error, trace: self.report(error)
-        threading.excepthook = lambda caught: caught.exc_value and self.report(caught.exc_value)
+        threading.excepthook = lambda caught: self.report(caught.exc_value or caught.exc_type())
 
     def report(self, error: BaseException) -> None:
         self._happened.emit(describe(error))

@@ -64,8 +64,9 @@ class Inspection(QObject):
 
     @property
     def cancelled(self) -> list[Finding[Any]]:
-        roles = (self.cohort, self.outcome, self.identifiers, self.suggestions, self.passes)
-        return [each for each in (*self.tables.values(), *self.profiles.values(), *roles) if each.cancelled]
+        findings: list[Finding[Any]] = [*self.tables.values(), *self.profiles.values()]
+        findings += [self.cohort, self.outcome, self.identifiers, self.suggestions, self.passes]
+        return [each for each in findings if each.cancelled]
 
     def show_page(self, page: str) -> None:
         """Work starts only for the page that needs it."""

@@ -97,7 +97,7 @@ class Stages(QObject):
         document.changed.connect(self._update)
 
     def __getitem__(self, stage: Stage) -> Result[Any]:
-        return {"linkage": self.linkage, "design": self.design, "results": self.results}[stage]
+        return self.linkage if stage == "linkage" else self.design if stage == "design" else self.results
 
     def want(self, stage: Stage | None) -> None:
         """Keep this stage up to date from now on. The others are redone when they are next wanted."""

@@ -68,8 +68,8 @@ def _files(workspace: Workspace) -> Status:
         source = source_of(study, section)
         if source.path and stamp is None:
             return Status("failed", f"{source.TITLE} not found", f"{source.path} is not there.")
-    findings = (*inspection.tables.values(), inspection.cohort, inspection.outcome)
-    if problems := tuple(problem for each in findings for problem in each.problems):
+    unread = (problem for each in inspection.tables.values() for problem in each.problems)
+    if problems := (*unread, *inspection.cohort.problems, *inspection.outcome.problems):
         return Status("failed", "Needs attention", _why(problems))
     if not (study.file_a.path and study.file_b.path and study.file_a.treatment and study.file_b.outcome):
         return Status("open", _lacking(workspace, "results"))

@@ -132,9 +132,8 @@ class BlockingCard(Card):
 
     def _set_automatic(self, automatic: bool) -> None:
         """The analyst's own passes start from the automatic ones."""
-        chosen = [each.fields for each in self._counted.value or () if each.fields] or [
-            _keys(self._workspace)[:1]
-        ]
+        counted = [each.fields for each in self._counted.value or () if each.fields]
+        chosen = counted or [tuple(_keys(self._workspace)[:1])]
         self._document.edit(changes.with_passes(self._document.study, () if automatic else chosen))
 
     def _add_pass(self, key: str | None) -> None:

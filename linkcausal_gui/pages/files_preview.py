@@ -26,11 +26,11 @@ _DISPLAY, _TIP = Qt.ItemDataRole.DisplayRole.value, Qt.ItemDataRole.ToolTipRole.
 def _roles(study: Study, section: str) -> dict[str, str]:
     in_a, in_b = columns_of(study.linkage.fields)
     a, b = study.file_a, study.file_b
-    roles: dict[str | None, str] = dict.fromkeys(in_a if section == "file_a" else in_b, "linking field")
+    roles: dict[str | None, str] = {}
+    roles |= dict.fromkeys(in_a if section == "file_a" else in_b, "linking field")
     if section == "file_a":
-        roles |= dict.fromkeys(a.covariates, "covariate") | dict.fromkeys(
-            a.categorical, "covariate (categories)"
-        )
+        roles |= dict.fromkeys(a.covariates, "covariate")
+        roles |= dict.fromkeys(a.categorical, "covariate (categories)")
         roles |= {a.truth: "true id", a.treatment: "treatment"}
     else:
         roles |= {b.truth: "true id", b.outcome: "outcome"}
@@ -84,7 +84,9 @@ class _Rows(QAbstractTableModel):
 
 class _Preview(QTableView):
     def __init__(self, name: str) -> None:
-        super().__init__(alternatingRowColors=True, wordWrap=False, tabKeyNavigation=False, showGrid=False)
+        super().__init__(wordWrap=False, showGrid=False)
+        self.setAlternatingRowColors(True)
+        self.setTabKeyNavigation(False)
         self.setAccessibleName(name)
         self.rows = _Rows(self)
         self.setModel(self.rows)
@@ -170,8 +172,8 @@ class FileView(QWidget):
             self._choose(place)
 
     def _follow_selection(self) -> None:
-        if ranges := list(self.preview.selectionModel().selection()):
-            self._choose(ranges[0].left())
+        if not (ranges := self.preview.selectionModel().selection()).isEmpty():
+            self._choose(ranges.first().left())
 
     def _choose(self, place: int) -> None:
         self._column = self.preview.rows.names[place]

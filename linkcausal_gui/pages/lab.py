@@ -11,7 +11,8 @@ from linkcausal_gui.pages.base import Page
 from linkcausal_gui.pages.lab_form import LabForm
 from linkcausal_gui.pages.lab_results import AdviceView, SimulationView
 from linkcausal_gui.widgets.basics import button, column, label, panel, row, set_role
-from linkcausal_gui.widgets.messages import Explanation, ProblemBanner, plain_words
+from linkcausal_gui.widgets.messages import Explanation, ProblemBanner
+from linkcausal_gui.wording import plain_words
 from linkcausal_gui.workspace import Workspace
 
 _SIMULATION, _ADVICE = "lab", "lab-advice"

@@ -156,8 +156,8 @@ class Drawing:
 
     def _band(self, band: Band) -> Any:
         axis, view = (self.chart.x, self.x) if band.axis == "x" else (self.chart.y, self.y)
-        ends = np.clip([band.low, band.high], *(10.0**each if axis.log else each for each in view))
-        low, high = placed(axis, ends)
+        least, most = (10.0**each if axis.log else each for each in view)
+        low, high = placed(axis, np.clip([band.low, band.high], least, most))
         x, y = ((low, high), self.y) if band.axis == "x" else (self.x, (low, high))
         return self._rectangles(x, y, tint(band.role, self.theme, BAND_OPACITY), None)
 

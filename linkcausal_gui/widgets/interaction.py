@@ -14,8 +14,9 @@ def dropped_paths(data: QMimeData) -> list[Path]:
 
 def order_tabs(window: QMainWindow) -> None:
     """Make Tab follow the layouts. Qt follows the order of creation, and rows come and go."""
-    for first, second in pairwise(_stops(window.centralWidget())):
-        QWidget.setTabOrder(first, second)
+    if content := window.centralWidget():
+        for first, second in pairwise(_stops(content)):
+            QWidget.setTabOrder(first, second)
 
 
 def _stops(widget: QWidget) -> Iterator[QWidget]:

@@ -81,7 +81,8 @@ class RowTable(QTableView):
     row_chosen = Signal(int)
 
     def __init__(self, model: QAbstractTableModel) -> None:
-        super().__init__(showGrid=False, wordWrap=False, tabKeyNavigation=False)
+        super().__init__(showGrid=False, wordWrap=False)
+        self.setTabKeyNavigation(False)
         model.setParent(self)
         self.setModel(model)
         self._choosing = False

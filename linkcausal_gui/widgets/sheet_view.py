@@ -56,6 +56,7 @@ class SheetView(Framed):
             text = io.StringIO()
             rows = ([each.value(at) for each in columns] for at in range(len(self.sheet)))
             writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-            writer.writerows(map(_pasted, row) for row in ([each.name for each in columns], *rows))
+            writer.writerow(inert(each.name) for each in columns)
+            writer.writerows(map(_pasted, row) for row in rows)
             QGuiApplication.clipboard().setText(text.getvalue())
             announce("Copied the table" + (", with exact counts." if self._hidden_below() else "."))
