@@ -60,8 +60,8 @@ def clean_cohort(table: Table, source: FileA) -> Cohort:
     is_treated: Bools = arms.codes[cells.column.codes[rows]] == treated
     _check_losses(table, is_treated, covariates, findings)
     matrix, terms = _matrix(table, covariates, keep)
-    names = arms.names[treated], arms.names[1 - treated]
-    return Cohort(table.name, table.rows, rows, is_treated, matrix, terms, *names, *findings.frozen())
+    yes, no = arms.names[treated], arms.names[1 - treated]
+    return Cohort(table.name, table.rows, rows, is_treated, matrix, terms, yes, no, *findings.frozen())
 
 
 def _without(cells: Cells, source: FileA) -> Fix:

@@ -141,16 +141,14 @@ def cell_text(cell: object) -> str:
     if isinstance(cell, float | np.floating):
         if math.isnan(cell):
             return ""
-        return str(int(cell)) if abs(cell) < EXACT_BELOW and cell == int(cell) else _fraction(cell)
+        if math.fabs(cell) >= EXACT_BELOW:
+            return np.format_float_scientific(cell, trim="-")
+        return str(int(cell) if cell == int(cell) else cell)
     if isinstance(cell, datetime.datetime):
         return cell.replace(tzinfo=None).isoformat(" ").removesuffix(" 00:00:00")
     if isinstance(cell, bytes):
         return cell.decode("utf-8", "backslashreplace")
     return str(cell)
-
-
-def _fraction(number: float | np.floating[Any]) -> str:
-    return str(number) if abs(number) < EXACT_BELOW else np.format_float_scientific(number, trim="-")
 
 
 def column_from_cells(file: str, name: str, cells: Iterable[object]) -> Column:

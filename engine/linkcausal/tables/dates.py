@@ -201,7 +201,7 @@ def _settle(cells: Cells, readings: Ints, counts: Ints, texts_in: Bools, separat
     orders = list(ORDERS)
     valid = _valid(readings)
     votes = counts @ valid
-    readable = (readings[:, :, 0] >= 0).any(axis=0)
+    readable = np.asarray((readings[:, :, 0] >= 0).any(axis=0))
     best = int(np.lexsort((~readable, -votes))[0])
     given = cells.reading.date_order or cells.source.date_order
     if given is not None:

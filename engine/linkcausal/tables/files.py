@@ -124,7 +124,8 @@ def unpacked(path: Path) -> Iterator[IO[bytes] | BufferedIOBase]:
         else:
             inner = member
         try:
-            yield stack.enter_context(inner)
+            with inner:
+                yield inner
         except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile):
             raise damaged(path.name, "a compressed file") from None
 

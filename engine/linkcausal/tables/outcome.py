@@ -22,7 +22,7 @@ def _is_event(cells: Cells, given: str | None) -> bool:
         return given is not None
     present = ~cells.no_figure
     two_labels = present.sum() == 2 and cells.labelled[present].all()
-    return given is not None or bool(two_labels) or (present.any() and share_of_numbers(cells) == 0)
+    return given is not None or bool(two_labels or (present.any() and share_of_numbers(cells) == 0))
 
 
 def clean_outcome(table: Table, source: FileB) -> Outcome:

@@ -169,8 +169,8 @@ def _whole_and_parts(a: list[_Candidate], b: list[_Candidate]) -> Iterator[Field
             for one, found, ok in zip(wholes, split, usable, strict=True)
         ]
         if all(chosen):
-            for side, one, found in zip((a, b), wholes, split, strict=True):
-                side[:] = [each for each in side if each is not one and each not in found]
+            for side, one, pieces in zip((a, b), wholes, split, strict=True):
+                side[:] = [each for each in side if each is not one and each not in pieces]
             columns_a, columns_b = (tuple(each.name for each in side) for side in chosen)
             yield Field(whole, COMPARISONS[whole], columns_a, columns_b)
 

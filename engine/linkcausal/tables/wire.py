@@ -24,7 +24,7 @@ def write_error(stream: IO[bytes], error: InputError) -> None:
 
 def _buffers(column: Column) -> list[memoryview]:
     _, offsets, characters = pa.concat_arrays([column.texts]).buffers()
-    parts = (np.ascontiguousarray(column.codes), column.native, offsets, characters or b"")
+    parts = (np.ascontiguousarray(column.codes).data, column.native.data, offsets, characters or b"")
     return [memoryview(part).cast("B") if len(part) else memoryview(b"") for part in parts]
 
 

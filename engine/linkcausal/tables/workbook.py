@@ -111,7 +111,8 @@ def _table(
     sheets: tuple[str, ...],
 ) -> Table:
     first_used = next((at for at, row in enumerate(rows) if any(cell != "" for cell in row)), 0)
-    start = [[]] * first_used + _texts(rows[first_used : max(first_used, source.header_row or 0) + 200])
+    start: list[list[str]] = [[]] * first_used
+    start += _texts(rows[first_used : max(first_used, source.header_row or 0) + 200])
     at = layout.find_header(name, start, source)
     titles = rows[at]
     last = max((at for at, row in enumerate(rows) if row.count("") < len(row)), default=at)
