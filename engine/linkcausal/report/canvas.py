@@ -62,7 +62,7 @@ class Canvas:
     ) -> None:
         if shown := drawable(text):
             style = {"size": size, "color": shade, "weight": "bold" if bold else "normal", "ha": align}
-            style |= {"family": families(shown, family), "rotation": rotation, "rotation_mode": "anchor"}  # type: ignore[dict-item]
+            style |= {"family": families(shown, family), "rotation": rotation, "rotation_mode": "anchor"}
             self.figure.text(x, baseline, shown, style, transform=self._points)
 
     def line(

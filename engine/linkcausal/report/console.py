@@ -25,7 +25,10 @@ def sheet_text(sheet: Sheet) -> str:
     rows = [tuple(column.name for column in sheet.columns), *map(sheet.texts, range(len(sheet)))]
     widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
     align = [str.rjust if column.numeric else str.ljust for column in sheet.columns]
-    lines = ("  ".join(pad(*each) for pad, *each in zip(align, row, widths, strict=True)) for row in rows)
+    lines = (
+        "  ".join(pad(text, width) for pad, text, width in zip(align, row, widths, strict=True))
+        for row in rows
+    )
     return "\n".join(line.rstrip() for line in lines).translate(_PLAIN)
 
 

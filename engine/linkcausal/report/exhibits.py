@@ -1,7 +1,6 @@
 """Every table and chart of an analysis, in the form that may leave the secure room."""
 
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 
@@ -27,14 +26,14 @@ from linkcausal.report.result_sheets import (
 from linkcausal.report.sheet import Column, Sheet
 
 Exhibits = dict[str, Sheet | Chart]
-E = TypeVar("E", Sheet, Chart)
 
 _TABLE_ROWS = 24
 
 
 def exhibits(analysis: Analysis, progress: Progress = SILENT) -> Exhibits:
     """By a name that suits a file. Those that have nothing to show are left out."""
-    disclosure, found = Disclosure.of(analysis.study), {}
+    disclosure = Disclosure.of(analysis.study)
+    found: Exhibits = {}
     for at, part in enumerate((_results, _data, _linkage, _design)):
         progress.update("Preparing tables and charts", at / 4)
         found |= part(analysis, disclosure, progress)
@@ -71,7 +70,7 @@ def _data(analysis: Analysis, disclosure: Disclosure, progress: Progress) -> Exh
     }
 
 
-def _withheld(exhibit: E, count: int, disclosure: Disclosure) -> E:
+def _withheld(exhibit: Sheet | Chart, count: int, disclosure: Disclosure) -> Sheet | Chart:
     if not count:
         return exhibit
     text = f" Rows that would describe fewer than {disclosure.group} records are withheld ({count})."

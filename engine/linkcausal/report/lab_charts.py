@@ -28,7 +28,7 @@ def _threshold_axis(result: LabResult) -> Axis:
 
 def estimate_boxes(result: LabResult, scenario: str) -> Chart:
     boxes = box_plots(result, scenario)[0]
-    layers = (
+    layers: tuple[Layer, ...] = (
         Boxes(np.arange(boxes.shape[1], dtype=float), *boxes),
         Mark("y", SCENARIOS[scenario].effect, "ink", "True effect", dashed=False),
         *_perfect_mark(result.performance(scenario)["perfect"].mean),

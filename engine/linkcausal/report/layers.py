@@ -123,7 +123,8 @@ def draw_key(canvas: Canvas, layer: Layer, x: float, y: float, width: float) -> 
     shade = colour(layer.role)
     match layer:
         case Points():
-            canvas.line([x + width / 2], [y], **(_marker(layer) | {"markersize": 6.0}))
+            style: dict[str, Any] = _marker(layer) | {"markersize": 6.0}
+            canvas.line([x + width / 2], [y], **style)
         case Line(dashed=True) | Mark(dashed=True):
             canvas.line([x, x + width], [y, y], shade, 1.2, linestyle=_DASHES)
         case Line() | Mark() | Intervals():

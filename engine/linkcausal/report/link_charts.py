@@ -128,7 +128,7 @@ def accuracy_chart(linked: Linked, threshold: float | None = None, disclosure: D
     x, sizes = positions(quality.sets, rows), quality.sets.links[rows]
 
     def percent(shares: Floats) -> Floats:
-        return 100 * np.array([disclosure.ratio(*each) for each in zip(shares[rows], sizes, strict=True)])
+        return np.array([100 * disclosure.ratio(*each) for each in zip(shares[rows], sizes, strict=True)])
 
     curves = (
         _curve(x, percent(quality.precision), "secondary", "Precision"),
