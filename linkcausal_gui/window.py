@@ -19,7 +19,7 @@ from linkcausal_gui.status import statuses
 from linkcausal_gui.study_files import StudyFiles
 from linkcausal_gui.widgets.basics import ShortLabel, button, column, label, panel, row, scrolling
 from linkcausal_gui.widgets.footer import Footer
-from linkcausal_gui.widgets.interaction import dropped_paths, order_tabs
+from linkcausal_gui.widgets.interaction import dropped_paths, move_focus
 from linkcausal_gui.widgets.stage_views import StageBanner
 from linkcausal_gui.widgets.step_list import StepList
 from linkcausal_gui.wording import plain_words
@@ -53,7 +53,8 @@ class Window(QMainWindow):
         assist = button("Help", partial(self._show_help, ""))
         self._sidebar = panel(column(self.steps, row(save, assist, spacing=6)), "sidebar", (8, 7))
         right = column(self._stack, self._footer, spacing=0, grow=self._stack)
-        self.setCentralWidget(panel(row(self._sidebar, right, spacing=0, grow=right)))
+        self._content = panel(row(self._sidebar, right, spacing=0, grow=right))
+        self.setCentralWidget(self._content)
         self.setAcceptDrops(True)
         self.setMinimumSize(760, 440)
         self.steps.chosen.connect(self.go)
@@ -109,8 +110,7 @@ class Window(QMainWindow):
         self.workspace.dialogs.ask(title, plain_words(str(error)))
 
     def focusNextPrevChild(self, forward: bool) -> bool:
-        order_tabs(self)
-        return super().focusNextPrevChild(forward)
+        return move_focus(self._content, forward)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         letters = 19 if self.width() < _NARROW else 25

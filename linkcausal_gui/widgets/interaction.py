@@ -1,26 +1,30 @@
 """The order of the Tab key, and dropped files."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 from pathlib import Path
 
 from PySide6.QtCore import QMimeData, Qt
-from PySide6.QtWidgets import QLayout, QMainWindow, QWidget
+from PySide6.QtWidgets import QLayout, QWidget
 
 
 def dropped_paths(data: QMimeData) -> list[Path]:
     return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
 
 
-def order_tabs(window: QMainWindow) -> None:
+def move_focus(content: QWidget, forward: bool) -> bool:
     """Make Tab follow the layouts. Qt follows the order of creation, and rows come and go."""
-    if content := window.centralWidget():
-        for first, second in pairwise(_stops(content)):
-            QWidget.setTabOrder(first, second)
+    stops = list(_stops(content))[:: 1 if forward else -1]
+    if not stops:
+        return False
+    focused = content.focusWidget()
+    place = next((at for at, each in enumerate(stops) if each is focused), -1)
+    reason = Qt.FocusReason.TabFocusReason if forward else Qt.FocusReason.BacktabFocusReason
+    stops[(place + 1) % len(stops)].setFocus(reason)
+    return True
 
 
 def _stops(widget: QWidget) -> Iterator[QWidget]:
-    if widget.isVisible() and not widget.isWindow():
+    if widget.isVisible() and widget.isEnabled() and not widget.isWindow():
         if widget.focusPolicy().value & Qt.FocusPolicy.TabFocus.value and not widget.focusProxy():
             yield widget
         if layout := widget.layout():

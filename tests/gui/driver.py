@@ -44,6 +44,7 @@ class Driver:
         self.workspace.tasks.crashed.connect(self.crashes.append)
         window.resize(1280, 720)
         window.show()
+        QApplication.processEvents()
 
     @property
     def study(self):

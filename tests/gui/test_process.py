@@ -30,16 +30,31 @@ sys.exit(app.main())
 def run(act, home, *arguments):
     command = [sys.executable, "-u", "-c", WATCHED % act, *map(str, arguments)]
     environment = {**os.environ, "LINKCAUSAL_HOME": str(home)}
-    return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=300, check=False)
+    return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=90, check=False)
 
 
 def test_closing_in_mid_run_ends_cleanly_even_with_nowhere_to_write(tmp_path):
-    study = small_study(tmp_path, 10_000, 20_000, blocking=(("sex",),))
+    study = small_study(tmp_path)
     save_study(study, tmp_path / "study.toml")
+    # The linkage is held at its first report of progress, and goes on only once it has been cancelled.
     act = """
+import threading, time
+from linkcausal.progress import Progress
+
+held, update = threading.Event(), Progress.update
+
+def hold(progress, *report):
+    frame = sys._getframe(1)
+    while frame.f_globals["__name__"].startswith("linkcausal.linkage"):
+        held.set()
+        progress.check()
+        time.sleep(0.01)
+    update(progress, *report)
+
+Progress.update = hold
+
 def act(window):
-    report = window.workspace.tasks.report("linkage")
-    if report and report[1] and "pairs" in report[0] and window.isVisible():
+    if held.is_set() and window.isVisible():
         print("closing while", window.workspace.stages.linkage.state)
         window.close()
 """

@@ -67,9 +67,9 @@ def keys_of(kind, prefix=""):
             yield prefix + each.name
 
 
-def tab_stops(window):
+def tab_stops(window, forward=True):
     stops = []
-    while window.focusNextPrevChild(True) and window.focusWidget() not in stops:
+    while window.focusNextPrevChild(forward) and window.focusWidget() not in stops:
         stops.append(window.focusWidget())
     return stops
 
@@ -91,6 +91,8 @@ def test_every_page_fits_and_can_be_worked_and_every_setting_has_a_widget(app, t
     faults = []
     for view in views(app):
         stops = tab_stops(app.window)
+        faults += [f"{view}: Tab is trapped"] * (app.window.steps not in stops)
+        faults += [f"{view}: Shift+Tab differs"] * (tab_stops(app.window, False) != stops[::-1])
         for each in stops:
             if not (each.accessibleName() or (isinstance(each, QAbstractButton) and each.text())):
                 faults.append(f"{view}: a {type(each).__name__} has no accessible name")
