@@ -29,7 +29,7 @@ def statuses(workspace: Workspace) -> dict[str, Status]:
     results = _stage(workspace, "results", "Estimated")
     ready = results.state == "done"
     return {
-        "start": Status("aside", "New, open, example"),
+        "start": Status("aside", "New or open"),
         "files": _files(workspace),
         "fields": _fields(workspace),
         "links": _stage(workspace, "linkage", _count(len(linked.links), "link") if linked else ""),

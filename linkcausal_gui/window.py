@@ -40,7 +40,7 @@ class Window(QMainWindow):
         self.crashes = Crashes(workspace, self.studies.recovery)
         self.menus = Menus(self, workspace, self.studies, self._turn)
         self.help: HelpWindow | None = None
-        self.current = "start"
+        self.current, self._part = "start", ""
         self.pages: dict[str, Page] = {"start": StartPage(workspace, self.studies)}
         self._frames: dict[str, QWidget] = {"start": scrolling(self.pages["start"])}
         self._loading = panel(column(label("Getting ready…", "muted"), None), margins=(18, 16))
@@ -65,7 +65,8 @@ class Window(QMainWindow):
         workspace.tasks.refused.connect(partial(self._refuse, "That could not be done"))
         self.go("start")
 
-    def go(self, key: str) -> None:
+    def go(self, place: str) -> None:
+        key, _, self._part = place.partition("#")
         self.current, workspace = key, self.workspace
         self.steps.select(key)
         self._footer.show_neighbours(*(STEPS.get(self._neighbour(by)) for by in (-1, 1)))
@@ -74,7 +75,12 @@ class Window(QMainWindow):
             workspace.tasks.start("page", lambda _: STEPS[key].load(), partial(self._add, key), quiet=True)
         workspace.inspection.show_page(key)
         workspace.stages.want(STEPS[key].stage)
-        self._stack.setCurrentWidget(self._frames.get(key, self._loading))
+        self._show_page()
+
+    def _show_page(self) -> None:
+        self._stack.setCurrentWidget(self._frames.get(self.current, self._loading))
+        if self._part and self.current in self.pages:
+            self.pages[self.current].open_part(self._part)
 
     def _neighbour(self, by: int) -> str:
         place = _WIZARD.index(self.current) + by if self.current in _WIZARD else -1
@@ -94,7 +100,7 @@ class Window(QMainWindow):
         self._frames[key] = scrolling(panel(column(heading, *banner, page, grow=page), margins=(16, 10)))
         self._stack.addWidget(self._frames[key])
         if key == self.current:
-            self._stack.setCurrentWidget(self._frames[key])
+            self._show_page()
 
     def _show_status(self) -> None:
         for key, status in statuses(self.workspace).items():
@@ -113,7 +119,7 @@ class Window(QMainWindow):
         return move_focus(self._content, forward)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        letters = 19 if self.width() < _NARROW else 25
+        letters = 21 if self.width() < _NARROW else 25
         self._sidebar.setFixedWidth(34 + letters * self.fontMetrics().horizontalAdvance("x" * 10) // 11)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:

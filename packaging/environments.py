@@ -24,11 +24,10 @@ def create(environment: Path) -> None:
 
 def install(environment: Path, *requirements: str | Path) -> None:
     """Install the pinned versions. Python compiles modules as it first needs them, which is quicker."""
-    pip = [program(environment, "python"), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    options: list[str | Path] = ["--no-compile"]
+    options: list[str | Path] = ["--quiet", "--disable-pip-version-check", "--no-compile"]
     if sys.version_info < (3, 15):
         options += ["--constraint", CONSTRAINTS]
     else:
         print("The pinned versions predate this Python, so the newest are installed instead.", flush=True)
-    if subprocess.run([*pip, *options, *requirements], check=False).returncode:
+    if subprocess.call([program(environment, "python"), "-m", "pip", "install", *options, *requirements]):
         sys.exit("pip could not install LinkCausal's libraries; its message is above. Check the network.")

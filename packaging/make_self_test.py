@@ -18,7 +18,7 @@ def write_sample(table: pd.DataFrame, suffix: str, path: Path) -> None:
         case "txt":
             table.to_csv(path, index=False, sep="\t", encoding="cp1252", lineterminator="\r\n")
         case "xlsx" | "ods":
-            table.to_excel(path, index=False, engine="odf" if suffix == "ods" else "xlsxwriter")
+            table.to_excel(path, index=False)
         case "xls":
             _write_xls(table, path)
         case "parquet":

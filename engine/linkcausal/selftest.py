@@ -54,7 +54,8 @@ def run_self_test(progress: Progress = SILENT) -> tuple[Check, ...]:
     except OSError as error:
         return (Check("Temporary folder", False, f"{error}. Set TMPDIR or TEMP to a writable folder."),)
     with scratch as folder:
-        checks, results = list(_checks(Path(folder), progress)), []
+        checks = list(_checks(Path(folder), progress))
+        results: list[Check] = []
         for name, check in checks:
             progress.update(f"Self-test: {name}", len(results) / len(checks))
             try:

@@ -29,6 +29,10 @@ class Page(QWidget):
         """Show the study and the results as they now are. Called often, so skip what has not changed."""
         raise NotImplementedError
 
+    def open_part(self, part: str) -> None:
+        """Called when the page was asked for as "page#part"."""
+        raise NotImplementedError
+
     def refresh_if_shown(self) -> None:
         if self.isVisible():
             self.refresh()

@@ -28,7 +28,7 @@ class DesignPage(Page):
         self.scores = ChartView(
             workspace, "Propensity scores", stage="design", exhibit="propensity_scores", brief=True
         )
-        self.scores.header.insertWidget(1, label("Drag a line to move a break.", "muted", wrap=False))
+        self.scores.header.insertWidget(1, label("Drag the breaks.", "muted", wrap=False))
         self.scores.canvas.mark_moved.connect(self._move_break)
         self.scores.canvas.mark_dropped.connect(self._drop_break)
         self.subclasses = SheetView(workspace, "Subclasses", stage="design", exhibit="subclasses", brief=True)

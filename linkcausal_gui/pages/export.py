@@ -14,7 +14,7 @@ from linkcausal_gui.pages.export_jobs import (
     save_linked_data,
     save_pdf,
 )
-from linkcausal_gui.widgets.basics import Card, button, column, label, panel, row, set_role
+from linkcausal_gui.widgets.basics import Card, button, column, label, panel, row, scrolling, set_role
 from linkcausal_gui.widgets.controls import Check, Choice, Entry, NumberEntry, edits
 from linkcausal_gui.widgets.messages import Explanation
 from linkcausal_gui.widgets.splits import side_by_side
@@ -61,7 +61,8 @@ class ExportPage(Page):
                 "or Stata. It holds single records, so keep it in the secure room.",
                 "muted",
             ),
-            row(self._choice, self._buttons[2], grow=self._choice),
+            self._choice,
+            row(self._buttons[2], None),
         )
         everything = Card(
             "Everything",
@@ -73,7 +74,8 @@ class ExportPage(Page):
             row(self._buttons[3], None),
         )
         self.exhibits = ExhibitsPanel(workspace)
-        left = panel(column(self._report_card(), data, everything, None))
+        left = scrolling(panel(column(self._report_card(), data, everything, None)))
+        left.setMinimumWidth(self.fontMetrics().horizontalAdvance("x" * 52))
         self.setLayout(column(side_by_side((left, 8), (ResultArea(workspace, "results", self.exhibits), 11))))
 
     def _report_card(self) -> Card:

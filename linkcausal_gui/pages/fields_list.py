@@ -12,7 +12,7 @@ from linkcausal.study.stages import columns_of
 from linkcausal.tables.header import name_key
 from linkcausal_gui import changes
 from linkcausal_gui.inspection import SECTIONS
-from linkcausal_gui.pages.files_words import as_in_file, column_options
+from linkcausal_gui.pages.files_words import as_in_file, column_options, sample_values
 from linkcausal_gui.widgets.basics import Card, ShortLabel, button, column, form, label, panel, row, tooltip
 from linkcausal_gui.widgets.controls import Choice, Entry, NumberEntry, edits
 from linkcausal_gui.workspace import Workspace
@@ -92,7 +92,9 @@ class _FieldRow(QWidget):
         main = _line(
             self._name, *self._columns.values(), edits(self._compare, "linkage.fields.compare"), tail
         )
-        self.setLayout(column(main, self._options, spacing=4))
+        self._samples = {side: ShortLabel(role="muted") for side in _SIDES}
+        samples = _line(QWidget(), *self._samples.values(), QWidget(), QWidget())
+        self.setLayout(column(main, samples, self._options, spacing=2))
         self._options.hide()
 
     @property
@@ -112,6 +114,7 @@ class _FieldRow(QWidget):
             self._columns[side].set_options([*whole, ("Several columns…", ())])
             self._columns[side].show_value(names, " + ".join(names))
             self._columns[side].setToolTip(tooltip(" + ".join(names)))
+            self._samples[side].show_text(sample_values(self._inspection.profiles[section].latest, names))
             if not self._options.isHidden():
                 for at, part in enumerate(self._parts[side]):
                     part.set_options(options if at else options[1:])

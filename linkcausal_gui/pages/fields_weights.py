@@ -109,7 +109,6 @@ class WeightsView(QWidget):
         if (linked := self._result.value) is not self._linked and linked is not None:
             self._levels = [(each.field, level) for each in linked.linkage.weights for level in each.levels]
             self.chart.show_chart(weights_chart(linked))
-            self.chart.canvas.setMinimumHeight((len(self._levels) + 4) * (self.fontMetrics().height() + 2))
             self.sheet.show_sheet(weights_sheet(linked))
         self._linked = linked
         self._choose(min(self._row, len(self._levels) - 1))

@@ -60,7 +60,8 @@ class FilesPage(Page):
     def refresh(self) -> None:
         study = self.study
         before, self._paths = self._paths, (study.file_a.path, study.file_b.path)
-        for side, (old, new) in enumerate(zip(before, self._paths, strict=True)):
+        for side in (1, 0):  # File A is shown if both are new.
+            old, new = before[side], self._paths[side]
             if new and (new != old or not self._paths[1 - side]) and self.tabs.currentIndex() // 2 != side:
                 self.tabs.setCurrentIndex(2 * side)
         for card in self.cards:

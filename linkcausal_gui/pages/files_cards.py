@@ -78,8 +78,12 @@ class FileCard(Card):
         self._change.setVisible(source.path is not None)
         self._locate.setVisible(lost)
         self._name.show_text(source.path.name if source.path else "", str(source.path or ""))
-        size = f"{table.rows:,} rows, {len(table.columns):,} columns" if table else "Reading…" * read.pending
-        self._size.show_text(size)
+        if table:
+            self._size.show_text(
+                f"{table.rows:,} rows", f"{table.rows:,} rows, {len(table.columns):,} columns"
+            )
+        else:
+            self._size.show_text("Reading…" * read.pending)
         self._roles.setVisible(read.latest is not None)
         self._truth.set_options(column_options(read.latest, None, "None (optional)"))
         self._truth.show_value(source.truth and as_in_file(table, source.truth))

@@ -23,6 +23,14 @@ def common_values(profile: ColumnProfile) -> str:
     return ", ".join(f"{shortened(text, 24)} ({count:,})" for text, count in profile.common)
 
 
+def sample_values(profiles: Sequence[ColumnProfile] | None, names: Sequence[str]) -> str:
+    """Two of a column's commonest values, or one of each column's where there are several."""
+    common = {each.name: [text for text, _ in each.common] for each in profiles or ()}
+    if len(names) == 1:
+        return ", ".join(common.get(names[0], [])[:2])
+    return " + ".join(text for name in names for text in common.get(name, [])[:1])
+
+
 def facts(profile: ColumnProfile) -> str:
     missing = percent(profile.missing_share)
     return f"{profile.kind.capitalize()}, {profile.distinct:,} distinct, {missing} missing"

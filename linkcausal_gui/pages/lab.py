@@ -62,6 +62,9 @@ class LabPage(Page):
         self._status.setText(text)
         set_role(self._status, role)
 
+    def open_part(self, part: str) -> None:
+        self._ask_for_advice()
+
     def _state(self) -> tuple[str, str]:
         if not self._on_advice:
             if self.tasks.running(_SIMULATION):

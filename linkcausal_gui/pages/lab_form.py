@@ -5,14 +5,14 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from linkcausal.simulation.settings import SCENARIOS, SCORED_FIELDS, LabSettings
-from linkcausal_gui.widgets.basics import column, label, tooltip
+from linkcausal_gui.widgets.basics import column, label, panel, tooltip
 from linkcausal_gui.widgets.controls import Choice, NumberEntry
+from linkcausal_gui.widgets.flow import FlowLayout
 from linkcausal_gui.workspace import Workspace
 
-_COLUMNS = 6
 _BROWSE = object()
 _CHOICES: dict[str, list[tuple[str, Any]]] = {
     "people": [("Generated", None), ("From a file…", _BROWSE)],
@@ -47,11 +47,10 @@ class LabForm(QWidget):
         self.settings = LabSettings()
         self._workspace, self._changed = workspace, changed
         self._controls: dict[str, Choice | NumberEntry] = {}
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setHorizontalSpacing(10)
-        grid.setVerticalSpacing(4)
-        for at, (key, (name, meaning)) in enumerate(_SETTINGS.items()):
+        cells = FlowLayout(spacing=8)
+        self.setLayout(cells)
+        width = max(self.fontMetrics().horizontalAdvance(name) for name, _ in _SETTINGS.values()) + 8
+        for key, (name, meaning) in _SETTINGS.items():
             control = self._controls[key] = (
                 Choice(name, partial(self._set, key), _CHOICES[key])
                 if key in _CHOICES
@@ -59,10 +58,8 @@ class LabForm(QWidget):
             )
             control.setToolTip(tooltip(meaning))
             control.setAccessibleDescription(meaning)
-            grid.addLayout(
-                column(label(name, "muted", wrap=False), control, spacing=1), *divmod(at, _COLUMNS)
-            )
-            grid.setColumnStretch(at % _COLUMNS, 1)
+            control.setFixedSize(width, self.fontMetrics().height() + 10)
+            cells.addWidget(panel(column(label(name, "muted", wrap=False), control, spacing=1)))
         self._show()
 
     def _set_number(self, key: str, value: float | str | None) -> None:

@@ -7,12 +7,12 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QLineEdit, QStackedWidget, QWidget
 
 from linkcausal.analysis import Linked
-from linkcausal.report.link_charts import accuracy_chart, errors_chart, score_histogram, waterfall_chart
+from linkcausal.report.link_charts import accuracy_chart, errors_chart, score_histogram
 from linkcausal.report.link_sheets import link_sets_sheet
-from linkcausal.report.pairs import explain_pair, search_pairs
+from linkcausal.report.pairs import search_pairs
 from linkcausal.report.scales import positions, score_decimals
 from linkcausal_gui.latest import Latest
-from linkcausal_gui.pages.pair_list import Listing, PairList, pairs_around
+from linkcausal_gui.pages.pair_list import Listing, PairList, pairs_around, waterfall
 from linkcausal_gui.widgets.basics import button, column, label, row
 from linkcausal_gui.widgets.chart_view import ChartView
 from linkcausal_gui.widgets.controls import NumberEntry
@@ -174,8 +174,7 @@ class ThresholdPanel(QWidget):
         self.pairs.choose_nearest()
 
     def _explain(self) -> None:
-        linked, pair = self.pairs.linked, self.pairs.pair
-        self.waterfall.show_chart(waterfall_chart(explain_pair(linked, pair) if linked and pair else ()))
+        self.waterfall.show_chart(waterfall(self.pairs.linked, self.pairs.pair))
 
     def _review(self) -> None:
         current = self._workspace.stages.linkage.current

@@ -1,12 +1,15 @@
 """A list of pairs, each with its File A record above its File B record."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
 from linkcausal.analysis import Linked
-from linkcausal.report.pairs import Pair, sample_pairs
+from linkcausal.report.chart import Chart
+from linkcausal.report.link_charts import waterfall_chart
+from linkcausal.report.pairs import Pair, explain_pair, sample_pairs
 from linkcausal.report.scales import score_decimals
 from linkcausal.report.sheet import format_number
 from linkcausal_gui.pages.pair_table import Divider, MarkedTable, Row
@@ -28,6 +31,16 @@ def pairs_around(linked: Linked, threshold: float, draw: int) -> Listing:
     below = sample_pairs(linked, threshold, "below", draw=draw)
     sides = "↑ Admitted" if admitted else "None admitted", "↓ Just below" if below else "None below"
     return linked, (*admitted, Divider("      ".join(sides)), *below) if admitted or below else ()
+
+
+def waterfall(linked: Linked | None, pair: Pair | None) -> Chart:
+    """Steps that are no field's have long descriptions, which move from the axis to the caption."""
+    if linked is None or pair is None:
+        return waterfall_chart(())
+    steps, fields = explain_pair(linked, pair), {each.field for each in pair.fields}
+    chart = waterfall_chart([each if each.label in fields else replace(each, detail="") for each in steps])
+    notes = (f"{each.label}: {each.detail}." for each in steps if each.detail and each.label not in fields)
+    return replace(chart, caption="\n".join((chart.caption, *notes)))
 
 
 def chance(pair: Pair) -> str:

@@ -57,4 +57,4 @@ class ResultsPage(Page):
         self.path.select(row)
 
     def _open_lab(self) -> None:
-        self.workspace.page_requested.emit("lab")
+        self.workspace.page_requested.emit("lab#advice")

@@ -9,17 +9,17 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from linkcausal.analysis import Linked
-from linkcausal.report.link_charts import waterfall_chart
-from linkcausal.report.pairs import Pair, decided_pairs, explain_pair, uncertain_pairs
+from linkcausal.report.pairs import Pair, decided_pairs, uncertain_pairs
 from linkcausal.study.settings import Review
 from linkcausal.study.stages import stage_key
 from linkcausal_gui.latest import Latest
-from linkcausal_gui.pages.pair_list import PairList, chance
+from linkcausal_gui.pages.pair_list import PairList, chance, waterfall
 from linkcausal_gui.pages.pair_table import MarkedTable, Row
 from linkcausal_gui.pages.review_queue import ReviewQueue
-from linkcausal_gui.widgets.basics import Card, button, column, label, row
+from linkcausal_gui.widgets.basics import Card, button, column, label
 from linkcausal_gui.widgets.chart_view import ChartView
 from linkcausal_gui.widgets.controls import edits
+from linkcausal_gui.widgets.flow import FlowLayout
 from linkcausal_gui.widgets.messages import Explanation
 from linkcausal_gui.widgets.splits import side_by_side, stacked
 from linkcausal_gui.workspace import Workspace
@@ -68,9 +68,9 @@ class ReviewPanel(QWidget):
         self._again = button("Show the skipped pairs again", self._restore_skipped)
         self._message = label(role="muted")
         self._message.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        buttons = row(
-            edits(self._yes, "reviews"), self._no, self._skip, self._clear, self._again, None, self._undo
-        )
+        buttons = FlowLayout(spacing=8)
+        for each in (edits(self._yes, "reviews"), self._no, self._skip, self._undo, self._clear, self._again):
+            buttons.addWidget(each)
         card = Card("Is this the same person?", self.records, self._message, buttons, grow=self.records)
         card.header.addWidget(self._about)
         card.body.setStretchFactor(self._message, 1)
@@ -148,7 +148,7 @@ class ReviewPanel(QWidget):
         self._about.setText(f"{said}Chance of a match: {chance(pair)}{tied}" if pair else "")
         if pair is not self._explained or self.waterfall.chart is None:
             self._explained = pair
-            self.waterfall.show_chart(waterfall_chart(explain_pair(queue.linked, pair) if pair else ()))
+            self.waterfall.show_chart(waterfall(queue.linked, pair))
             if pair:
                 headings = ("", f"File A, row {pair.row_a + 1}", f"File B, row {pair.row_b + 1}")
                 self.records.show_rows(headings, len(pair.fields), partial(_field_row, pair))

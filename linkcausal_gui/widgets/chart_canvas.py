@@ -96,7 +96,7 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
         elif held is not None:
             self.place_mark(self._active, held)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus if self._marks else Qt.FocusPolicy.NoFocus)
-        self.setMinimumHeight(max(110, 56 + len(chart.y.categories) * (self.fontMetrics().height() + 1)))
+        self.setMinimumHeight(max(110, 56 + len(chart.y.categories) * (self.fontMetrics().height() + 2)))
 
     def _add(self, item: Any) -> None:
         self._view.addItem(item, ignoreBounds=True)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QSizePolicy
+from PySide6.QtWidgets import QFrame, QSizePolicy, QToolTip
 
 from linkcausal.progress import Progress
 from linkcausal.report.chart import Chart
@@ -58,7 +58,7 @@ class Framed(QFrame):
     stage: saving waits until this stage is up to date.
     exhibit: the key in `exhibits` of the version to save while the study hides small counts.
     counts: False if it reveals no count of records, so that it is always saved as it is.
-    brief: the note becomes a tooltip, where space is short.
+    brief: the note waits behind a button, where space is short.
     """
 
     def __init__(
@@ -81,7 +81,9 @@ class Framed(QFrame):
         self.note.hide()
         self._save = button("Save…", self.save, "link", f"Save: {name}")
         self._save.setEnabled(False)
-        self.header = row(self.title, self._save, spacing=6, grow=self.title)
+        self._about = button("?", self._show_note, "link", f"About: {name}")
+        self._about.hide()
+        self.header = row(self.title, self._about, self._save, spacing=6, grow=self.title)
         self.body = column(self.header, self.note, spacing=3)
         self.body.setContentsMargins(10, 5, 10, 7)
         self.setLayout(self.body)
@@ -94,12 +96,17 @@ class Framed(QFrame):
     def _frame(self, item: Chart | Sheet, note: str, *, empty: bool) -> None:
         self._item = item
         self.title.setText(item.title)
-        self.title.setToolTip(tooltip(note))
+        self._about.setToolTip(tooltip(note))
+        self._about.setVisible(bool(note) and self._brief and not empty)
         self.note.setText(note)
         self.note.setVisible(bool(note) and (empty or not self._brief))
         self.note.setAlignment(Qt.AlignmentFlag.AlignCenter if empty else Qt.AlignmentFlag.AlignLeft)
         self.body.setStretchFactor(self.note, int(empty))
         self._save.setEnabled(not empty)
+
+    def _show_note(self) -> None:
+        below = self._about.mapToGlobal(self._about.rect().bottomLeft())
+        QToolTip.showText(below, self._about.toolTip(), self._about)
 
     def _current(self) -> bool:
         if self._stage and self.workspace.stages[self._stage].state != "done":

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QBrush, QColor, QPen
+from PySide6.QtGui import QBrush, QColor, QGuiApplication, QPen
 from PySide6.QtWidgets import QGraphicsPathItem
 
 from linkcausal.arrays import Floats
@@ -44,6 +44,7 @@ def tint(role: Role, theme: Theme, opacity: float = 1.0) -> QColor:
 
 
 def stroke(role: Role, theme: Theme, width: float, dashed: bool = False) -> QPen:
+    width *= max(each.devicePixelRatio() for each in QGuiApplication.screens())  # It is in device pixels.
     pen = QPen(tint(role, theme), width, Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
     pen.setCosmetic(True)
     return pen

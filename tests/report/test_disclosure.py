@@ -14,10 +14,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
+from linkcausal.problems import Notice
 from linkcausal.report.chart import Bars, Chart, Line
 from linkcausal.report.console import analysis_text
 from linkcausal.report.design_sheets import balance_sheet
 from linkcausal.report.disclosure import Disclosure
+from linkcausal.report.document import report_document
 from linkcausal.report.drawing import chart_bytes
 from linkcausal.report.exhibits import exhibits
 from linkcausal.report.outputs import thresholds_file, write_outputs
@@ -63,7 +65,7 @@ class Attacker:
             [*csv.DictReader((folder / "thresholds.csv").read_text().splitlines())][-1]["links"]
         )
         [warning] = [each["message"] for each in results["warnings"] if each["code"] == "rows-left-out"]
-        self.seen["A"].append(re.search(r"of (\d+) rows", warning)[1])
+        self.seen["A"].append(re.search(r"of (\d+)\+? rows", warning)[1])
         for _, column, reason, rows in page.tables["Cleaning log"][1:]:
             if column == "y" and reason == "used as read":
                 self.seen["outcomes"].append(rows)
@@ -272,3 +274,39 @@ def test_missing_codes_and_review_fingerprints_stay_in_the_study_file():
 def test_counts_are_rounded_down(count, shown):
     assert Disclosure(10, 10).cell(count) == shown
     assert Disclosure().cell(count) == count
+
+
+def test_a_rounded_count_in_a_sentence_does_not_pass_for_exact():
+    hiding = Disclosure(10, 10)
+    assert hiding.message(Notice("code", "{n} of {n} rows", (3, 1234))) == "fewer than 10 of 1,230+ rows"
+    assert {hiding.part(count, total) for count in (20, 29) for total in (50, 59)} == {"20+ (about 40%)"}
+    assert hiding.part(9, 50) == "fewer than 10"
+    assert Disclosure().part(29, 50) == "29 (58.0%)"
+
+
+def test_the_subclasses_estimates_do_not_give_their_sizes():
+    analysis = analyse(*frames(313), subclasses=2)
+
+    def first_size(shown):
+        one, two = exhibits(shown)["etsr_subclasses"].column("Estimate").values
+        return 313 * (analysis.estimates["etsr"].estimate - two) / (one - two)
+
+    size = analysis.design.treated[0] + analysis.design.controls[0]
+    assert first_size(analysis) == pytest.approx(size)
+    assert first_size(reporting(analysis, suppress_below=10)) != pytest.approx(size, abs=0.01)
+
+
+def test_balance_is_not_shown_both_with_and_without_one_record():
+    def headings(unlinked):
+        return [each.name for each in exhibits(analyse(*frames(unlinked=unlinked)))["balance"].columns]
+
+    assert "SMD, ETSR's links" in headings(5)
+    assert "SMD, ETSR's links" not in headings(1)
+
+
+def test_the_report_owns_up_to_an_identifier_that_is_also_a_covariate():
+    analysis = analyse(*frames())
+    assert "no identifier's value and" in report_document(analysis).disclosure
+    linkage = replace(analysis.study.linkage, fields=(Field("area", "exact", ("region",)),))
+    both = replace(analysis, study=replace(analysis.study, linkage=linkage))
+    assert "except the categories of region" in report_document(both).disclosure

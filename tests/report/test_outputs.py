@@ -1,5 +1,6 @@
 import errno
 import json
+import os
 import subprocess
 import sys
 from dataclasses import replace
@@ -12,7 +13,7 @@ from linkcausal.analysis import ESTIMATORS
 from linkcausal.problems import InputError
 from linkcausal.progress import Cancelled, Progress
 from linkcausal.report.console import analysis_text, linkage_text
-from linkcausal.report.outputs import write_outputs
+from linkcausal.report.outputs import earlier_exports_note, write_outputs
 from linkcausal.report.summary import results_dict
 from linkcausal.report.wording import headline
 from tests.report.studies import analyse, example, frames, reporting
@@ -143,3 +144,14 @@ def test_the_headline_names_the_estimand_and_a_risk_difference():
     assert "among the treated" in sentence
     assert f"{analysis.estimates['etsr'].estimate:.3f}".replace("-", "−") in sentence
     assert "ignores the choice of threshold" in sentence
+
+
+def test_exports_left_from_an_earlier_run_are_pointed_out(tmp_path):
+    (tmp_path / "tables").mkdir()
+    for name in ("report.pdf", "tables/estimates.csv", "notes.txt"):
+        (tmp_path / name).touch()
+        os.utime(tmp_path / name, (1e9, 1e9))
+    assert not earlier_exports_note(tmp_path)
+    write_outputs(analyse(*frames()), tmp_path)
+    (tmp_path / "linked_data.csv").touch()
+    assert ": report.pdf, tables." in earlier_exports_note(tmp_path)

@@ -2,19 +2,25 @@ import re
 import shutil
 import subprocess
 import tomllib
+from dataclasses import replace
 from functools import cache
 
 import pandas as pd
 import pytest
 
+from linkcausal.pipeline import Pipeline
 from linkcausal.progress import Cancelled, Progress
 from linkcausal.report.document import report_document
+from linkcausal.report.exhibits import exhibits
 from linkcausal.report.html import report_html
 from linkcausal.report.link_sheets import pairs_sheet
+from linkcausal.report.outputs import links_file
 from linkcausal.report.pairs import example_pairs
 from linkcausal.report.pdf import paginate, write_pdf
+from linkcausal.report.result_sheets import estimates_sheet
 from linkcausal.report.summary import results_dict
 from linkcausal.report.typesetting import PAGE_HEIGHT, document_strips
+from linkcausal.study.settings import StoppingSettings
 from linkcausal.study.storage import parse_study
 from tests.report.studies import Page, analyse, example, frames, reporting
 
@@ -137,3 +143,60 @@ def test_the_pdf_can_be_read_back(tmp_path):
     text = " ".join(found.stdout.decode().split())
     assert "cannot be estimated from these links" in text
     assert '<script>alert("$x^$")</script>' in text
+
+
+def test_the_methods_and_link_rates_match_the_files():
+    analysis = example()
+    study, chosen = analysis.study, analysis.estimates["etsr"]
+    a, b = (pd.read_csv(each.path) for each in (study.file_a, study.file_b))
+    links = pd.DataFrame({each.name: each.values for each in links_file(analysis.linked).columns})
+    a = a.dropna(subset=list(study.file_a.covariates))
+    used = links[(links.row_a - 1).isin(a.index) & b.WALK_METRES.notna().to_numpy()[links.row_b - 1]]
+    used = used[used.known | (used.score >= chosen.threshold)]
+    rates = a.assign(used=a.index.isin(used.row_a - 1)).groupby("rehabilitation").used.agg(["sum", "mean"])
+    text = Page(example_html()).text
+    assert f"a link to {len(links):,} ({len(links) / 3000:.1%})" in text
+    assert f"which gave {len(used):,} links" in text
+    false = 1 - used.probability
+    assert f"expects {false.sum():.0f} ({false.mean():.1%}) of them to be false" in text
+    assert f"{rates['sum'].Yes:,} ({rates['mean'].Yes:.1%}) of the treated" in text
+    assert f"{rates['sum'].No:,} ({rates['mean'].No:.1%}) of the controls" in text
+    assert text.count("ETSR's threshold") == 2
+
+
+def test_the_report_says_when_only_the_corrected_estimate_is_adjusted():
+    note = "Only the corrected estimate adjusts by regression"
+    assert note in estimates_sheet(analyse(*frames(), regression=False)).note
+    assert note not in estimates_sheet(analyse(*frames())).note
+    assert note not in estimates_sheet(analyse(*frames(), regression=False, adjust_for=())).note
+
+
+def test_identical_links_are_not_called_known_when_they_are_the_tether():
+    analysis = Pipeline().analysis(replace(example().study, stopping=StoppingSettings(known="identical")))
+    shown, identical = exhibits(analysis), analysis.estimates["identical"].links
+    assert identical < analysis.estimates["known"].links
+    first = shown["by_threshold"].texts(0)
+    assert (first[0], first[2]) == ("Identical", f"{identical:,}")
+    assert ("Of which, identical", f"{identical:,}") in map(shown["flow"].texts, range(len(shown["flow"])))
+    assert "Identical links" in [layer.label for layer in shown["estimate_by_threshold"].layers]
+
+
+def test_columns_that_were_cleaned_alike_share_their_lines_of_the_log():
+    a, b = frames()
+    a.loc[:2, "x"] = None
+    a = a.assign(z=range(213, 0, -1), v=a.index % 7)
+    document = report_document(analyse(a, b, ("x", "region", "z", "v")))
+    log = next(each for each in document.sections if each.title == "Data").blocks[-1]
+    rows = [log.texts(row) for row in range(len(log))]
+    at = [row[1] for row in rows].index("region, z, v")
+    assert [row[3] for row in rows[at : at + 2]] == ["210", "3"]
+    assert [rows[row][3] for row in log.strong] == ["3"]
+
+
+def test_a_level_that_no_match_has_is_flagged_and_not_drawn():
+    shown = exhibits(example())
+    labels = shown["weights"].column("Agreement").values
+    assert "Sounds alike (rare)" in labels
+    drawn = shown["weights_plot"].y.categories
+    assert len(drawn) == sum("(rare)" not in label for label in labels)
+    assert {"first_name: Equal", "first_name: Nickname", "first_name: Different"} <= set(drawn)

@@ -9,7 +9,7 @@ can be read to many digits.
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -68,8 +68,17 @@ class Disclosure:
         return f"<{self.below}" if shown is None else shown
 
     def text(self, count: float) -> str:
+        """For a sentence, which may be quoted without the note: a rounded count has a plus after it."""
         shown = self.count(count)
-        return f"fewer than {self.below}" if shown is None else f"{shown:,}"
+        return f"fewer than {self.below}" if shown is None else f"{shown:,}" + "+" * bool(self.below)
+
+    def part(self, count: float, total: int) -> str:
+        """A count with its percentage, which comes from the rounded counts and so adds nothing to them."""
+        shown, whole = self.count(count), self.count(total)
+        if not shown or not whole:
+            return self.text(count)
+        share = f"about {shown / whole:.0%}" if self.below else f"{count / total:.1%}"
+        return f"{self.text(count)} ({share})"
 
     def counts(self, counts: Ints | Floats) -> Floats:
         """NaN where hidden."""
@@ -97,9 +106,10 @@ class Disclosure:
         return round(round(value / step) * step, 12)
 
     def message(self, notice: Notice) -> str:
-        return replace(notice, counts=tuple(self.count(n) or min(n, 1) for n in notice.counts)).worded(
-            self.below
-        )
+        text = notice.text
+        for count in notice.counts:
+            text = text.replace("{n}", self.text(count), 1)
+        return text
 
     def missing_codes(self, codes: Iterable[str]) -> tuple[str, ...]:
         """An unusual code could be a person's name or one record's value."""

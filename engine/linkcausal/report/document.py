@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
-from itertools import count
+from itertools import count, groupby
 
 from linkcausal.analysis import ESTIMATORS, Analysis
 from linkcausal.progress import SILENT, Progress
@@ -11,13 +11,18 @@ from linkcausal.report.chart import Chart
 from linkcausal.report.design_sheets import support_text
 from linkcausal.report.disclosure import Disclosure
 from linkcausal.report.exhibits import Exhibits, exhibits
-from linkcausal.report.link_sheets import fields_sheet, pairs_sheet
-from linkcausal.report.methods import assumptions, methods_paragraphs
+from linkcausal.report.link_sheets import cleaning_sheet, fields_sheet, pairs_sheet
+from linkcausal.report.methods import assumptions, listed, methods_paragraphs
 from linkcausal.report.pairs import example_pairs
 from linkcausal.report.provenance import files_sheet, released_settings, versions_text
 from linkcausal.report.sheet import Sheet
 from linkcausal.report.wording import MEANINGS, NAMES, headline
 from linkcausal.version import __version__
+
+GROUPING = ("File", "Column", "Field")
+"""Leading columns with these headings are blank where they repeat the row above."""
+
+_LONGEST_LIST = 160
 
 
 @dataclass(frozen=True)
@@ -80,7 +85,10 @@ def report_document(analysis: Analysis, progress: Progress = SILENT) -> Document
             "etsr_subclasses",
         )
         or ["There are no links to analyse."],
-        "Data": _pick(shown, "flow_diagram", "reading", "cleaning_log"),
+        "Data": [
+            *_pick(shown, "flow_diagram", "reading"),
+            _condensed(cleaning_sheet(analysis.log, disclosure)),
+        ],
         "Linkage": list(_linkage(analysis, shown, disclosure)),
         "Linked and unlinked records": list(_linked_and_unlinked(analysis, shown, disclosure)),
         "Design": [
@@ -92,7 +100,7 @@ def report_document(analysis: Analysis, progress: Progress = SILENT) -> Document
         "Assumptions": [Definitions(assumptions(analysis))],
         "Repeating the analysis": [files_sheet(analysis), versions_text(), settings_note, Listing(settings)],
     }
-    promise = "This report holds no identifier's value and no single record's value."
+    promise = _promise(analysis, disclosure)
     if study.report.example_pairs:
         parts["Example pairs"] = [pairs_sheet(example_pairs(analysis.linked), study.linkage.method)]
         promise = "This report shows identifiers, under Example pairs. It must stay in the secure room."
@@ -105,15 +113,48 @@ def report_document(analysis: Analysis, progress: Progress = SILENT) -> Document
     )
 
 
+def _promise(analysis: Analysis, disclosure: Disclosure) -> str:
+    identifying = {column for each in analysis.study.linkage.fields for column in each.columns_a}
+    terms = analysis.design.cohort.terms
+    if both := [each.covariate for each in terms if each.reference and each.covariate in identifying]:
+        return (
+            "This report holds no single record's value, and no identifier's value except the categories of "
+            f"{listed(both)} (also used as a covariate) that at least {disclosure.group} records share."
+        )
+    return "This report holds no identifier's value and no single record's value."
+
+
 def _pick(shown: Exhibits, *names: str) -> list[Block]:
     return [shown[name] for name in names if name in shown]
+
+
+def _condensed(log: Sheet) -> Sheet:
+    """Neighbouring columns whose lines of the cleaning log read the same share them."""
+    files, names, *rest = log.columns
+    rows: list[int] = []
+    labels: list[str] = []
+    earlier = None
+    for (file, name), group in groupby(range(len(log)), lambda row: (files.text(row), names.text(row))):
+        own = list(group)
+        lines = file, [[column.text(row) for column in rest] for row in own]
+        if lines == earlier and len(shared := f"{labels[-1]}, {name}") <= _LONGEST_LIST:
+            labels[-len(own) :] = [shared] * len(own)
+        else:
+            rows += own
+            labels += [name] * len(own)
+        earlier = lines
+    columns = [replace(column, values=[column.value(row) for row in rows]) for column in log.columns]
+    columns[1] = replace(names, values=labels)
+    strong = tuple(at for at, row in enumerate(rows) if row in log.strong)
+    note = log.note + " Columns that are listed together each have those counts." * (len(rows) < len(log))
+    return replace(log, columns=tuple(columns), note=note, strong=strong)
 
 
 def _grouped(sheet: Sheet) -> Sheet:
     """A file, column or field that several rows share is named in the first of them only."""
     columns, same = list(sheet.columns), [False, *[True] * (len(sheet) - 1)]
     for at, column in enumerate(columns):
-        if column.name not in ("File", "Column", "Field"):
+        if column.name not in GROUPING:
             break
         texts = [column.text(row) for row in range(len(sheet))]
         same = [repeats and texts[row] == texts[row - 1] for row, repeats in enumerate(same)]
@@ -162,11 +203,14 @@ def _linkage(analysis: Analysis, shown: Exhibits, disclosure: Disclosure) -> Ite
 def _linked_and_unlinked(analysis: Analysis, shown: Exhibits, disclosure: Disclosure) -> Iterator[Block]:
     chosen = analysis.estimates["etsr"].links
     inside = len(analysis.sample.links) if chosen is None else chosen
-    outside = len(analysis.design.cohort.rows) - inside
     which = "that can be analysed" if chosen is None else "that ETSR chose"
+    arms = analysis.design.cohort.treated
+    treated = int(arms[analysis.sample.members[:inside]].sum())
     yield (
-        f"Of the File A records with a treatment and covariates, {disclosure.text(inside)} are among the "
-        f"links {which}, and {disclosure.text(outside)} are not."
+        f"Of the File A records with a treatment and covariates, {disclosure.part(inside, len(arms))} are "
+        f"among the links {which}: {disclosure.part(treated, int(arms.sum()))} of the treated and "
+        f"{disclosure.part(inside - treated, int((~arms).sum()))} of the controls. The other "
+        f"{disclosure.text(len(arms) - inside)} count as unlinked here."
     )
     yield from _pick(shown, "linked_and_unlinked_plot", "linked_and_unlinked") or [
         f"A comparison would describe fewer than {disclosure.group} records, so none is shown."

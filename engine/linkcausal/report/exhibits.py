@@ -6,7 +6,7 @@ import numpy as np
 
 from linkcausal.analysis import Analysis
 from linkcausal.progress import SILENT, Progress
-from linkcausal.report.chart import Chart
+from linkcausal.report.chart import Chart, Mark
 from linkcausal.report.covariates import released_balance, released_contrasts
 from linkcausal.report.design_charts import love_plot, propensity_chart
 from linkcausal.report.design_sheets import balance_sheet, subclass_sheet
@@ -24,6 +24,7 @@ from linkcausal.report.result_sheets import (
     thresholds_sheet,
 )
 from linkcausal.report.sheet import Column, Sheet
+from linkcausal.report.wording import chosen_threshold
 
 Exhibits = dict[str, Sheet | Chart]
 
@@ -93,16 +94,23 @@ def _coarse(sheet: Sheet, disclosure: Disclosure) -> Sheet:
 
 def _linkage(analysis: Analysis, disclosure: Disclosure, progress: Progress) -> Exhibits:
     linked, chosen, cohort = analysis.linked, analysis.estimates["etsr"], analysis.design.cohort
+    threshold = chosen_threshold(analysis)
+
+    def marked(chart: Chart) -> Chart:
+        if threshold is None or chart.empty:
+            return chart
+        return replace(chart, layers=(*chart.layers, Mark("x", threshold, "ink", "ETSR's threshold")))
+
     found: Exhibits = {
         "blocking": blocking_sheet(linked.linkage.passes, disclosure),
         "weights": weights_sheet(linked, disclosure),
         "weights_plot": weights_chart(linked),
-        "score_histogram": score_histogram(linked, None, disclosure),
+        "score_histogram": marked(score_histogram(linked, None, disclosure)),
     }
     if len(linked.quality.sets) > 1:
-        found["linkage_errors"] = errors_chart(linked, None, disclosure)
+        found["linkage_errors"] = marked(errors_chart(linked, None, disclosure))
     if linked.quality.precision is not None:
-        found["precision_and_recall"] = accuracy_chart(linked, None, disclosure)
+        found["precision_and_recall"] = marked(accuracy_chart(linked, None, disclosure))
     progress.check()
     if contrasts := list(released_contrasts(cohort, analysis.sample.members[: chosen.links], disclosure)):
         lost = 1 + len(cohort.terms) - len(contrasts)
@@ -122,7 +130,8 @@ def _design(analysis: Analysis, disclosure: Disclosure, progress: Progress) -> E
     if balance := list(released_balance(design, disclosure)):
         progress.check()
         sheet, lost = balance_sheet(balance), len(design.balance) - len(balance)
-        if chosen.links:
+        # Against the whole cohort's balance, that of all but a few records would describe those few.
+        if chosen.links and not 0 < len(design.cohort.rows) - chosen.links < disclosure.group:
             after = {
                 each.term: each.after
                 for each in design.balance_among(analysis.sample.members[: chosen.links])
@@ -133,7 +142,8 @@ def _design(analysis: Analysis, disclosure: Disclosure, progress: Progress) -> E
                 "number",
                 3,
             )
-            sheet = replace(sheet, columns=(*sheet.columns, linked))
+            note = f"{sheet.note} The last column is within subclasses too, among the links that ETSR chose."
+            sheet = replace(sheet, columns=(*sheet.columns, linked), note=note)
         found["balance"] = _withheld(_coarse(sheet, disclosure), lost, disclosure)
         found["love_plot"] = _withheld(love_plot(balance), lost, disclosure)
     return found

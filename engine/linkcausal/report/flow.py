@@ -2,12 +2,18 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from linkcausal.analysis import Analysis
+from linkcausal.linkage.diagnostics import NO_OVERLAP
 from linkcausal.report.chart import Axis, Chart
 from linkcausal.report.disclosure import OPEN, Disclosure
 from linkcausal.report.sheet import Cell, Column, Sheet
+from linkcausal.report.wording import baseline
 
 Count = tuple[str, Cell]
+
+_NOBODY_IN_COMMON = "Left out: the files seem to have nobody in common"
 
 
 @dataclass(frozen=True)
@@ -34,13 +40,19 @@ def flow_steps(analysis: Analysis, disclosure: Disclosure = OPEN) -> tuple[Step,
     linked, sample, cell = analysis.linked, analysis.sample, disclosure.cell
     rows_a, found, usable = linked.table_a.rows, len(linked.linkage.links), len(sample.links)
     described = len(analysis.design.cohort.rows)
+    outcomes = int(np.count_nonzero(~np.isnan(analysis.outcome.values)))
+    unlinked = "Left out: no candidate reached the minimum score"
+    if NO_OVERLAP in linked.notices:
+        unlinked = _NOBODY_IN_COMMON
+    elif linked.linkage.settings.one_to_one:
+        unlinked += ", or other records took those that did"
     steps = [
         Step(("File A records", cell(rows_a)), (("with treatment and covariates", cell(described)),)),
-        Step(("File B records", cell(linked.table_b.rows))),
+        Step(("File B records", cell(linked.table_b.rows)), (("with an outcome", cell(outcomes)),)),
         Step(("Candidate pairs compared", cell(linked.linkage.candidates))),
         Step(
             ("File A records with a link", cell(found)),
-            changes=(("Left out: no candidate reached the minimum score", cell(rows_a - found)),),
+            changes=((unlinked, cell(rows_a - found)),),
         ),
     ]
     if linked.review.decisions:
@@ -60,9 +72,13 @@ def flow_steps(analysis: Analysis, disclosure: Disclosure = OPEN) -> tuple[Step,
         ("Left out: no outcome", cell(sample.without_outcome)),
     ]
     if by_chance := len(linked.links) - usable - sample.without_covariates - sample.without_outcome:
-        losses = [("Left out: the files seem to have nobody in common", cell(by_chance))]
+        losses = [(_NOBODY_IN_COMMON, cell(by_chance))]
     known = int(sample.sets.links[0]) if sample.sets.has_known else 0
-    steps.append(Step(("Links that can be analysed", cell(usable)), (("known", cell(known)),), tuple(losses)))
+    steps.append(
+        Step(
+            ("Links that can be analysed", cell(usable)), ((baseline(analysis), cell(known)),), tuple(losses)
+        )
+    )
     if (chosen := analysis.estimates["etsr"]).estimable and chosen.links:
         treated = int(analysis.path.units.treated[: chosen.links].sum())
         steps.append(

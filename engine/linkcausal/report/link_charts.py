@@ -9,6 +9,7 @@ from linkcausal.arrays import Floats, Ints
 from linkcausal.linkage.model import Contribution
 from linkcausal.report.chart import Axis, Band, Bars, Chart, Layer, Line, Mark, Points, Role
 from linkcausal.report.disclosure import OPEN, Disclosure
+from linkcausal.report.link_sheets import unseen_levels
 from linkcausal.report.scales import outline_rows, positions, round_edges, score_label
 from linkcausal.report.sheet import format_number
 
@@ -37,7 +38,13 @@ def _signed_bars(start: Floats, end: Floats, texts: Sequence[str]) -> tuple[Laye
 
 
 def weights_chart(linked: Linked) -> Chart:
-    levels = [(each.field, level) for each in linked.linkage.weights for level in each.levels]
+    unseen = unseen_levels(linked)
+    levels = [
+        (each.field, level)
+        for each in linked.linkage.weights
+        for level in each.levels
+        if (each.field, level.name) not in unseen
+    ]
     weights = np.array([round(level.weight, 2) for _, level in levels], float)
     texts = [
         f"m {format_number(level.m, digits=2)}, u {format_number(level.u, digits=2)}" for _, level in levels
@@ -47,7 +54,8 @@ def weights_chart(linked: Linked) -> Chart:
         Axis("Weight, log₂(m / u)"),
         Axis(categories=tuple(f"{field}: {level.label}" for field, level in levels)),
         (*_signed_bars(np.zeros(len(levels)), weights, texts), Mark("x", 0, dashed=False)) if levels else (),
-        "m is how often a level occurs between two records of one person, and u between other pairs.",
+        "m is how often a level occurs between two records of one person, and u between other pairs."
+        + " Rare levels, which under one match is expected to have, are only in the table." * bool(unseen),
     )
 
 
@@ -58,7 +66,7 @@ def score_histogram(linked: Linked, threshold: float | None = None, disclosure: 
     shown = links.score if len(links) else near
     if not len(shown):
         return Chart(title, x, Axis(), (), _NO_LINKS)
-    low, high = min(shown.min(), lowest), max(shown.max(), lowest)
+    low, high = min(shown.min(), lowest), shown.max()
     # A long tail of hopeless candidates would squeeze the links into a corner.
     near = near[near >= low - (high - low) / 2]
     edges = round_edges(near.min(initial=low), high, 30 if disclosure.below else 70, origin=lowest)

@@ -15,8 +15,6 @@ from linkcausal.report.sheet import Column, Sheet
 from linkcausal.study.settings import LinkageSettings, Method
 from linkcausal.tables.model import Guess, LogEntry
 
-KNOWN_ROW = "The known links are in every set, and their threshold is their lowest score."
-
 _SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "vertical bar", " ": "space"}
 _WORDED: dict[str, dict[str, str]] = {
     "separator": _SEPARATORS,
@@ -98,23 +96,57 @@ def blocking_sheet(passes: Sequence[BlockingPass], disclosure: Disclosure = OPEN
 def weights_sheet(linked: Linked, disclosure: Disclosure = OPEN) -> Sheet:
     fields = [each.field for each in linked.linkage.weights for _ in each.levels]
     levels = [level for each in linked.linkage.weights for level in each.levels]
+    unseen = unseen_levels(linked)
+    labels = [
+        each.label + " (set in the study)" * each.overridden + " (rare)" * ((field, each.name) in unseen)
+        for field, each in zip(fields, levels, strict=True)
+    ]
     among_matches = "How often this level occurs between two records of one person"
     among_others = "How often this level occurs between the records of different people"
     return Sheet(
         "m, u and weights",
         (
             Column("Field", fields),
-            Column("Agreement", [each.label + " (set in the study)" * each.overridden for each in levels]),
+            Column("Agreement", labels),
             Column("m", [disclosure.figure(each.m) for each in levels], "number", None, among_matches, 3),
             Column("u", [disclosure.figure(each.u) for each in levels], "number", None, among_others, 3),
             Column(
                 "Weight", [disclosure.figure(each.weight, 4) for each in levels], "number", 2, "log₂(m / u)"
             ),
         ),
-        "These give the links' probabilities. The scores are mean similarities."
-        if linked.linkage.settings.method == "mean-similarity"
-        else "A positive weight is evidence for a match.",
+        _weights_note(linked),
     )
+
+
+def unseen_levels(linked: Linked) -> set[tuple[str, str]]:
+    """The fields and names of the levels of partial agreement that no match is estimated to have."""
+    partners = linked.linkage.fit.expected_partners
+    return {
+        (each.field, level.name)
+        for each in linked.linkage.weights
+        for level in each.levels[1:-1]
+        if level.m * partners < 1 and not level.overridden
+    }
+
+
+def _weights_note(linked: Linked) -> str:
+    settings = linked.linkage.settings
+    note = {
+        "em": "A positive weight is evidence for a match. Agreement on a rare value counts for more than is "
+        "shown, and on a common one for less.",
+        "fixed": "A positive weight is evidence for a match.",
+        "mean-similarity": "These give the links' probabilities. The scores are mean similarities.",
+    }[settings.method]
+    if unseen_levels(linked):
+        note += " A level is rare if under one match is expected to have it, so its weight is uncertain."
+    scored = {each.field for each in linked.linkage.weights}
+    if unscored := [each.name for each in settings.fields if each.name not in scored]:
+        note += f" Not scored: {', '.join(unscored)}."
+    return note
+
+
+def known_row(name: str = "known") -> str:
+    return f"The {name} links are in every set, and their threshold is their lowest score."
 
 
 def set_columns(
@@ -148,7 +180,7 @@ def link_sets_sheet(linked: Linked) -> Sheet:
             Column("Precision", quality.precision, "share", help="The share of links that are right"),
             Column("Recall", quality.recall, "share", help="The share of true pairs that are linked"),
         ]
-    return Sheet("Links by threshold", tuple(columns), f"False and missed links are estimates. {KNOWN_ROW}")
+    return Sheet("Links by threshold", tuple(columns), f"False and missed links are estimates. {known_row()}")
 
 
 def pairs_sheet(pairs: Sequence[Pair], method: Method) -> Sheet:

@@ -2,11 +2,14 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from linkcausal.analysis import Analysis
 from linkcausal.causal.corrected import LOWEST_PROBABILITY
 from linkcausal.report.disclosure import Disclosure
 from linkcausal.report.scales import score_decimals
 from linkcausal.report.sheet import format_number
+from linkcausal.report.wording import baseline, chosen_threshold, has_adjusters
 from linkcausal.study.settings import Method
 from linkcausal.version import __version__
 
@@ -48,44 +51,51 @@ def _linkage(analysis: Analysis, disclosure: Disclosure) -> str:
     if linked.review.decisions:
         confirmed, rejected = count(linked.review.confirmed), count(linked.review.rejected)
         text += f" Clerical review confirmed {confirmed} pairs and rejected {rejected}."
-    return text
+    found = disclosure.part(len(linked.links), linked.table_a.rows)
+    return f"{text} This gave a link to {found} of the records of File A."
 
 
 def _design(analysis: Analysis) -> str:
     file_a, causal, design = analysis.study.file_a, analysis.study.causal, analysis.design
     among = " among the treated" if causal.estimand == "att" else ""
-    if causal.breaks is not None:
-        cut = "at chosen scores"
+    cut = f"divided into {design.subclasses} subclasses"
+    if design.subclasses == 1:
+        cut = "kept in one subclass"
+    elif causal.breaks is not None:
+        cut += " at chosen scores"
+    elif len(np.unique(design.scores)) == design.subclasses:
+        cut += ", one for each distinct score"
     elif causal.quantiles is not None:
-        cut = f"at the quantiles {listed(f'{each:g}' for each in causal.quantiles)} of the score{among}"
+        cut += f" at the quantiles {listed(f'{each:g}' for each in causal.quantiles)} of the score{among}"
     else:
-        cut = f"at evenly spaced quantiles of the score{among}"
+        cut += f" at evenly spaced quantiles of the score{among}"
     lacking = {
         "drop": "Records that lacked the treatment or a covariate were left out.",
-        "indicator": "Records that lacked the treatment were left out, and missing covariates were filled in "
-        "and marked by an indicator.",
+        "indicator": "Records that lacked the treatment were left out, and a missing covariate became a "
+        "category of its own or, if numeric, the mean with an indicator.",
     }
     if not file_a.covariates:
         return "No covariates were adjusted for. Records that lacked the treatment were left out."
     return (
         f"Propensity scores came from a logistic regression of {file_a.treatment} on "
         f"{listed(file_a.covariates)}, fitted on File A without regard to the links or outcomes. The records "
-        f"were divided into {design.subclasses} subclass{'es' * (design.subclasses != 1)} {cut}. "
-        f"{lacking[file_a.missing_covariates]}"
+        f"were {cut}. {lacking[file_a.missing_covariates]}"
     )
 
 
 def _estimation(analysis: Analysis, disclosure: Disclosure) -> str:
-    study, outcome, chosen = analysis.study, analysis.outcome, analysis.estimates["etsr"]
+    study, outcome = analysis.study, analysis.outcome
     causal, treated_only = study.causal, study.causal.estimand == "att"
     within = "the difference in mean outcomes"
-    if causal.regression and (
-        adjusted := study.file_a.covariates if causal.adjust_for is None else causal.adjust_for
-    ):
-        names = "the covariates" if causal.adjust_for is None else listed(adjusted)
-        within = f"the treatment's coefficient in a linear regression that adjusted for {names}"
-    agreeing = "agreed on" if study.stopping.known == "all-agree" else "were identical in"
-    anchor = f"the known links, which {agreeing} every field"
+    adjusting = ""
+    if has_adjusters(study):
+        names = "the covariates" if causal.adjust_for is None else listed(causal.adjust_for)
+        adjusting = f" adjusted for {names} and"
+        if causal.regression:
+            within = f"the treatment's coefficient in a linear regression that adjusted for {names}"
+    agreeing = "agreed on" if baseline(analysis) == "known" else "were equal in"
+    anchor = f"the {baseline(analysis)} links, which {agreeing} every field and had no equally good rival"
+    anchor += ", or were confirmed in review" * bool(analysis.linked.review.confirmed)
     if analysis.path.anchor.row or not analysis.path.sets.has_known:
         anchor = "the smallest link set that gave an estimate"
     text = (
@@ -96,22 +106,36 @@ def _estimation(analysis: Analysis, disclosure: Disclosure) -> str:
         f"{SOURCE}), which takes the link set with the least estimated variance among those whose estimate "
         f"lies within {study.stopping.k:g} standard errors of that of {anchor}. "
     )
-    if chosen.threshold is None or chosen.links is None:
-        text += "No link set gave an estimate. "
-    elif chosen.row == 0 and analysis.path.sets.has_known:
-        text += f"It kept only the {disclosure.text(chosen.links)} known links. "
-    else:
-        threshold = format_number(chosen.threshold, score_decimals(study.linkage.method))
-        text += f"It chose a threshold of {threshold}, which gave {disclosure.text(chosen.links)} links. "
     return (
-        f"{text}Its interval is a normal one that ignores the choice of threshold. For comparison we used "
-        "the MEV and MEDOV rules, and an estimate corrected for false links that weights every link with a "
-        f"probability above {LOWEST_PROBABILITY} by that probability."
+        f"{text}{_choice(analysis, disclosure)} For comparison we used the rules of minimum estimated "
+        "variance (MEV) and minimum estimated difference-in-outcomes variance (MEDOV), and a corrected "
+        f"estimate from all links with a probability above {LOWEST_PROBABILITY}. That came from a weighted "
+        f"regression in each subclass, which{adjusting} allowed for each link's probability of being false, "
+        "and has a sandwich variance."
+    )
+
+
+def _choice(analysis: Analysis, disclosure: Disclosure) -> str:
+    chosen = analysis.estimates["etsr"]
+    if chosen.row is None or chosen.links is None:
+        return "No link set gave an estimate."
+    links = disclosure.text(chosen.links)
+    if (threshold := chosen_threshold(analysis)) is None:
+        text = f"It kept only the {links} {baseline(analysis)} links."
+    else:
+        shown = format_number(threshold, score_decimals(analysis.study.linkage.method))
+        text = f"It chose a threshold of {shown}, which gave {links} links."
+    false = disclosure.part(float(analysis.path.sets.false_links[chosen.row]), chosen.links)
+    return (
+        f"{text} The linkage model expects {false} of them to be false. The 95% interval is a normal one "
+        "that ignores those false links and the choice of threshold."
     )
 
 
 def methods_paragraphs(analysis: Analysis, disclosure: Disclosure) -> tuple[str, ...]:
-    return _linkage(analysis, disclosure), _design(analysis), _estimation(analysis, disclosure)
+    paragraphs = _linkage(analysis, disclosure), _design(analysis), _estimation(analysis, disclosure)
+    rounding = f"To protect confidentiality, counts are rounded down to a multiple of {disclosure.below}."
+    return (*paragraphs, rounding) if disclosure.below else paragraphs
 
 
 def assumptions(analysis: Analysis) -> tuple[tuple[str, str], ...]:
@@ -130,7 +154,10 @@ def assumptions(analysis: Analysis) -> tuple[tuple[str, str], ...]:
             "The estimate describes the people who were linked and have an outcome. It applies to all of "
             "File A only if the effect is the same among the others. See linked against unlinked records.",
         ),
-        ("The known links are right", "ETSR is tethered to their estimate, and inherits any error in it."),
+        (
+            f"The {baseline(analysis)} links are right",
+            "ETSR is tethered to their estimate, and inherits any error in it.",
+        ),
         (
             "False links are random",
             "The corrected estimate takes the links' probabilities at face value, and assumes that a false "

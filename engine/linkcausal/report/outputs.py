@@ -25,6 +25,7 @@ Writer = Callable[[Path], object]
 _PAIRS_FILE = "example_pairs.csv"
 _PAIRS_HEADER = ("threshold", "probability", "row_a", "row_b", "field", "value_a", "value_b")
 _MOST_PAIRS = 1000
+_EXPORTS = ("report.pdf", "linked_data.*", "tables/estimates.*", "plots/flow_diagram.*")
 
 
 def write_together(
@@ -97,6 +98,19 @@ def _remove_earlier_pairs(path: Path, inputs: Iterable[Path]) -> None:
             ours = file.readline(200).strip() == ",".join(_PAIRS_HEADER)
         if ours:
             path.unlink()
+
+
+def earlier_exports_note(folder: Path) -> str:
+    """Empty unless exports are older than results.json. They may show other results, or exact counts."""
+    with suppress(OSError):
+        written = (folder / "results.json").stat().st_mtime_ns
+        found = (path for pattern in _EXPORTS for path in sorted(folder.glob(pattern)))
+        stale = (path.relative_to(folder).parts[0] for path in found if path.stat().st_mtime_ns < written)
+        if names := ", ".join(dict.fromkeys(stale)):
+            return (
+                f"Left from an earlier run, and not brought up to date: {names}. Export again or delete them."
+            )
+    return ""
 
 
 def write_links(linked: Linked, folder: Path, inputs: Iterable[Path], progress: Progress = SILENT) -> None:

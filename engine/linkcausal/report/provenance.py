@@ -64,4 +64,6 @@ def released_settings(study: Study, disclosure: Disclosure) -> tuple[str, str]:
         lacking.append("the clerical review's decisions")
     if lacking:
         return text, f"These settings leave out {' and '.join(lacking)}. The study file itself has them."
+    if not (study.file_a.path and study.file_b.path):
+        return text, "To repeat the analysis, run these settings from Python with the same data."
     return text, "To repeat the analysis, save these settings as a .toml file beside the two input files."

@@ -34,7 +34,7 @@ from linkcausal.report.releases import (
     released_set,
 )
 from linkcausal.report.scales import outline_rows, positions, score_label
-from linkcausal.report.wording import NAMES, effect_label
+from linkcausal.report.wording import NAMES, baseline, effect_label
 from linkcausal.stopping.path import ThresholdPath
 
 _NO_ESTIMATE = "No link set gives an estimate."
@@ -108,13 +108,15 @@ def _choices(
     yield from point(estimates["mev"].row, "mev", "MEV", 12, hollow=True)
     yield from point(estimates["etsr"].row, "etsr", "ETSR", 9, hollow=False)
     known = path.sets.has_known and anchor == 0
-    yield from point(anchor, "known", NAMES["known"] if known else "First estimable set", 6, hollow=False)
+    yield from point(
+        anchor, "known", NAMES[baseline(analysis)] if known else "First estimable set", 6, hollow=False
+    )
 
 
 def _caption(analysis: Analysis, text: str, disclosure: Disclosure) -> str:
     sets = analysis.path.sets
     if sets.has_known and len(sets) > 1:
-        text += " The known links are in every set, and are drawn alone at the far right."
+        text += f" The {baseline(analysis)} links are in every set, and are drawn alone at the far right."
     if disclosure.group and len(released_rows(analysis, disclosure)) < len(sets):
         text += f" Apart from the rules' choices, the sets drawn differ by at least {disclosure.group} links."
     return text + events_note(analysis, disclosure)

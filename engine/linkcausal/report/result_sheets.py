@@ -11,11 +11,11 @@ from linkcausal.causal.balance import Contrast
 from linkcausal.causal.design import BALANCED
 from linkcausal.causal.estimators import Estimate
 from linkcausal.report.disclosure import OPEN, Disclosure
-from linkcausal.report.link_sheets import KNOWN_ROW, set_columns
+from linkcausal.report.link_sheets import known_row, set_columns
 from linkcausal.report.releases import chosen_rows, events_note, path_values, released_estimates, released_set
 from linkcausal.report.scales import score_decimals
 from linkcausal.report.sheet import Column, Sheet, decimals_for
-from linkcausal.report.wording import CAVEAT, NAMES, effect_decimals
+from linkcausal.report.wording import CAVEAT, NAMES, baseline, effect_decimals, has_adjusters
 from linkcausal.stopping.rules import K_SWEEP, etsr
 
 
@@ -42,15 +42,22 @@ def _estimate_columns(
 
 def estimates_sheet(analysis: Analysis, disclosure: Disclosure = OPEN) -> Sheet:
     released = released_estimates(analysis, disclosure)
-    found = [released[key] for key in ESTIMATORS]
-    missing = "" if all(each.estimable for each in found) else " A dash means that there is no estimate."
+    # No threshold selects the known or the identical links, and their lowest score would read as one.
+    found = [released[key] if key in RULES else replace(released[key], threshold=None) for key in ESTIMATORS]
+    study, note = analysis.study, CAVEAT
+    if has_adjusters(study) and not study.causal.regression:
+        note += " Only the corrected estimate adjusts by regression, which can set it apart from the rest."
+    if baseline(analysis) == "identical":
+        note += " In this study the identical links are in every set, and ETSR is tethered to them."
+    if not all(each.estimable for each in found):
+        note += " A dash for an estimate means that there is none."
     return Sheet(
         "Estimates of the risk difference" if analysis.outcome.binary else "Estimates of the effect",
         (
             Column("Estimator", [NAMES[key] for key in ESTIMATORS]),
             *_estimate_columns(analysis, found, disclosure),
         ),
-        disclosure.noted(CAVEAT + missing + events_note(analysis, disclosure)),
+        disclosure.noted(note + events_note(analysis, disclosure)),
         (ESTIMATORS.index("etsr"),),
     )
 
@@ -60,7 +67,9 @@ def k_sweep_sheet(analysis: Analysis, disclosure: Disclosure = OPEN) -> Sheet:
     return Sheet(
         "ETSR at other values of k",
         (Column("k", K_SWEEP, "number", 1), *_estimate_columns(analysis, found, disclosure)),
-        disclosure.noted("A larger k lets the estimate move further from that of the known links."),
+        disclosure.noted(
+            f"A larger k lets the estimate move further from that of the {baseline(analysis)} links."
+        ),
         tuple(at for at, k in enumerate(K_SWEEP) if k == analysis.study.stopping.k),
     )
 
@@ -71,6 +80,8 @@ def thresholds_sheet(analysis: Analysis, rows: Ints | None = None, disclosure: D
     numbers = np.arange(len(path.sets))[which]
     described, *counts = set_columns(path.sets, which, analysis.study.linkage.method, disclosure)
     labels = np.asarray(described.values, object)
+    if path.sets.has_known:
+        labels[numbers == 0] = baseline(analysis).capitalize()
     for rule in RULES:
         for at in np.flatnonzero(numbers == analysis.estimates[rule].row):
             labels[at] = ", ".join(filter(None, (labels[at], NAMES[rule])))
@@ -86,7 +97,7 @@ def thresholds_sheet(analysis: Analysis, rows: Ints | None = None, disclosure: D
         disclosure.noted(
             "Only links with a treatment, covariates and an outcome count here. False links are estimated."
             + events_note(analysis, disclosure)
-            + f" {KNOWN_ROW}" * path.sets.has_known
+            + f" {known_row(baseline(analysis))}" * path.sets.has_known
             + ("" if len(numbers) == len(path.sets) else " Not every threshold is shown.")
         ),
         tuple(np.flatnonzero(np.isin(numbers, list(chosen_rows(analysis)))).tolist()),
@@ -113,10 +124,13 @@ def set_sheet(detail: SetDetail, disclosure: Disclosure = OPEN, effects: bool = 
             np.minimum(treated, controls) >= disclosure.group,
             effect_decimals([detail.estimate]),
         )
-        estimate = np.where(shown, estimate, np.nan)
+        estimate, error = np.where(shown, [estimate, np.sqrt(variance)], np.nan)
+        if disclosure.below:
+            # With every digit, the overall estimate would give the subclasses' weights, and so their sizes.
+            estimate, error = estimate.round(decimals), error.round(decimals)
         columns += [
             Column("Estimate", estimate, "number", decimals),
-            Column("Standard error", np.where(shown, np.sqrt(variance), np.nan), "number", decimals),
+            Column("Standard error", error, "number", decimals),
         ]
         note *= bool(np.isnan(estimate).any())
     return Sheet("Subclasses of the link set", tuple(columns), disclosure.noted(note))

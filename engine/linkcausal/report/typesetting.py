@@ -4,14 +4,15 @@ import textwrap
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import takewhile
 
 import numpy as np
 
 from linkcausal.report.canvas import ACCENT, GRID, INK, MUTED, RULE, TINT, Canvas
 from linkcausal.report.chart import Chart, colour
-from linkcausal.report.document import Block, Callout, Definitions, Document, Listing
+from linkcausal.report.document import GROUPING, Block, Callout, Definitions, Document, Listing
 from linkcausal.report.drawing import WIDTH, chart_height, draw_chart
-from linkcausal.report.lettering import MONO, drawable, width_of, wrap
+from linkcausal.report.lettering import MONO, drawable, shorten, width_of, wrap
 from linkcausal.report.sheet import Sheet
 
 PAGE_WIDTH, PAGE_HEIGHT = 595.28, 841.89
@@ -108,6 +109,18 @@ def _column_widths(sheet: Sheet, rows: Sequence[tuple[str, ...]]) -> list[float]
     return list(widths + (room - widths.sum()) / len(widths) + 2 * _PAD)
 
 
+def _continued(title: str, carried: Sequence[str], head: Strip) -> Strip:
+    """A table's heading on a later page, with the names that its first row there leaves blank."""
+
+    def draw(canvas: Canvas, y: float) -> None:
+        text = f"{title}, continued" + f": {', '.join(carried)}" * bool(carried)
+        canvas.text(LEFT, y + 9, shorten(text, WIDTH, _SMALL), _SMALL, MUTED)
+        if head.draw:
+            head.draw(canvas, y + 14)
+
+    return Strip(head.height + 14, draw)
+
+
 def _table(sheet: Sheet) -> Iterator[Strip]:
     rows = [sheet.texts(row) for row in range(len(sheet))]
     widths = _column_widths(sheet, rows)
@@ -134,10 +147,13 @@ def _table(sheet: Sheet) -> Iterator[Strip]:
 
     head = strip([column.name for column in sheet.columns], True, RULE, head=True)
     yield from _kept([head])
+    named = [""] * len(list(takewhile(lambda column: column.name in GROUPING, sheet.columns)))
     for at, row in enumerate(rows):
+        carried = [name for name, text in zip(named, row, strict=False) if name and not text]
+        named = [text or name for name, text in zip(named, row, strict=False)]
         keep = len(rows) <= _WHOLE_TABLE_ROWS or not 2 <= at < len(rows) - 3
         body = strip(row, at in sheet.strong, INK if at == len(rows) - 1 else GRID)
-        yield replace(body, keep_with_next=keep, heading=head)
+        yield replace(body, keep_with_next=keep, heading=_continued(sheet.title, carried, head))
 
 
 def _block(block: Block) -> Iterator[Strip]:

@@ -7,6 +7,7 @@ from linkcausal.causal.estimators import Estimate
 from linkcausal.report.disclosure import OPEN, Disclosure
 from linkcausal.report.releases import released_estimates
 from linkcausal.report.sheet import decimals_for, format_number
+from linkcausal.study.settings import Study
 
 NAMES = {
     "known": "Known links",
@@ -24,7 +25,8 @@ MEANINGS = {
     "etsr": "Estimate-tethered stopping rule: the most precise link set whose estimate stays within k "
     "standard errors of that of the known links. The recommended rule.",
     "medov": "Minimum estimated difference-in-outcomes variance: the link set whose outcomes vary least.",
-    "corrected": "Every plausible link, weighted by its probability of being right. It needs no threshold.",
+    "corrected": "A regression on every plausible link that allows for its chance of being false. It "
+    "needs no threshold.",
 }
 
 CAVEAT = (
@@ -37,6 +39,22 @@ def effect_decimals(estimates: Iterable[Estimate]) -> int:
     """Enough decimals to show the smallest standard error to two digits."""
     sizes = [each.standard_error or abs(each.estimate) / 10 for each in estimates if each.estimable]
     return max((decimals_for(size, 2) for size in sizes), default=2)
+
+
+def baseline(analysis: Analysis) -> str:
+    """The key of the links that are in every set, and that ETSR is tethered to."""
+    return "known" if analysis.study.stopping.known == "all-agree" else "identical"
+
+
+def chosen_threshold(analysis: Analysis) -> float | None:
+    """ETSR's, unless it kept only the known links, which no threshold selects."""
+    chosen = analysis.estimates["etsr"]
+    return None if chosen.row == 0 and analysis.path.sets.has_known else chosen.threshold
+
+
+def has_adjusters(study: Study) -> bool:
+    """Whether a regression within subclasses has covariates."""
+    return bool(study.file_a.covariates if study.causal.adjust_for is None else study.causal.adjust_for)
 
 
 def effect_label(analysis: Analysis) -> str:
