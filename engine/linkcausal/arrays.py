@@ -1,4 +1,6 @@
-"""Array types, and a hash that is the same on every machine and in every release."""
+"""Array types, sums by group, and a hash that is the same on every machine and in every release."""
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +11,11 @@ Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Hashes = NDArray[np.uint64]
 Strings = NDArray[np.object_]
+
+
+def totals(groups: NDArray[np.integer[Any]], values: Floats, size: int = 0) -> Floats:
+    """The sum of the values in each of at least `size` groups."""
+    return np.asarray(np.bincount(groups, values, size), np.float64)
 
 
 def scramble(values: Hashes) -> Hashes:

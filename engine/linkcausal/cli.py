@@ -38,7 +38,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print("Stopped.", file=sys.stderr)
         return 130
     print(text)
-    return status
+    return int(status)
 
 
 def _parser() -> argparse.ArgumentParser:

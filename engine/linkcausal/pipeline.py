@@ -157,9 +157,8 @@ class Pipeline:
         table = self._keep(slot, layout, lambda: read_table(source, wanted, progress, frame))
         if new := [name for name in wanted if name not in table.columns]:
             more = read_table(source, new, progress, frame)
-            log, notices = (
-                tuple(dict.fromkeys(each)) for each in (table.log + more.log, table.notices + more.notices)
-            )
+            log = tuple(dict.fromkeys(table.log + more.log))
+            notices = tuple(dict.fromkeys(table.notices + more.notices))
             table = replace(table, columns={**table.columns, **more.columns}, log=log, notices=notices)
             self._kept[slot] = layout, table
         return table

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from linkcausal.arrays import Bools, Floats, Hashes, scramble
+from linkcausal.arrays import Bools, Floats, Hashes, scramble, totals
 from linkcausal.causal.regression import factorise
 from linkcausal.problems import InputError, Notice
 from linkcausal.progress import SILENT, Progress
@@ -56,7 +56,7 @@ def fit_propensity(cohort: Cohort, progress: Progress = SILENT) -> Propensity:
             )
         )
         return Propensity(np.full(len(pattern), cohort.treated.mean()), tuple(notices))
-    treated = np.bincount(pattern, cohort.treated)
+    treated = totals(pattern, cohort.treated.astype(float))
     scores, slopes, converged = _logistic(x[:, kept], treated, np.bincount(pattern) - treated)
     progress.check()
     # Rounding makes scores that are equal in theory equal in fact, so that no break falls between them.

@@ -19,7 +19,7 @@ _GRID = 1 << 14
 
 @dataclass(frozen=True, eq=False)
 class Key:
-    """A field, or one part of a date, as something to block on. A missing value is `size` and equals nothing."""
+    """A field, or one part of a date, to block on. A missing value is `size` and equals nothing."""
 
     name: str
     values: Values
@@ -146,7 +146,7 @@ def _renumber(key_a: Ints, key_b: Ints) -> tuple[Ints, Ints, int]:
 
 
 def _possible(key_a: Ints, key_b: Ints) -> Ints:
-    """The File B records whose key File A has, and a few others: a hash table that spares sorting the rest."""
+    """The File B records whose key File A has, and a few others. A hash table spares sorting them all."""
     bits = len(key_a).bit_length() + 3
 
     def slots(keys: Ints) -> Ints:

@@ -22,7 +22,7 @@ def best_links(pairs: Scored, records: Records) -> tuple[Scored, Bools]:
 
 
 def assign_links(pairs: Scored, gain: Floats, progress: Progress) -> tuple[Scored, Bools]:
-    """The pairs with the greatest total gain that use no record twice, and whether each has an equal rival."""
+    """The pairs of greatest total gain that use no record twice, and whether each has an equal rival."""
     order = np.lexsort((pairs.b, pairs.a))
     pairs, gain = pairs.take(order), gain[order]
     chosen = (np.bincount(pairs.a)[pairs.a] == 1) & (np.bincount(pairs.b)[pairs.b] == 1)

@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from linkcausal.arrays import Bools, Codes, Floats
+from linkcausal.arrays import Bools, Codes, Floats, totals
 from linkcausal.linkage.frequencies import seldom, value_frequencies
 from linkcausal.linkage.names import Names
 from linkcausal.linkage.records import Values
@@ -56,7 +56,7 @@ class Comparison:
     def levels(self, a: Codes, b: Codes) -> Levels:
         absent = np.maximum(a, b) == self.values.missing
         unequal = a != b
-        levels = unequal.view(np.int8) * np.int8(self.different)
+        levels: Levels = unequal.view(np.int8) * np.int8(self.different)
         levels[absent] = self.missing
         if self.different > 1:
             which = np.flatnonzero(unequal & ~absent)
@@ -122,7 +122,7 @@ class TextComparison(CodeComparison):
 
     def commonness(self, levels: Levels, a: Codes, b: Codes) -> Floats:
         """Two rare spellings can both be slips for one value, which is no rarer than real values are."""
-        return np.maximum(super().commonness(levels, a, b), self._least_source * (levels > 0))
+        return np.asarray(np.maximum(super().commonness(levels, a, b), self._least_source * (levels > 0)))
 
     def _tests(self, a: Codes, b: Codes) -> dict[str, Bools]:
         similarity, typo = self._spelling(a, b, self.values.spellings.ceiling(a, b))
@@ -135,7 +135,7 @@ class TextComparison(CodeComparison):
         }
 
     def _spelling(self, a: Codes, b: Codes, ceiling: NDArray[np.float32]) -> tuple[Floats, Bools]:
-        """Jaro-Winkler similarity, or 0 where it is sure to be low; and whether one edit explains the pair."""
+        """Jaro-Winkler similarity, or 0 where it is sure to be low; and whether one edit explains it."""
         spellings = self.values.spellings
         similarity = np.zeros(len(a))
         which = np.flatnonzero(ceiling >= SIMILAR)
@@ -227,7 +227,7 @@ class DateComparison(Comparison):
         which = np.flatnonzero(levels == self.index["partial"])
         commonness[which] = 1.0
         for part in self.values.dates.parts if len(which) else ():
-            shares = np.bincount(part[:-1], self.values.counts_a + self.values.counts_b)
+            shares = totals(part[:-1], (self.values.counts_a + self.values.counts_b).astype(float))
             shares /= max(shares[1:].sum(), 1)
             left, right = part[a[which]], part[b[which]]
             commonness[which] *= np.where((left > 0) & (right > 0), shares[left], 1.0)
@@ -267,4 +267,5 @@ def within_tolerance(values: Values, a: Codes, b: Codes) -> Bools:
     left, right = numbers.take(a, mode="clip"), numbers.take(b, mode="clip")
     # 1.1 - 1.0 is a little over 0.1 in binary.
     within: Bools = np.abs(left - right) <= tolerance + 4 * np.spacing(np.abs(left) + tolerance)
-    return within & (a != values.missing) & (b != values.missing)
+    within &= (a != values.missing) & (b != values.missing)
+    return within

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from linkcausal.arrays import Floats, Ints
+from linkcausal.arrays import Floats, Ints, totals
 
 _FIRST_SHARE = 0.5
 
@@ -41,7 +41,7 @@ class Competition:
         self.available = self.availability(_others(self._claims, self._b, len(self.claimed)))
         support = ratio * self.available / free
         weighted = support * self._copies
-        explained = np.bincount(self._a, weighted, self.size_a) + lost
+        explained = totals(self._a, weighted, self.size_a) + lost
         if self._given_share is None:
             self.share = _likeliest_share(explained, self.share)
 
@@ -95,7 +95,7 @@ def _likeliest_share(explained: Floats, share: float) -> float:
 
 def _others(values: Floats, groups: Ints, size: int) -> Floats:
     """The sum of each value's group without it. Subtracting a huge value from a total would lose the rest."""
-    totals = np.bincount(groups, values, size).take(groups)
-    dominant = values > 0.75 * totals
-    rest = np.bincount(groups, values * ~dominant, size).take(groups)
-    return np.where(dominant, rest, totals - values)
+    whole = totals(groups, values, size).take(groups)
+    dominant = values > 0.75 * whole
+    rest = totals(groups, values * ~dominant, size).take(groups)
+    return np.where(dominant, rest, whole - values)

@@ -97,7 +97,7 @@ def _excess(agreements: Agreements, two: Places, wrong: Floats) -> float:
     counted = agreements.equal[list(two), part].all(axis=0) & (agreements.b[part] < size_b)
     if agreements.could_be_home(two):
         others = [x for x in range(len(wrong)) if x not in two or agreements.by_surname[x]]
-        partners = np.count_nonzero(counted & agreements.alike[part]) * float(np.prod(1 + wrong[others]))
+        partners = int(np.count_nonzero(counted & agreements.alike[part])) * float(np.prod(1 + wrong[others]))
     else:
         partners = float(np.count_nonzero(counted & agreements.plausible[part]))
     expected = chance * size_a * size_b

@@ -92,10 +92,10 @@ def model_notices(model: Model, weights: tuple[FieldWeights, ...]) -> list[Notic
                 "pairs the right columns and is coded alike in both files, or remove it."
             )
             notices.append(Notice("inverted-field", text))
-    for field, m in zip(model.evidence.fields, model.m, strict=True):
-        if field.values.field.compare in ("name", "date") and m[field.comparison.unlike[:-1]].sum() > 0.3:
+    for each, m in zip(model.evidence.fields, model.m, strict=True):
+        if each.values.field.compare in ("name", "date") and m[each.comparison.unlike[:-1]].sum() > 0.3:
             text = (
-                f'More than 30% of the likely matches differ in "{field.values.field.name}". They may be '
+                f'More than 30% of the likely matches differ in "{each.values.field.name}". They may be '
                 "relatives rather than the same people. Look at some pairs, and add a field that tells "
                 "relatives apart, such as the date of birth."
             )

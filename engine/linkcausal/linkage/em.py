@@ -121,7 +121,8 @@ def fit_model(
     explained = np.bincount(a, ratios * copies, records.size_a) / records.size_b + lost
     overlap = float(np.log1p(competition.share * (explained - 1)).sum())
     fit = ModelFit(competition.share, iterations, converged, competition.partners)
-    pairs = Scored(a, b, np.round(np.log2(np.maximum(competition.odds, 1e-300)), 6))
+    log_odds: Floats = np.log2(np.maximum(competition.odds, 1e-300))
+    pairs = Scored(a, b, np.round(log_odds, 6))
     return Model(evidence, m, errors, relatives, competition, pairs, fit, overlap)
 
 
@@ -138,7 +139,7 @@ def _learn(
         before, partners = m, competition.partners
         patterns.relatives.learn(competition.matches, competition.size_a)
         competition.update(patterns.ratios(m), lost)
-        # Where matches are hard to tell from chance, the prior's pull adds up over the iterations. So it fades.
+        # Where matches are hard to tell from chance, the prior's pull adds up with each round. So it fades.
         strength = _PRIOR_RECORDS * max(200 / (200 + competition.partners), 0.1)
         counts = zip(fields, patterns.counts(competition.matches), lost_by_level, priors, strict=True)
         m = [

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from rapidfuzz.distance import JaroWinkler
 from rapidfuzz.process import cpdist
 
-from linkcausal.arrays import Bools, Codes, Floats, Ints
+from linkcausal.arrays import Bools, Codes, Floats, Ints, totals
 from linkcausal.linkage.comparisons import COMPARISONS, SIMILAR, Comparison, Levels
 from linkcausal.linkage.frequencies import chance_of_equality, sample_value_pairs
 from linkcausal.linkage.model import FieldWeights, Level
@@ -88,12 +88,13 @@ class FieldEvidence:
         comparison, size = self.comparison, len(self.prior)
         equal = min(chance_of_equality(self.values, comparison.frequency), 1 - 1e-6)
         by_frequency = np.array([kind.by_frequency for kind in comparison.kinds])
-        u, typical = np.zeros(size), np.where(by_frequency, equal, 1.0)
+        u: Floats = np.zeros(size)
+        typical = np.where(by_frequency, equal, 1.0)
         if size > 2:
             sample = sample_value_pairs(self.values)
             levels = comparison.levels(sample.a, sample.b)
             commonness = comparison.commonness(levels, sample.a, sample.b)
-            u = np.bincount(levels, sample.share, size) + sample.resolution
+            u = totals(levels, sample.share, size) + sample.resolution
             typical = u / (np.bincount(levels, sample.share / commonness, size) + sample.resolution / typical)
         u[0] = typical[0] = equal
         u[-1] = max(1 - u[:-1].sum(), 1e-6)
@@ -168,7 +169,7 @@ class Evidence:
     @property
     def search(self) -> Search:
         # Cheap fields go first, so that fewer pairs are left for the string comparisons.
-        terms: list[Term] = sorted(self.fields, key=lambda each: len(each.prior))
+        terms: list[Term] = [*sorted(self.fields, key=lambda each: len(each.prior))]
         if self._swap is not None:
             terms.insert(0, self._swap)
         return Search(terms, float(np.log2(self.records.size_b)) + _LEAST_ODDS, _KEPT)

@@ -36,7 +36,7 @@ class Agreement:
         return equal | within_tolerance(self.values, a, b) if self.values.field.tolerance else equal
 
     def holds(self, a: Codes, b: Codes) -> Bools:
-        agree = self.possible(a, b) & (a != self.values.missing) & (b != self.values.missing)
+        agree: Bools = self.possible(a, b) & (a != self.values.missing) & (b != self.values.missing)
         if self._allowance is not None:
             unsure = np.nonzero(agree & (a != b))
             a, b = np.broadcast_arrays(a, b)
@@ -106,12 +106,14 @@ class SimilarityTerm:
     fields: int
 
     def ceiling(self, a: Ints, b: Ints) -> Singles:
-        return self.values.spellings.ceiling(self.values.a.take(a), self.values.b.take(b)) / self.fields
+        ceiling = self.values.spellings.ceiling(self.values.a.take(a), self.values.b.take(b))
+        ceiling /= self.fields
+        return ceiling
 
     def weight(self, a: Ints, b: Ints) -> Floats:
         left, right = self.values.a.take(a), self.values.b.take(b)
         present = np.maximum(left, right) != self.values.missing
-        similarity = present.astype(np.float64)
+        similarity: Floats = present.astype(np.float64)
         unequal = np.flatnonzero(present & (left != right))
         similarity[unequal] = self.values.spellings.similarity(left[unequal], right[unequal])
         return similarity / self.fields

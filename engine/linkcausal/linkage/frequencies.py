@@ -67,9 +67,9 @@ def sample_value_pairs(values: Values) -> ValuePairs:
     size = int(np.clip(np.sqrt(pairs), 16_000, 200_000))
     in_a, in_b = np.flatnonzero(counts_a), np.flatnonzero(counts_b)
     if len(in_a) * len(in_b) <= size:
-        a, b = np.repeat(in_a, len(in_b)), np.tile(in_b, len(in_a))
-        share = counts_a[a] * counts_b[b] / pairs
-        return ValuePairs(a.astype(np.int32), b.astype(np.int32), share, 0.5 / max(pairs, size))
+        left, right = np.repeat(in_a, len(in_b)), np.tile(in_b, len(in_a))
+        share = counts_a[left] * counts_b[right] / pairs
+        return ValuePairs(left.astype(np.int32), right.astype(np.int32), share, 0.5 / max(pairs, size))
     (a, share_a), (b, share_b) = _draw(counts_a, size), _draw(counts_b, size)
     shuffled = np.argsort(scramble(np.arange(size, dtype=np.uint64)))
     share = share_a * share_b[shuffled]

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from linkcausal.arrays import Floats, Ints
+from linkcausal.arrays import Floats, Ints, totals
 from linkcausal.linkage.comparisons import Levels
 from linkcausal.linkage.evidence import FieldEvidence
 
@@ -58,10 +58,8 @@ class JointErrors:
         return self._by_address.ravel()[address] * self._by_case[case]
 
     def learn(self, address: Ints, case: Ints, matches: Floats) -> None:
-        self._learn_moves(
-            np.bincount(address, matches, self._by_address.size).reshape(self._by_address.shape)
-        )
-        self._learn_numbers(np.bincount(case, matches, len(self._by_case)) + 1e-9)
+        self._learn_moves(totals(address, matches, self._by_address.size).reshape(self._by_address.shape))
+        self._learn_numbers(totals(case, matches, len(self._by_case)) + 1e-9)
 
     def _learn_moves(self, seen: Floats) -> None:
         expected = seen.astype(np.float64)

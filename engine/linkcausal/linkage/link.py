@@ -123,4 +123,4 @@ def _describe(
 
 
 def _probability(log_odds: Floats) -> Floats:
-    return 1 / (1 + np.exp2(-log_odds))
+    return np.asarray(1 / (1 + np.exp2(-log_odds)))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from linkcausal.arrays import Floats
+from linkcausal.arrays import Floats, totals
 from linkcausal.linkage.evidence import Evidence, Observed
 from linkcausal.linkage.joint_errors import JointErrors
 from linkcausal.linkage.relatives import Relatives
@@ -40,10 +40,10 @@ class Patterns:
         return ratios / self.relatives.lift(m, self._observed, self._groups) if self._groups else ratios
 
     def learn_errors(self, matches: Floats) -> None:
-        self._errors.learn(*self._cases, np.bincount(self._pattern, matches, self._levels.shape[1]))
+        self._errors.learn(*self._cases, totals(self._pattern, matches, self._levels.shape[1]))
 
     def counts(self, matches: Floats) -> list[Floats]:
         """For each field, the expected number of matches at each level."""
-        totals = np.bincount(self._pattern, matches, self._levels.shape[1])
+        by_pattern = totals(self._pattern, matches, self._levels.shape[1])
         rows = zip(self.fields, self._levels, strict=True)
-        return [np.bincount(levels, totals, len(field.prior) + 1)[:-1] for field, levels in rows]
+        return [totals(levels, by_pattern, len(field.prior) + 1)[:-1] for field, levels in rows]

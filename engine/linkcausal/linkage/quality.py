@@ -56,7 +56,7 @@ def nest_links(linkage: Linkage, links: Links, known: KnownLinks, last_key: Hash
         threshold=score[ends],
         links=ends + 1,
         duplicates=np.cumsum(repeated)[ends],
-        tied=np.cumsum(links.tied[order])[ends],
+        tied=np.cumsum(links.tied[order], dtype=np.int64)[ends],
         false_links=np.cumsum(1 - links.probability[order])[ends],
     )
 

@@ -135,7 +135,7 @@ def arrange_records(identifiers: Identifiers, progress: Progress) -> Records:
 
 
 def _is_constant(values: Values) -> bool:
-    return np.count_nonzero(values.counts_a + values.counts_b) == 1
+    return int(np.count_nonzero(values.counts_a + values.counts_b)) == 1
 
 
 def _hash_records(columns: list[Codes], progress: Progress) -> Hashes:

@@ -11,7 +11,7 @@ from math import prod
 
 import numpy as np
 
-from linkcausal.arrays import Codes, Floats, Ints
+from linkcausal.arrays import Codes, Floats, Ints, totals
 from linkcausal.linkage.blocks import Blocks, Key
 from linkcausal.linkage.dependence import Agreements, Places, dependent_sets
 from linkcausal.linkage.evidence import Evidence, Observed
@@ -84,7 +84,7 @@ class Relatives:
         """From the first `size` records, and the probabilities of their pairs."""
         if not self.sets:
             return
-        partnered = np.bincount(self._a[: len(matches)], matches, size)
+        partnered = totals(self._a[: len(matches)], matches, size)
         mean = {each: each.learn(self._a, matches, partnered) for each in self.sets}
         for each in self.sets:
             shares = [

@@ -67,7 +67,7 @@ class Spellings:
         return family
 
     def allowance(self, cutoff: float) -> Bytes:
-        """How many bits of two masks can differ where similarity reaches `cutoff` (take the pair's larger)."""
+        """How many bits of two masks can differ at a similarity of `cutoff`. A pair takes its larger."""
         jaro = (cutoff - 0.4) / 0.6
         allowed = np.floor(3 * (1 - jaro) * self.length + 1e-6)
         if self.respelled.any():

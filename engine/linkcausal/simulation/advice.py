@@ -31,8 +31,9 @@ class OutcomeModel:
 
     def draw(self, rng: np.random.Generator) -> Floats:
         if self.residuals is None:
-            return (rng.random(len(self.mean)) < self.mean).astype(float)
-        return self.mean + rng.choice(self.residuals, len(self.mean))
+            return np.where(rng.random(len(self.mean)) < self.mean, 1.0, 0.0)
+        drawn: Floats = rng.choice(self.residuals, len(self.mean))
+        return self.mean + drawn
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ def _subclasses(design: Design, covariates: Floats) -> Ints:
         0
     ]
     log_odds = slopes[0] + covariates @ slopes[1:]
-    return np.searchsorted(np.log(design.breaks / (1 - design.breaks)), log_odds, side="right")
+    return np.asarray(np.searchsorted(np.log(design.breaks / (1 - design.breaks)), log_odds, side="right"))
 
 
 def outcome_weights(units: Units) -> Floats:

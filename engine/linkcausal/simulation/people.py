@@ -202,7 +202,7 @@ def _frame(people: _People, missing_rate: float, rng: np.random.Generator) -> pd
         if field.name.startswith("birth_"):
             columns[field.name] = pd.arrays.IntegerArray(values, undated.copy())
         elif values.dtype == object:
-            columns[field.name] = pd.array(np.where(missing(), None, values), dtype="str")
+            columns[field.name] = pd.Series(values, dtype="str").mask(missing()).array
         else:
             columns[field.name] = values
     return pd.DataFrame(columns, copy=False)

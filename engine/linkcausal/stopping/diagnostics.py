@@ -24,8 +24,8 @@ def path_notices(sample: Sample, path: ThresholdPath) -> Iterator[Notice]:
         if count:
             yield Notice(
                 f"links-without-{missing}",
-                f"Some links ({{n}}) are left out because their File {lacks}. The estimate assumes that these "
-                "people resemble the rest; compare linked with unlinked records.",
+                f"Some links ({{n}}) are left out because their File {lacks}. The estimate assumes that "
+                "these people resemble the rest; compare linked with unlinked records.",
                 (count,),
             )
     if not path.estimable.any():

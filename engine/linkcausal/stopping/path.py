@@ -57,7 +57,7 @@ class ThresholdPath:
 def trace_path(sample: Sample, units: Units, progress: Progress = SILENT) -> ThresholdPath:
     sets = sample.sets
     estimate, variance = running_effect(units, sets.links, progress)
-    treated = np.cumsum(units.treated)[sets.links - 1]
+    treated = np.cumsum(units.treated, dtype=np.int64)[sets.links - 1]
     controls = sets.links - treated
     _, spread_1 = running_moments(units.outcome[units.treated], treated)
     _, spread_0 = running_moments(units.outcome[~units.treated], controls)

@@ -41,7 +41,7 @@ class Parser:
         self.folder = folder
         self.errors: list[str] = []
 
-    def record(self, kind: type[Any], data: object, where: str) -> Any:
+    def record(self, kind: type, data: object, where: str) -> Any:
         if not isinstance(data, Mapping):
             return self._refuse(where, "must be a table of settings, as in { key = value }.")
         keys, given = _keys(kind), {}
