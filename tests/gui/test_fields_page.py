@@ -68,7 +68,8 @@ def test_m_and_u_can_be_overridden_kept_and_learned_again(app, tmp_path):
     page.tabs.setCurrentIndex(2)
     view = page.weights
     learned = app.stages.linkage.current.linkage.weights
-    assert len(view.chart.chart.y.categories) == sum(len(each.levels) for each in learned)
+    assert view.sheet.grid.model().rowCount() == sum(len(each.levels) for each in learned)
+    assert {f"{each.field}: Equal" for each in learned} <= set(view.chart.chart.y.categories)
     view.sheet.grid.selectRow(len(learned[0].levels))
     app.type("Own m", "0.5")
     assert app.study.linkage.fields[1].levels == (LevelOverride("exact", m=0.5),)

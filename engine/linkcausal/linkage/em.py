@@ -133,6 +133,7 @@ def _learn(
     fields = patterns.fields
     priors = [reach.prior(field) for field in fields]
     m = [field.with_given(prior) for field, prior in zip(fields, priors, strict=True)]
+    patterns.errors.learn_moves(m)
     for iteration in range(1, MOST_ITERATIONS + 1):
         progress.update("Learning the weights")
         lost, lost_by_level = reach.lost(m)
@@ -146,7 +147,8 @@ def _learn(
             field.with_given(seen + unseen * competition.unseen / (lost or 1) + strength * prior)
             for field, seen, unseen, prior in counts
         ]
-        patterns.learn_errors(competition.matches)
+        lost_by_case = reach.lost_by_case(before, patterns.errors.bits)
+        patterns.learn_errors(m, competition.matches, lost_by_case * competition.unseen / (lost or 1))
         change = np.abs(np.sqrt(np.concatenate(m)) - np.sqrt(np.concatenate(before))).max()
         if max(change, abs(competition.partners - partners) / max(partners, 20)) <= _TOLERANCE:
             return m, iteration, True

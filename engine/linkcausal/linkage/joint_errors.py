@@ -6,6 +6,7 @@ matches than independent fields would make it.
 """
 
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from linkcausal.linkage.evidence import FieldEvidence
 _MOST_ADDRESS_FIELDS = 6
 _MOST_COUNTED_FIELDS = 10
 _KEPT, _CHANGED, _MISSING = range(3)
+
+_MOVES = 0.8
+_PRIOR_RECORDS = 10.0
 
 _LARGEST_FACTOR = 4.0
 """With more freedom than this, relatives could pass for partners with many errors."""
@@ -36,10 +40,10 @@ class JointErrors:
 
         # A case is a number with a bit set for each unequal field. An address counts as one field.
         units = [[place] for place in range(len(fields)) if place not in address] + [address] * bool(address)
-        self._bits = {
-            place: np.array([0, *[1 << bit] * fields[place].comparison.different, 0])
-            for bit, unit in enumerate(units[:_MOST_COUNTED_FIELDS])
-            for place in unit
+        self.bits = {place: 1 << n for n, unit in enumerate(units[:_MOST_COUNTED_FIELDS]) for place in unit}
+        self._by_level = {
+            place: np.array([0, *[bit] * fields[place].comparison.different, 0])
+            for place, bit in self.bits.items()
         }
         size = min(len(units), _MOST_COUNTED_FIELDS)
         self._unequal = (np.arange(1 << size) >> np.arange(size)[:, None] & 1).astype(bool)
@@ -50,25 +54,36 @@ class JointErrors:
         address, case = np.zeros((2, levels.shape[1]), np.int64)
         for place, states in self._states.items():
             address = address * 3 + states[levels[place]]
-        for place, bits in self._bits.items():
+        for place, bits in self._by_level.items():
             case |= bits[levels[place]]
         return address, case
 
     def factors(self, address: Ints, case: Ints) -> Floats:
         return self._by_address.ravel()[address] * self._by_case[case]
 
-    def learn(self, address: Ints, case: Ints, matches: Floats) -> None:
-        self._learn_moves(totals(address, matches, self._by_address.size).reshape(self._by_address.shape))
-        self._learn_numbers(totals(case, matches, len(self._by_case)) + 1e-9)
+    def learn(self, m: Sequence[Floats], address: Ints, case: Ints, matches: Floats, lost: Floats) -> None:
+        """`lost` counts by case the partners that blocking hides, who have more errors than the rest."""
+        self.learn_moves(m, totals(address, matches, self._by_address.size))
+        self._learn_numbers(totals(case, matches, len(self._by_case)) + lost + 1e-9)
 
-    def _learn_moves(self, seen: Floats) -> None:
-        expected = seen.astype(np.float64)
-        for axis in range(seen.ndim):
-            table = np.moveaxis(expected, axis, 0)
-            present = table[_KEPT] + table[_CHANGED]
-            changed = table[_CHANGED].sum() / (present.sum() or 1)
-            table[_KEPT], table[_CHANGED] = present * (1 - changed), present * changed
-        self._by_address = np.asarray((seen + 1) / (expected + 1))
+    def learn_moves(self, m: Sequence[Floats], seen: Floats | None = None) -> None:
+        """The share of each way for an address to differ, against the share that `m` alone implies.
+
+        Independent fields make a move so unlikely that EM would never see one. So until matches are
+        seen, most wholly different values are put down to moves.
+        """
+        rates = [float(m[place][states[:-1] == _CHANGED].sum()) for place, states in self._states.items()]
+        rates = np.clip(rates, 1e-9, 1 - 1e-9).tolist()
+        moved = _MOVES * min(rates, default=0)
+        slips = [(rate - moved) / (1 - moved) for rate in rates]
+        usual = moved * _shares([1.0] * len(rates)) + (1 - moved) * _shares(slips)
+        counts = np.zeros(usual.shape) if seen is None else seen.reshape(usual.shape)
+        comparable = counts.copy()
+        for axis in range(counts.ndim):
+            table = np.moveaxis(comparable, axis, 0)
+            table[_KEPT] = table[_CHANGED] = table[_KEPT] + table[_CHANGED]
+        share = (counts + _PRIOR_RECORDS * usual) / (comparable + _PRIOR_RECORDS)
+        self._by_address = np.asarray(share / _shares(rates))
 
     def _learn_numbers(self, seen: Floats) -> None:
         """Iterative proportional fitting, to the number of unequal fields and to each field's rate."""
@@ -88,3 +103,8 @@ class JointErrors:
                     unequal.view(np.int8)
                 ]
         self._by_case = fitted / independent
+
+
+def _shares(rates: Sequence[float]) -> Floats:
+    """The share of each state of independent fields, among records that lack the same ones."""
+    return reduce(np.multiply.outer, (np.array([1 - rate, rate, 1]) for rate in rates), np.ones(()))

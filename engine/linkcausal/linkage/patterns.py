@@ -15,7 +15,7 @@ class Patterns:
         self, evidence: Evidence, observed: Observed, errors: JointErrors, relatives: Relatives, pairs: slice
     ) -> None:
         self.fields, self.relatives = evidence.fields, relatives
-        self._errors = errors
+        self.errors = errors
         self._observed = observed.part(pairs)
         self._groups = [each.group[pairs] for each in relatives.sets]
         number = np.zeros(self._observed.levels.shape[1], np.int64)
@@ -33,14 +33,14 @@ class Patterns:
         """Each pair's likelihood ratio: a partner against any other record of File B."""
         rows = zip(self.fields, m, self._levels, strict=True)
         logs = np.sum([np.log(field.ratios(each))[levels] for field, each, levels in rows], axis=0)
-        logs += np.log(self._errors.factors(*self._cases))
+        logs += np.log(self.errors.factors(*self._cases))
         ratios: Floats = np.exp(
             np.clip(logs[self._pattern] - self._log_commonness, -_LARGEST_LOG, _LARGEST_LOG)
         )
         return ratios / self.relatives.lift(m, self._observed, self._groups) if self._groups else ratios
 
-    def learn_errors(self, matches: Floats) -> None:
-        self._errors.learn(*self._cases, totals(self._pattern, matches, self._levels.shape[1]))
+    def learn_errors(self, m: list[Floats], matches: Floats, lost: Floats) -> None:
+        self.errors.learn(m, *self._cases, totals(self._pattern, matches, self._levels.shape[1]), lost)
 
     def counts(self, matches: Floats) -> list[Floats]:
         """For each field, the expected number of matches at each level."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from linkcausal.arrays import Floats
+from linkcausal.arrays import Floats, totals
 from linkcausal.linkage.blocking import Pass
 from linkcausal.linkage.evidence import FieldEvidence
 
@@ -61,9 +61,7 @@ class Reach:
 
     def lost(self, m: Sequence[Floats]) -> tuple[float, list[Floats]]:
         """The share of partners that are lost; and for each field, the shares that are lost at each level."""
-        present = [
-            field.values.present * each / each.sum() for field, each in zip(self._fields, m, strict=True)
-        ]
+        present = self._present(m)
         chances = [np.append(present[x], 1 - present[x].sum()) @ states for x, states in self._states.items()]
 
         def averaged(table: Floats, over: list[Floats]) -> Floats:
@@ -77,6 +75,26 @@ class Reach:
             given_state = averaged(np.moveaxis(self._lost, axis, 0), chances[:axis] + chances[axis + 1 :])
             by_level[place] = present[place] * (states[:-1] @ given_state)
         return total, by_level
+
+    def lost_by_case(self, m: Sequence[Floats], bits: dict[int, int]) -> Floats:
+        """The share of partners that are lost with each set of unequal fields, numbered by `bits`."""
+        present = self._present(m)
+        table, cases = self._lost, np.zeros((), np.int64)
+        for place, states in self._states.items():
+            shares = np.append(present[place], 1 - present[place].sum())[:, None] * states
+            by_inequality = np.array([shares[0] + shares[-1], shares[1:-1].sum(axis=0)])
+            table = (np.moveaxis(table, 0, -1)[..., None, :] * by_inequality).sum(axis=-1)
+            cases = cases[..., None] | np.array([0, bits.get(place, 0)])
+        size = 2 * max(bits.values())
+        lost = totals(cases.ravel(), table.ravel(), size)
+        for place in sorted(bits.keys() - self._states.keys()):
+            unequal = float(present[place][1:].sum())
+            lost = (1 - unequal) * lost + unequal * totals(np.arange(size) | bits[place], lost, size)
+        return lost
+
+    def _present(self, m: Sequence[Floats]) -> list[Floats]:
+        """For each field, the share of partners at each level. The rest lack a value."""
+        return [field.values.present * each / each.sum() for field, each in zip(self._fields, m, strict=True)]
 
 
 def _states_by_level(field: FieldEvidence, by_part: bool) -> Floats:

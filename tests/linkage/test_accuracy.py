@@ -1,0 +1,29 @@
+"""With nothing tuned, the links are right and their probabilities can be believed."""
+
+import numpy as np
+import pytest
+
+from tests.linkage.known_truth import BANDS, GENERATED, PUBLIC, band, score_generated, score_public
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_public_files_link_at_least_as_well_as_with_splink(shared_data, name):
+    scored = score_public(shared_data, name)
+    assert scored.f1 >= PUBLIC[name].splink_f1
+    assert scored.probability.sum() == pytest.approx(scored.correct.sum(), rel=0.02)
+
+
+@pytest.mark.parametrize("name", GENERATED)
+def test_housemates_are_not_taken_for_partners(name):
+    scored = score_generated(name)
+    assert scored.f1 > 0.9
+    assert scored.correct[scored.probability > 0.9].mean() > 0.98
+    assert scored.probability.sum() == pytest.approx(scored.correct.sum(), rel=0.05)
+
+
+def test_in_each_band_of_probability_that_share_of_links_is_correct():
+    pooled = [score_generated(name) for name in GENERATED]
+    for limits in BANDS:
+        links, mean, share = band(pooled, *limits)
+        assert links >= 10
+        assert share == pytest.approx(mean, abs=0.05 + 2 * np.sqrt(mean * (1 - mean) / links))
