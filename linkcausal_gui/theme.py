@@ -7,7 +7,7 @@ from string import Template
 
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 MODES = ("system", "light", "dark")
 
@@ -142,9 +142,10 @@ QToolTip { background: $card; color: $text; border: 1px solid $control; padding:
 class Theme(QObject):
     changed = Signal()
 
-    def __init__(self, mode: str = "system", parent: QObject | None = None) -> None:
-        super().__init__(parent)
-        self.dark = False
+    def __init__(self, window: QWidget, mode: str = "system") -> None:
+        super().__init__(window)
+        self._window, self.dark = window, False
+        QApplication.setStyle("Fusion")
         self.set_mode(mode)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply)
 
@@ -159,19 +160,16 @@ class Theme(QObject):
     def _apply(self) -> None:
         system_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
         self.dark = system_dark if self.mode == "system" else self.mode == "dark"
-        application = QApplication.instance()
-        assert isinstance(application, QApplication)
-        base = application.font().pointSizeF()
+        base = QApplication.font().pointSizeF()
         sizes = {"hero": base * 2.3, "title": base * 1.6, "lead": base * 1.3, "heading": base * 1.12}
         values = asdict(self.colours) | {key: f"{size:.1f}" for key, size in sizes.items()}
         folder, shade = Path(str(files("linkcausal_resources") / "style")), "dark" if self.dark else "light"
         values |= {name: (folder / f"{name}-{shade}.png").as_posix() for name in ("tick", "arrow")}
         style = _STYLE.substitute(values)
-        if application.styleSheet() != style:
-            if not application.styleSheet():
-                application.setStyle("Fusion")
-            application.setPalette(_palette(self.colours))
-            application.setStyleSheet(style)
+        if self._window.styleSheet() != style:
+            QApplication.setPalette(_palette(self.colours))
+            # On the application, it would restyle a page's widgets at every step of nesting them.
+            self._window.setStyleSheet(style)
         self.changed.emit()
 
 

@@ -25,7 +25,7 @@ class Workspace(QObject):
         super().__init__(window)
         self.folders = folders
         self.preferences = Preferences(folders.settings)
-        self.theme = Theme(self.preferences.text("theme"), self)
+        self.theme = Theme(window, self.preferences.text("theme"))
         self.dialogs = Dialogs(window, self.preferences)
         self.document = Document(self)
         self.tasks = Tasks(self)
