@@ -112,6 +112,7 @@ QCheckBox::indicator, QListView::indicator {
     width: 13px; height: 13px; background: $card; border: 1px solid $muted; border-radius: 3px; }
 QCheckBox::indicator:checked, QListView::indicator:checked {
     background: $accent; border-color: $accent; image: url("$tick"); }
+QListView[role="list"]::item { min-height: 16px; }
 QCheckBox::indicator:disabled { border-color: $control; }
 QCheckBox::indicator:checked:disabled { background: $control; }
 QAbstractScrollArea::corner { background: transparent; border: none; }

@@ -3,6 +3,8 @@
 import re
 from functools import partial
 
+from PySide6.QtCore import Qt
+
 from linkcausal.analysis import Analysis
 from linkcausal.problems import InputError, Problem
 from linkcausal.simulation.advice import Advice, advise
@@ -39,7 +41,9 @@ class LabPage(Page):
             "Reiter's paper, and need no study of yours.",
             "lab",
         )
-        self._space = panel(column())
+        empty = label("The results will appear here.", "muted")
+        empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._space = panel(column(empty), "card")
         actions = row(self._run, self._back, self._ask, self._status, spacing=10, grow=self._status)
         parts = self._settings, actions, self.problems, self._introduction, self.simulation, self.advice
         layout = column(*parts, self._space, spacing=6)

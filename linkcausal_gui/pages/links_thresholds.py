@@ -107,16 +107,19 @@ class ThresholdPanel(QWidget):
     def show_linked(self, linked: Linked) -> None:
         if linked is self._linked:
             return
-        before, self._linked, links = self._linked, linked, linked.links
+        before, self._linked, sets = self._linked, linked, linked.quality.sets
+        stops = positions(sets, np.arange(len(sets)))
         if before is None or before.linkage is not linked.linkage:
-            # The pairs are most telling where a link is as likely false as true.
-            doubtful = links.score[np.abs(links.probability - 0.5).argmin()] if len(links) else None
-            self.threshold = float(linked.linkage.settings.lowest_score if doubtful is None else doubtful)
+            # Errors are fewest where a link is as likely false as true, and the pairs there tell most.
+            errors, lowest = (
+                sets.false_links + linked.quality.missed_links,
+                linked.linkage.settings.lowest_score,
+            )
+            self.threshold = float(stops[errors.argmin()] if len(sets) else lowest)
             self._fetch.drop()
             self.pairs.show_pairs((linked, ()), "Drawing a sample…")
-        sets = linked.quality.sets
         for view, build in zip(self._charts, (score_histogram, errors_chart, accuracy_chart), strict=True):
-            view.canvas.stops = positions(sets, np.arange(len(sets)))[::-1]
+            view.canvas.stops = stops[::-1]
             view.show_chart(build(linked, self.threshold))
         self._explanation.text.setText(_ONE_SET if len(sets) == 1 else _PREVIEW_ONLY)
         self._switch.offer("Accuracy", linked.quality.precision is not None)
@@ -169,7 +172,7 @@ class ThresholdPanel(QWidget):
             self.pairs.title.setText(f"The first {_MOST_FOUND} pairs found" if full else "Pairs found")
             self.pairs.show_pairs(listing, "No record with a link or a candidate holds all those words.")
         else:
-            self.pairs.title.setText("Pairs near the threshold")
+            self.pairs.title.setText("Nearest pairs")
             self.pairs.show_pairs(listing)
         self.pairs.choose_nearest()
 

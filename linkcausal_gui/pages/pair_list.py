@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QSizePolicy
+from PySide6.QtWidgets import QFrame
 
 from linkcausal.analysis import Linked
 from linkcausal.report.chart import Chart
@@ -14,7 +14,7 @@ from linkcausal.report.scales import score_decimals
 from linkcausal.report.sheet import format_number
 from linkcausal_gui.pages.pair_table import Divider, MarkedTable, Row
 from linkcausal_gui.theme import Theme
-from linkcausal_gui.widgets.basics import column, label, row, tooltip
+from linkcausal_gui.widgets.basics import ShortLabel, column, label, row, tooltip
 
 _KEY = (
     "Each pair has its File A record above its File B record, with the characters that differ marked. "
@@ -78,8 +78,7 @@ class PairList(QFrame):
         self.setProperty("role", "card")
         self.linked: Linked | None = None
         self.entries: Sequence[Pair | Divider] = ()
-        self.title, self._empty = label(name, "strong", wrap=False), label(role="muted")
-        self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.title, self._empty = ShortLabel(name, "strong"), label(role="muted")
         self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.table = MarkedTable(theme, name, lines=2)
         self.title.setToolTip(tooltip(_KEY))

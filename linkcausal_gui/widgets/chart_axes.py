@@ -116,7 +116,7 @@ class ChartAxis(pg.AxisItem):  # type: ignore[misc]
     def fit(self, span: Span, plot: QSize) -> None:
         """Take the room that the texts need. pyqtgraph would learn it only by painting once without."""
         upright, line = self.orientation == "left", self._metrics.height()
-        length = plot.height() - 2 * line if upright else plot.width()
+        length = plot.height() - 3 * line if upright else plot.width()
         label = self._metrics.elidedText(self._axis.label, Qt.TextElideMode.ElideRight, max(length, 60))
         self.setLabel(html.escape(label), color=self._ink)
         room, self._widest = 10 + (line + 4 if label else 0), plot.width() * 55 // 100

@@ -34,8 +34,8 @@ def test_the_threshold_is_tied_to_the_table_and_the_pairs_and_changes_nothing(ap
         assert f"admits {admitted.sum()} links" in app.text()
         entries = panel.pairs.entries
         divider = [type(each) for each in entries].index(Divider)
-        assert min(each.score for each in entries[:divider]) >= panel.threshold
-        assert max(each.score for each in entries[divider + 1 :]) < panel.threshold
+        assert entries[divider - 1].score == links.score[admitted & ~links.known].min() >= panel.threshold
+        assert entries[divider + 1].score == links.score[~admitted].max() < panel.threshold
     assert app.study == study
     assert "changes no result" in app.text()
 

@@ -80,7 +80,7 @@ def views(app):
         page = app.go(key)
         yield key
         for bar in page.findChildren(QTabBar):
-            for place in reversed(range(bar.count() * bar.isVisible())):
+            for place in filter(bar.isTabVisible, reversed(range(bar.count() * bar.isVisible()))):
                 bar.setCurrentIndex(place)
                 app.settle()
                 yield f"{key}: {bar.tabText(place)}"

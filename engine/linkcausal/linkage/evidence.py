@@ -66,7 +66,9 @@ class FieldEvidence:
         given = ~(np.isnan(self.given_m) & np.isnan(self.given_u))
         rows = zip(self.comparison.kinds, m.tolist(), self.u(m).tolist(), given.tolist(), strict=True)
         levels = (Level(k.name, k.label, m, u, float(np.log2(m / u)), own) for k, m, u, own in rows)
-        return FieldWeights(self.values.field.name, tuple(levels))
+        field = self.values.field
+        possible = (x for x in levels if x.name != "within-tolerance" or field.tolerance or x.overridden)
+        return FieldWeights(field.name, tuple(possible))
 
     def ceiling(self, a: Ints, b: Ints) -> Bits:
         left, right = self.values.a.take(a), self.values.b.take(b)

@@ -109,9 +109,13 @@ def errors_chart(linked: Linked, threshold: float | None = None, disclosure: Dis
     if not len(rows):
         return Chart(title, axis, Axis(), (), _NO_LINKS)
     x = positions(quality.sets, rows)
+    # Rounded, so that a flawless linkage does not get an axis in millionths of a link.
+    false, missed = (
+        disclosure.counts(each[rows]).round(2) for each in (quality.sets.false_links, quality.missed_links)
+    )
     curves = (
-        _curve(x, disclosure.counts(quality.sets.false_links[rows]), "secondary", "False links (estimated)"),
-        _curve(x, disclosure.counts(quality.missed_links[rows]), "primary", "Missed links (estimated)", True),
+        _curve(x, false, "secondary", "False links (estimated)"),
+        _curve(x, missed, "primary", "Missed links (estimated)", True),
         _curve(x, disclosure.counts(quality.sets.duplicates[rows]), "muted", "Duplicates"),
     )
     return Chart(

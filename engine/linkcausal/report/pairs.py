@@ -90,7 +90,7 @@ def explain_pair(linked: Linked, pair: Pair) -> tuple[Contribution, ...]:
 def sample_pairs(
     linked: Linked, threshold: float, side: Literal["admitted", "below"], count: int = 10, draw: int = 0
 ) -> tuple[Pair, ...]:
-    """A sample of the pairs nearest the threshold on one side. Each `draw` gives another sample."""
+    """The pair nearest the threshold on one side, and a sample of the next. Each `draw` gives another."""
     links, sets, near = linked.links, linked.quality.sets, linked.linkage.near_misses
     row = sets.row_at(threshold)
     size = int(sets.links[row]) if row >= 0 else 0
@@ -103,7 +103,10 @@ def sample_pairs(
         rows = np.concatenate([links.row_a[chosen], near.row_a[unlinked]])
         distance = -np.concatenate([links.score[chosen], near.score[unlinked]])
     pool = np.flatnonzero(_nearest(distance, 3 * count))
-    drawn = np.random.default_rng(draw).choice(pool, min(count, len(pool)), replace=False)
+    pool = np.random.default_rng(draw).permutation(pool)
+    first = distance[pool] == distance.min(initial=np.inf)
+    first &= np.cumsum(first) == 1
+    drawn = np.concatenate([pool[first], pool[~first]])[:count]
     return _pairs(linked, rows[drawn[np.argsort(distance[drawn], kind="stable")]])
 
 
