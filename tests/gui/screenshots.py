@@ -1,0 +1,76 @@
+"""Work through the example's files from an empty window, and save the pictures in docs/images.
+
+python -m tests.gui.screenshots
+"""
+
+import gc
+import os
+import tempfile
+import time
+from importlib.resources import files
+from pathlib import Path
+
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QTableView
+
+from linkcausal_gui.folders import folders_under
+from linkcausal_gui.window import Window
+from tests.gui.driver import Driver
+
+IMAGES = Path(__file__).resolve().parents[2] / "docs" / "images"
+
+
+class Hands:
+    """What the driver needs of pytest-qt."""
+
+    mouseClick = staticmethod(QTest.mouseClick)
+
+    def waitUntil(self, holds, timeout):
+        deadline = time.monotonic() + timeout / 1000
+        while not holds():
+            assert time.monotonic() < deadline, "the window is still busy"
+            QApplication.processEvents()
+            time.sleep(0.01)
+
+
+def walk_through(app):
+    """Yields a picture's name at each stop."""
+    example = files("linkcausal_resources") / "example"
+    app.dialogs.answers += [str(example / "patients.csv"), str(example / "walk_tests.csv")]
+    for name in ("New study", "Choose File A", "Choose File B"):
+        app.click(name)
+    app.choose("Treatment", "rehabilitation")
+    app.tick("Covariates", "age", "bmi", "smoking", "diabetes", "baseline_walk")
+    app.choose("Outcome", "WALK_METRES")
+    for table in app.window.pages["files"].findChildren(QTableView):
+        table.horizontalScrollBar().setValue(0)
+    yield "files"
+    app.click("Next")
+    app.choose("Comparison of birth_year", "Number")
+    yield "fields"
+    for page in ("links", "design", "results"):
+        app.click("Next")
+        yield page
+    app.window.pages["results"].tabs.setCurrentIndex(1)
+    yield "thresholds"
+
+
+def main():
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    application = QApplication([])
+    gc.disable()  # A worker thread must not collect Qt objects.
+    IMAGES.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory() as home:
+        app = Driver(Hands(), Window(folders_under(Path(home))))
+        app.workspace.theme.set_mode("light")
+        for name in walk_through(app):
+            app.settle()
+            QTest.qWait(300)
+            assert app.window.grab().save(str(IMAGES / f"{name}.png"), quality=0)
+            print(IMAGES / f"{name}.png")
+        app.workspace.tasks.close()
+    application.quit()
+
+
+if __name__ == "__main__":
+    main()
