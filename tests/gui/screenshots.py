@@ -46,7 +46,7 @@ def walk_through(app):
         table.horizontalScrollBar().setValue(0)
     yield "files"
     app.click("Next")
-    app.choose("Comparison of birth_year", "Number")
+    app.choose("Comparison of field 4", "Number")
     yield "fields"
     for page in ("links", "design", "results"):
         app.click("Next")
