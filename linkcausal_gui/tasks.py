@@ -1,8 +1,11 @@
 """Runs long work on threads. Workers touch no Qt object: the window's thread collects what they leave."""
 
+import os
+import sys
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -30,6 +33,10 @@ class _Job:
         self.report = activity, fraction
 
     def _run(self) -> None:
+        if sys.platform == "linux":
+            # There it affects this thread and those it starts, which could crowd out the window's.
+            with suppress(OSError):
+                os.nice(8)
         try:
             FOR_EVERY_TASK.load(self.progress)
             self.progress.update("Working")
@@ -92,6 +99,10 @@ class Tasks(QObject):
         if not self._timer.isActive():
             self._timer.start()
 
+    def later(self, kind: str, action: Callable[[], object]) -> None:
+        """Run `action` on the window's thread once it has had a turn, to break up a long job of its own."""
+        self.start(kind, lambda _: None, lambda _: action(), quiet=True)
+
     @property
     def busy(self) -> bool:
         return bool(self._tasks)
@@ -150,7 +161,7 @@ class Tasks(QObject):
         return next((task for task, each in threads if each.ident is not None and not each.is_alive()), None)
 
     def _collect(self) -> None:
-        while task := self._ended():
+        if task := self._ended():  # One at a time, so that the window can answer in between.
             self._tasks.remove(task)
             if task.wanted:
                 self._deliver(task)

@@ -71,15 +71,16 @@ class Window(QMainWindow):
         self.steps.select(key)
         self._footer.show_neighbours(*(STEPS.get(self._neighbour(by)) for by in (-1, 1)))
         if key not in self._frames:
-            # Before the stage's own work, which would slow the import down.
-            workspace.tasks.start("page", lambda _: STEPS[key].load(), partial(self._add, key), quiet=True)
-        workspace.inspection.show_page(key)
-        workspace.stages.want(STEPS[key].stage)
+            workspace.tasks.start("page", lambda _: STEPS[key].load(), partial(self._build, key), quiet=True)
         self._show_page()
 
     def _show_page(self) -> None:
+        # A page's work waits until the page is built, or the two would stall the window together.
+        key = self.current if self.current in self._frames else "start"
+        self.workspace.inspection.show_page(key)
+        self.workspace.stages.want(STEPS[key].stage)
         self._stack.setCurrentWidget(self._frames.get(self.current, self._loading))
-        if self._part and self.current in self.pages:
+        if self._part and self.current in self._frames:
             self.pages[self.current].open_part(self._part)
 
     def _neighbour(self, by: int) -> str:
@@ -90,13 +91,17 @@ class Window(QMainWindow):
         if key := self._neighbour(by):
             self.go(key)
 
-    def _add(self, key: str, make: Callable[[Workspace], Page]) -> None:
-        step, page = STEPS[key], make(self.workspace)
+    def _build(self, key: str, make: Callable[[Workspace], Page]) -> None:
+        if key not in self.pages:
+            self.pages[key] = make(self.workspace)
+        self.workspace.tasks.later("page", partial(self._add, key))
+
+    def _add(self, key: str) -> None:
+        step, page = STEPS[key], self.pages[key]
         purpose = ShortLabel(step.purpose, "muted")
         purpose.setContentsMargins(0, 4, 0, 0)
         heading = row(label(step.title, "title", wrap=False), purpose, spacing=14, grow=purpose)
         banner = [StageBanner(self.workspace, step.stage)] if step.stage else []
-        self.pages[key] = page
         self._frames[key] = scrolling(panel(column(heading, *banner, page, grow=page), margins=(16, 10)))
         self._stack.addWidget(self._frames[key])
         if key == self.current:

@@ -201,9 +201,8 @@ class FieldList(Card):
     def refresh(self) -> None:
         self._fill_in()
         fields, table = self._document.study.linkage.fields, self._inspection.tables["file_a"].latest
-        while len(self._rows) < len(fields):
-            self._rows.append(_FieldRow(self._workspace, len(self._rows)))
-            self._list.addWidget(self._rows[-1])
+        if len(self._rows) < len(fields):
+            self._workspace.tasks.later("field row", self._add_row)
         for place, each in enumerate(self._rows):
             each.setVisible(place < len(fields))
             if place < len(fields):
@@ -228,6 +227,12 @@ class FieldList(Card):
             else note
         )
         self._banner.setVisible(bool(note))
+
+    def _add_row(self) -> None:
+        """One at a time: a row has so many widgets that building several would stall the window."""
+        self._rows.append(_FieldRow(self._workspace, len(self._rows)))
+        self._list.addWidget(self._rows[-1])
+        self.refresh()
 
     def _forget(self) -> None:
         self._filled_for, self._suggested = None, ()
