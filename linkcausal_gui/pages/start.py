@@ -29,7 +29,9 @@ class StartPage(Page):
             _choice(
                 "New study", "Choose your two files, or drop them on this window.", studies.new, "primary"
             ),
-            _choice("Try the example", "Generated patients, whose true effect is 50 metres.", studies.open_example),
+            _choice(
+                "Try the example", "Generated patients, whose true effect is 50 metres.", studies.open_example
+            ),
             _choice("Open a study…", "Go on with a study that you saved.", studies.open),
             spacing=12,
         )

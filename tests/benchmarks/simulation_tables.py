@@ -27,6 +27,7 @@ SIMULATIONS = {
     "treated": f"--runs 300 {ONE} {EM} --error-rate 0.05 --treated-error-rate 0.5",
     "alike": f"--runs 300 {ONE} {EM} --household-share 0.3",
     "unlike": f"--runs 300 {ONE} {EM} --household-share 0.3 --household-likeness 0",
+    "twins": f"--runs 300 {ONE} {EM} --household-share 0.3 --leave-out first-name",
 }
 NAMES = {
     "perfect": "Perfect",
@@ -141,7 +142,7 @@ class Tables:
 
     def open_cases(self):
         shown, rows = ("perfect", "known", "mev", "etsr", "medov", "corrected"), []
-        for name in ("errors", "treated", "alike", "unlike"):
+        for name in ("errors", "treated", "alike", "unlike", "twins"):
             summary = self.read(name).loc["large-effect"]
             notes = " ".join((self.folder / name / "simulation.txt").read_text(encoding="utf-8").split())
             warned = re.search(r"by arm in (\d+%).*quality does in (\d+%)", notes).groups()

@@ -90,6 +90,16 @@ def test_two_equal_records_in_file_b_get_a_half_each(files, method):
     assert own.probability[0] == pytest.approx(0.5, abs=0.001)
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_fields_that_do_not_single_people_out_get_a_warning(files, method):
+    a, b = files
+    sure = link(a, b, method=method)
+    assert "many-ties" not in codes(sure.notices)
+    doubles = b.iloc[sure.links.row_b[sure.links.identical][:30]]
+    notices = link(a, pd.concat([b, doubles]), method=method).notices
+    assert [each.counts for each in notices if each.code == "many-ties"] == [(30,)]
+
+
 def test_a_person_who_is_twice_in_file_a_keeps_both_links_unless_linkage_is_one_to_one(files):
     a, b = files
     a = pd.concat([a, a.iloc[:150]], ignore_index=True)

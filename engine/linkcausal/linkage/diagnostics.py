@@ -1,5 +1,6 @@
 """Checks of the linkage settings, and warnings about the fitted model."""
 
+from linkcausal.arrays import Bools
 from linkcausal.linkage.comparisons import COMPARISONS
 from linkcausal.linkage.em import Model
 from linkcausal.linkage.model import FieldWeights
@@ -75,6 +76,19 @@ def nobody_in_common(model: Model, settings: LinkageSettings) -> bool:
         return True
     unproven = model.overlap_evidence < _OVERLAP_EVIDENCE
     return settings.partner_share is None and unproven and model.fit.partner_share < 0.2
+
+
+def tie_notices(tied: Bools) -> list[Notice]:
+    """`tied` follows the pairs that agree on every field. Where some have doubles, others are doubles."""
+    if (count := int(tied.sum())) < max(5, 0.05 * len(tied)):
+        return []
+    text = (
+        "The fields do not single people out: some File A records ({n}) agree on every field with a File B "
+        "record, and have an equally good rival. If those are different people, even known links may be "
+        "false and every estimate biased: add a field that tells them apart. If a file lists people "
+        "more than once, keep one row for each."
+    )
+    return [Notice("many-ties", text, (count,))]
 
 
 def model_notices(model: Model, weights: tuple[FieldWeights, ...]) -> list[Notice]:

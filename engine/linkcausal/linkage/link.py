@@ -13,6 +13,7 @@ from linkcausal.linkage.diagnostics import (
     ignored_settings,
     model_notices,
     nobody_in_common,
+    tie_notices,
 )
 from linkcausal.linkage.em import Model, fit_model
 from linkcausal.linkage.evidence import Evidence
@@ -59,7 +60,8 @@ def link_records(
             return tuple(term.explain(a, b) for term in terms)
 
     progress.update("Choosing the links")
-    best = _describe(chosen, tied, model, agreements, records)
+    agree = _agree_on_all(chosen, agreements)
+    best = _describe(chosen, agree & ~tied, tied, model, records)
     linked = best.score >= settings.lowest_score
     notices = [
         *records.notices,
@@ -71,6 +73,7 @@ def link_records(
         notices.append(NO_OVERLAP)
     else:
         notices += model_notices(model, weights if settings.method == "fixed" else model.weights)
+        notices += tie_notices(tied[agree])
 
     def explain_rows(row_a: int, row_b: int) -> tuple[Contribution, ...]:
         return explain(np.flatnonzero(records.rows_a == row_a), np.flatnonzero(records.rows_b == row_b))
@@ -105,13 +108,15 @@ def _choose(
     return Scored(a, b, np.append(links.score, best.score[short])), np.append(contested, tied[short])
 
 
-def _describe(
-    chosen: Scored, tied: Bools, model: Model, agreements: list[Agreement], records: Records
-) -> Links:
-    known = ~tied
+def _agree_on_all(chosen: Scored, agreements: list[Agreement]) -> Bools:
+    agree = np.ones(len(chosen.a), bool)
     for agreement in agreements:
-        which = np.flatnonzero(known)
-        known[which] = agreement.between(chosen.a[which], chosen.b[which])
+        which = np.flatnonzero(agree)
+        agree[which] = agreement.between(chosen.a[which], chosen.b[which])
+    return agree
+
+
+def _describe(chosen: Scored, known: Bools, tied: Bools, model: Model, records: Records) -> Links:
     identical = known.copy()
     for values in records.fields:
         left, right = values.a[chosen.a], values.b[chosen.b]
