@@ -20,7 +20,7 @@ _CONTROLS = {
 }
 _KEY = r"(?:file_a|file_b|linkage|causal|stopping|report)\.[\w.]+"
 _REWORDINGS = (
-    (rf" \({_KEY}(?:, {_KEY})*\)| \(or \w+ for this column under file_.\.columns\)|, without quotes", ""),
+    (rf" \({_KEY}(?:, {_KEY})*\)| \(or \w+ for this column in file_.\.columns\)|, without quotes", ""),
     (r"add the column to file_a\.categorical", "tick “Its numbers stand for categories”"),
     (r"(?:linkage\.)?max_pairs(?: under \[linkage\])?", "the limit under Blocking"),
     (r"(?:linkage\.)?partner_share", "“Share of File A with a partner”"),

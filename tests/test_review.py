@@ -122,3 +122,12 @@ def test_pairs_on_each_side_of_a_threshold_and_by_search():
     assert sum(step.weight for step in pairs.explain_pair(linked, doubtful[0])) == pytest.approx(
         doubtful[0].score
     )
+
+
+def test_dates_written_in_two_ways_are_marked_in_one():
+    a = A.assign(born=["23/02/1947", "01/01/1975", "02/03/1982", "04/05/1990"])
+    b = B.assign(born=["1947-06-23", "1975-01-01", "1982-03-02", "1990-05-04", "1990-05-04"])
+    linked = Pipeline(a, b).linked(with_fields(STUDY, *FIELDS, Field("born", "date")))
+    unequal, equal = (pairs.pair_of(linked, row).fields[-1] for row in (0, 1))
+    assert unequal.a == (("1947-0", False), ("2", True), ("-23", False))
+    assert (equal.a, equal.b) == ((("01/01/1975", False),), (("1975-01-01", False),))

@@ -123,3 +123,10 @@ def test_export_writes_the_linked_data_of_etsr(example, tmp_path):
     etsr = json.loads((tmp_path / "results.json").read_text("utf-8"))["estimates"]["etsr"]
     assert len(pd.read_stata(tmp_path / "linked_data.dta")) == etsr["links"]
     assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_run_points_out_exports_left_from_an_earlier_run(copy, capsys):
+    (copy / "out").mkdir()
+    (copy / "out" / "report.pdf").touch()
+    assert main(["run", str(copy / "study.toml"), "--out", str(copy / "out")]) == 0
+    assert "not brought up to date: report.pdf" in capsys.readouterr().out

@@ -77,8 +77,9 @@ def trace(
     path = trace_path(sample, sample.units(design, causal), progress)
     progress.update("Correcting for false links")
     covariates = adjusters(design.cohort, causal)[sample.members]
+    probability = sample.links.trusted_probability
     corrected = estimate_corrected(
-        design, sample.members, covariates, sample.outcome, sample.links.probability, outcome.values, progress
+        design, sample.members, covariates, sample.outcome, probability, outcome.values, progress
     )
     return Traced(sample, path, corrected, (*path_notices(sample, path), *corrected.notices))
 
@@ -126,7 +127,9 @@ class Analysis:
     @property
     def notices(self) -> tuple[Notice, ...]:
         parts = (self.linked, self.design.cohort, self.design, self.outcome, self.traced)
-        on_rules = rule_notices(self.path, {rule: self.estimates[rule] for rule in RULES})
+        # Without regression, the corrected estimate differs from the rest by its adjustment alone.
+        compared = (*RULES, "corrected") if self.study.causal.regression else RULES
+        on_rules = rule_notices(self.path, {rule: self.estimates[rule] for rule in compared})
         return tuple(dict.fromkeys((*(notice for part in parts for notice in part.notices), *on_rules)))
 
     @property

@@ -97,7 +97,7 @@ def _run(options: argparse.Namespace, progress: Progress) -> tuple[str, int]:
     check_writable(options.out)
     from linkcausal.pipeline import Pipeline
     from linkcausal.report.console import analysis_text
-    from linkcausal.report.outputs import write_outputs
+    from linkcausal.report.outputs import earlier_exports_note, write_outputs
 
     analysis = Pipeline().analysis(study, progress)
     write_outputs(analysis, options.out, progress)
@@ -105,7 +105,8 @@ def _run(options: argparse.Namespace, progress: Progress) -> tuple[str, int]:
         from linkcausal.report.export import export_all
 
         export_all(analysis, options.out, progress, options.export)
-    return f"{analysis_text(analysis)}\n\nThe results and report are in {options.out}", 0
+    where = f"The results and report are in {options.out}\n{earlier_exports_note(options.out)}"
+    return f"{analysis_text(analysis)}\n\n{where.rstrip()}", 0
 
 
 def _link(options: argparse.Namespace, progress: Progress) -> tuple[str, int]:

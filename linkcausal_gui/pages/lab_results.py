@@ -44,7 +44,7 @@ class SimulationView(QWidget):
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.setAccessibleName("Results of the simulation")
         self.tabs.tabBar().setDrawBase(False)
-        self._add_tab("Estimators", self.summary, self._remarks)
+        self._add_tab("Estimators", panel(column(self._remarks, self.summary, spacing=4, grow=self.summary)))
         self._add_tab("Errors", self.charts["errors"])
         self._add_tab("Estimate by threshold", self.charts["estimate"])
         self._add_tab("Variance by threshold", self.charts["variance"])

@@ -12,6 +12,9 @@ from linkcausal_gui.widgets.flow import FlowLayout
 from linkcausal_gui.wording import plain_words
 from linkcausal_gui.workspace import Workspace
 
+_ROUTINE = ("rows-left-out", "links-without-covariates", "links-without-outcome", "partial-dates")
+"""Most studies have these, and they must not push a graver warning out of sight."""
+
 
 def _message(text: str) -> QLabel:
     widget = label(plain_words(text))
@@ -64,7 +67,8 @@ class NoticeList(QFrame):
         self.hide()
 
     def show_notices(self, notices: Iterable[Notice]) -> None:
-        if (given := tuple(dict.fromkeys(notices))) != self.notices:
+        given = tuple(sorted(dict.fromkeys(notices), key=lambda notice: notice.code in _ROUTINE))
+        if given != self.notices:
             self.notices = given
             self._fill()
 

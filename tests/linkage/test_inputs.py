@@ -91,13 +91,20 @@ def test_two_equal_records_in_file_b_get_a_half_each(files, method):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_fields_that_do_not_single_people_out_get_a_warning(files, method):
+def test_many_doubles_in_file_b_get_a_warning(files, method):
     a, b = files
     sure = link(a, b, method=method)
-    assert "many-ties" not in codes(sure.notices)
+    assert "many-doubles" not in codes(sure.notices)
     doubles = b.iloc[sure.links.row_b[sure.links.identical][:30]]
     notices = link(a, pd.concat([b, doubles]), method=method).notices
-    assert [each.counts for each in notices if each.code == "many-ties"] == [(30,)]
+    (count,) = next(each.counts for each in notices if each.code == "many-doubles")
+    assert count == 30 + sure.links.doubled.sum()
+
+
+def test_serial_numbers_are_told_from_a_true_id(files):
+    a, b = (each.assign(serial=np.arange(len(each)) + 1) for each in files)
+    assert "unrelated-numbers" in codes(link(a, b, PERSON | {"serial": "code"}).notices)
+    assert "unrelated-numbers" not in codes(link(a, b, PERSON | {"true_id": "code"}).notices)
 
 
 def test_a_person_who_is_twice_in_file_a_keeps_both_links_unless_linkage_is_one_to_one(files):

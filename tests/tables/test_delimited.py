@@ -133,6 +133,12 @@ def test_columns_that_fit_equally_or_not_at_all_are_reported_together(path):
     assert shown(read(path, ["SURNAME"])) == {"SURNAME": ["Li"]}
 
 
+def test_a_file_with_none_of_the_columns_may_be_the_other_one(path):
+    write(path, "id,outcome\n1,2\n")
+    (problem,) = refusal(read, path, ["surname", "age", "treated"]).problems
+    assert '"surname", "age", "treated"' in problem.message and "swapped" in problem.message
+
+
 def test_repeated_and_empty_names_stay_distinct(path):
     table = read(write(path, "id,age,,age,age (2)\n1,2,3,4,5\n"))
     assert shown(table) == {"id": ["1"], "age": ["2"], "column 3": ["3"], "age (3)": ["4"], "age (2)": ["5"]}

@@ -254,3 +254,10 @@ def test_codes_ignore_row_order_and_the_log_adds_up(a, b, kind, seed):
     for entry in first.log:
         totals[entry.file] += entry.rows
     assert totals == {"File A": len(a), "File B": len(b)}
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "warned"), [("FM", "WM", True), ("12", "01", True), ("FF", "FM", False), ("FM", "MF", False)]
+)
+def test_a_field_coded_in_two_ways_gets_a_warning(tmp_path, a, b, warned):
+    assert codes_of(compare(tmp_path, "exact", list(a * 20), list(b * 20))) == ["coded-differently"] * warned

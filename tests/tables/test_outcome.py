@@ -33,7 +33,7 @@ def values(file_b):
         (",", ["$1,200", "-$5", "($7)"], [1200, -5, -7]),
         (";", ["1\u00a0234,5 €", "2,5E-1", "12 %"], [1234.5, 0.25, 12]),
         (";", ["1'234.5", "+2", "２６．５"], [1234.5, 2, 26.5]),
-        (",", ["1,234,567", "12,34,567"], [1234567, 1234567]),
+        (",", ["1,234,567", "12,34,568"], [1234567, 1234568]),
         (",", ["1.234", "2.500"], [1.234, 2.5]),
         (";", ["1.234", "0.500"], [1.234, 0.5]),
         (",", ["1e3", ".5", "5."], [1000, 0.5, 5]),
@@ -123,3 +123,8 @@ def test_nines_among_their_neighbours_are_ordinary_numbers(tmp_path):
 
 def test_an_outcome_without_values(tmp_path):
     assert "missing in every row" in str(refusal(outcome, source(tmp_path, ["", "NA"])))
+
+
+@pytest.mark.parametrize("texts", [["1", "1", ""], ["2.5", "2.50"]])
+def test_a_register_of_events_alone_is_refused(tmp_path, texts):
+    assert "the same in every row" in str(refusal(outcome, source(tmp_path, texts)))

@@ -71,7 +71,11 @@ def estimate_corrected(
     """`members` are the links' rows of the cohort; `outcomes_b` is all of File B, NaN where missing."""
     used = np.flatnonzero(probability > LOWEST_PROBABILITY)
     if not len(used):
-        return _not_estimable(0, "no link has a probability above 0.2. Check the linking fields.")
+        why = (
+            "no link has a probability above 0.2, or nearly all have a rival that fits as well. Check the "
+            "linking fields, and whether File B lists people more than once."
+        )
+        return _not_estimable(0, why)
     # Sorted, so that row order cannot change the sums. Centred, so that large outcomes keep their digits.
     pool = np.sort(outcomes_b[~np.isnan(outcomes_b)])
     progress.check()

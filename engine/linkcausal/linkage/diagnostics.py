@@ -1,9 +1,12 @@
 """Checks of the linkage settings, and warnings about the fitted model."""
 
-from linkcausal.arrays import Bools
+import numpy as np
+
+from linkcausal.arrays import Bools, Codes, Ints
 from linkcausal.linkage.comparisons import COMPARISONS
 from linkcausal.linkage.em import Model
 from linkcausal.linkage.model import FieldWeights
+from linkcausal.linkage.records import Records, Values
 from linkcausal.problems import Fix, Notice, Problem, Problems
 from linkcausal.study.settings import Field, LinkageSettings
 
@@ -78,17 +81,47 @@ def nobody_in_common(model: Model, settings: LinkageSettings) -> bool:
     return settings.partner_share is None and unproven and model.fit.partner_share < 0.2
 
 
-def tie_notices(tied: Bools) -> list[Notice]:
-    """`tied` follows the pairs that agree on every field. Where some have doubles, others are doubles."""
-    if (count := int(tied.sum())) < max(5, 0.05 * len(tied)):
+def double_notices(doubled: Bools) -> list[Notice]:
+    if (count := int(doubled.sum())) < max(5, 0.05 * len(doubled)):
         return []
     text = (
-        "The fields do not single people out: some File A records ({n}) agree on every field with a File B "
-        "record, and have an equally good rival. If those are different people, even known links may be "
-        "false and every estimate biased: add a field that tells them apart. If a file lists people "
-        "more than once, keep one row for each."
+        "Many links ({n}) have a rival in File B that fits about as well, and the corrected estimate leaves "
+        "them out. If File B lists people more than once, keep one row for each. If they are different "
+        "people, even known links may be false and every estimate biased: add a field that tells them apart."
     )
-    return [Notice("many-ties", text, (count,))]
+    return [Notice("many-doubles", text, (count,))]
+
+
+def coincidence_notices(records: Records) -> list[Notice]:
+    """Each file's own serial numbers pair records off as neatly as a true id does."""
+    notices = []
+    for values in records.fields:
+        others = [each for each in records.fields if each is not values]
+        if not others or values.field.compare not in ("exact", "code", "number"):
+            continue
+        once = np.flatnonzero((values.counts_a == 1) & (values.counts_b == 1))
+        if len(once) < max(20, 0.3 * min(records.size_a, records.size_b)):
+            continue
+        a, b = (_holders(codes, once[:: 1 + len(once) // 2000]) for codes in (values.a, values.b))
+        if all(_excess_agreement(each, a, b) < 0.1 for each in others):
+            text = (
+                f'Records with the same "{values.field.name}" agree on the other fields no more than '
+                "strangers do. If it is each file's own serial number, remove it: it makes false links "
+                "look certain."
+            )
+            notices.append(Notice("unrelated-numbers", text))
+    return notices
+
+
+def _holders(codes: Codes, wanted: Ints) -> Ints:
+    """The record that holds each of the `wanted` codes, which rise and occur once."""
+    found = np.flatnonzero(np.isin(codes, wanted))
+    return found[np.argsort(codes[found])]
+
+
+def _excess_agreement(values: Values, a: Ints, b: Ints) -> float:
+    equal = (values.a[a] == values.b[b]) & (values.a[a] != values.missing)
+    return float(equal.mean() - (values.counts_a / len(values.a)) @ (values.counts_b / len(values.b)))
 
 
 def model_notices(model: Model, weights: tuple[FieldWeights, ...]) -> list[Notice]:

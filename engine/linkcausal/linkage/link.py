@@ -4,16 +4,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from linkcausal.arrays import Bools, Floats, Ints
+from linkcausal.arrays import Bools, Floats, Ints, totals
 from linkcausal.linkage.blocking import blocking_notices, plan_passes, refuse_excess
 from linkcausal.linkage.choose import assign_links, best_links
 from linkcausal.linkage.diagnostics import (
     NO_OVERLAP,
     check_levels,
+    coincidence_notices,
+    double_notices,
     ignored_settings,
     model_notices,
     nobody_in_common,
-    tie_notices,
 )
 from linkcausal.linkage.em import Model, fit_model
 from linkcausal.linkage.evidence import Evidence
@@ -26,6 +27,9 @@ from linkcausal.study.settings import LinkageSettings
 from linkcausal.tables.model import Identifiers
 
 Explain = Callable[[Ints, Ints], tuple[Contribution, ...]]
+
+_RIVAL_SHARE, _RIVAL_ODDS = 0.05, 9.0
+"""A double holds over this much probability, and would by itself be a link with over these odds."""
 
 
 def link_records(
@@ -60,11 +64,11 @@ def link_records(
             return tuple(term.explain(a, b) for term in terms)
 
     progress.update("Choosing the links")
-    agree = _agree_on_all(chosen, agreements)
-    best = _describe(chosen, agree & ~tied, tied, model, records)
+    best = _describe(chosen, tied, model, agreements, records)
     linked = best.score >= settings.lowest_score
     notices = [
         *records.notices,
+        *coincidence_notices(records),
         *ignored_settings(fields, settings),
         *blocking_notices(records, passes, settings),
     ]
@@ -73,7 +77,7 @@ def link_records(
         notices.append(NO_OVERLAP)
     else:
         notices += model_notices(model, weights if settings.method == "fixed" else model.weights)
-        notices += tie_notices(tied[agree])
+        notices += double_notices(best.doubled[linked])
 
     def explain_rows(row_a: int, row_b: int) -> tuple[Contribution, ...]:
         return explain(np.flatnonzero(records.rows_a == row_a), np.flatnonzero(records.rows_b == row_b))
@@ -108,23 +112,26 @@ def _choose(
     return Scored(a, b, np.append(links.score, best.score[short])), np.append(contested, tied[short])
 
 
-def _agree_on_all(chosen: Scored, agreements: list[Agreement]) -> Bools:
+def _describe(
+    chosen: Scored, tied: Bools, model: Model, agreements: list[Agreement], records: Records
+) -> Links:
     agree = np.ones(len(chosen.a), bool)
     for agreement in agreements:
         which = np.flatnonzero(agree)
         agree[which] = agreement.between(chosen.a[which], chosen.b[which])
-    return agree
-
-
-def _describe(chosen: Scored, known: Bools, tied: Bools, model: Model, records: Records) -> Links:
+    known = agree & ~tied
     identical = known.copy()
     for values in records.fields:
         left, right = values.a[chosen.a], values.b[chosen.b]
         which = np.flatnonzero(identical & (left != right))
         identical[which] = values.source.values[left[which]] == values.source.values[right[which]]
     probability = _probability(model.pairs.score[model.find(chosen.a, chosen.b)])
+    some = totals(model.pairs.a, model.competition.matches, records.size_a)[chosen.a]
+    rivals, nobody = some - probability, 1 - some
+    doubled = (agree & tied) | (rivals > np.maximum(_RIVAL_SHARE, _RIVAL_ODDS * nobody))
     row_a, row_b = records.rows_a[chosen.a], records.rows_b[chosen.b]
-    return Links(row_a, row_b, chosen.score, probability, known, identical, tied).take(np.argsort(row_a))
+    links = Links(row_a, row_b, chosen.score, probability, known, identical, tied, doubled)
+    return links.take(np.argsort(row_a))
 
 
 def _probability(log_odds: Floats) -> Floats:

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import Self
 
+import numpy as np
+
 from linkcausal.arrays import Bools, Floats, Hashes, Ints
 from linkcausal.problems import Notice
 from linkcausal.study.settings import LinkageSettings
@@ -23,9 +25,18 @@ class Links:
     identical: Bools
     """Known, and equal character for character after cleaning."""
     tied: Bools
+    doubled: Bools
+    """A rival fits so well that it may be the same person again, in which case the probability is too low."""
 
     def __len__(self) -> int:
         return len(self.row_a)
+
+    @property
+    def trusted_probability(self) -> Floats:
+        """0 for a doubled link. Taken as doubtful when it is right, it would inflate a corrected estimate."""
+        trusted = self.probability * ~self.doubled
+        # Where nearly all are doubled, the rest are too, with evidence too weak to show it.
+        return trusted if trusted.sum() >= 0.1 * self.doubled.sum() else np.zeros(len(self))
 
     def take(self, which: Bools | Ints) -> Self:
         return type(self)(*(getattr(self, each.name)[which] for each in fields(self)))

@@ -156,6 +156,7 @@ def _confirmed_links(linkage: Linkage, partners: Mapping[int, list[int]]) -> Lin
         known=sure,
         identical=sure,
         tied=equals > 1,
+        doubled=equals > 1,
     )
 
 

@@ -109,9 +109,9 @@ def _estimation(analysis: Analysis, disclosure: Disclosure) -> str:
     return (
         f"{text}{_choice(analysis, disclosure)} For comparison we used the rules of minimum estimated "
         "variance (MEV) and minimum estimated difference-in-outcomes variance (MEDOV), and a corrected "
-        f"estimate from all links with a probability above {LOWEST_PROBABILITY}. That came from a weighted "
-        f"regression in each subclass, which{adjusting} allowed for each link's probability of being false, "
-        "and has a sandwich variance."
+        f"estimate from all links with a probability above {LOWEST_PROBABILITY} and no rival that could be "
+        f"the same person again. That came from a weighted regression in each subclass, which{adjusting} "
+        "allowed for each link's probability of being false, and has a sandwich variance."
     )
 
 

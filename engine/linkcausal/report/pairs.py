@@ -1,5 +1,6 @@
 """Pairs of records for a person to look at. These hold identifiers, so they stay in the window by default."""
 
+import re
 from dataclasses import dataclass
 from typing import Literal
 
@@ -10,7 +11,7 @@ from linkcausal.analysis import Linked
 from linkcausal.arrays import Bools, Floats, Ints
 from linkcausal.linkage.model import Contribution
 from linkcausal.linkage.review import locate
-from linkcausal.tables.model import Table
+from linkcausal.tables.model import Identifier, Table
 
 Marked = tuple[tuple[str, bool], ...]
 """A value in runs of characters, each with whether it differs from the other record's value."""
@@ -50,6 +51,16 @@ def _original(table: Table, columns: tuple[str, ...], row: int) -> str:
     return " ".join(filter(None, (table.columns[name].text(row).strip() for name in columns)))
 
 
+def _layout(date: str) -> str:
+    return re.sub(r"\d", "9", re.sub(r"\b\d\b", "99", date))
+
+
+def _iso(dates: Identifier, code: int) -> str:
+    """Dates that are written in two ways can be compared by character only in a common one."""
+    digits = "" if code < 0 else dates.values[code].zfill(8)
+    return digits and f"{digits[:4]}-{digits[4:6]}-{digits[6:]}"
+
+
 def pair_of(linked: Linked, row_a: int) -> Pair | None:
     """A File A record with its link or else its best candidate, even a rejected one."""
     for links in (linked.links, linked.linkage.links, linked.linkage.near_misses):
@@ -63,6 +74,8 @@ def pair_of(linked: Linked, row_a: int) -> Pair | None:
         b = _original(linked.table_b, each.field.columns_b, row_b)
         # Two spellings of one date or name are no difference.
         equal = each.a[row_a] == each.b[row_b]
+        if each.field.compare == "date" and a and b and not equal and _layout(a) != _layout(b):
+            a, b = _iso(each, each.a[row_a]) or a, _iso(each, each.b[row_b]) or b
         marks = (((a, False),), ((b, False),)) if equal else mark_differences(a, b)
         shown.append(FieldPair(each.field.name, *marks))
     decision, correct = linked.review.decisions.get((row_a, row_b)), linked.quality.correct

@@ -34,7 +34,7 @@ def links_behind(analysis: Analysis) -> dict[str, Bools]:
     return {
         "known": links.known,
         "identical": links.identical,
-        "corrected": links.probability > LOWEST_PROBABILITY,
+        "corrected": links.trusted_probability > LOWEST_PROBABILITY,
     }
 
 

@@ -79,7 +79,7 @@ def advise(analysis: Analysis, progress: Progress = SILENT, runs: int | None = N
     runs = runs or min(max(_LINKS_IN_ALL // size, _FEWEST_RUNS), _MOST_RUNS)
     pool = np.sort(analysis.outcome.values[~np.isnan(analysis.outcome.values)])
     covariates = adjusters(design.cohort, analysis.study.causal)[sample.members]
-    quiet, found = Quiet(progress), []
+    quiet, found, trusted = Quiet(progress), [], sample.links.trusted_probability
     for run in range(runs):
         report_run(run, runs, progress)
         rng = np.random.default_rng([run, _SEED])
@@ -87,7 +87,7 @@ def advise(analysis: Analysis, progress: Progress = SILENT, runs: int | None = N
         outcome = np.where(right, model.draw(rng), rng.choice(pool, size))
         drawn = replace(units, outcome=outcome)
         path = trace_path(sample, drawn, quiet)
-        corrected = estimate_corrected(design, sample.members, covariates, outcome, probability, pool, quiet)
+        corrected = estimate_corrected(design, sample.members, covariates, outcome, trusted, pool, quiet)
         estimates = Traced(sample, path, corrected, ()).estimates(analysis.study.stopping)
         found.append(figures([estimate_effect(drawn.take(right)), *estimates.values()]))
     table = np.stack(found)

@@ -107,8 +107,8 @@ def rule_notices(path: ThresholdPath, choices: Mapping[str, Estimate]) -> Iterat
     if max(each.ci_low for each in chosen.values()) > min(each.ci_high for each in chosen.values()):
         yield Notice(
             "rules-disagree",
-            "The rules' intervals do not all overlap, so the threshold matters more than sampling error. "
-            "Report them all, prefer ETSR or the corrected estimate, and improve the linking fields.",
+            "The estimates' intervals do not all overlap, so the choice of links matters more than sampling "
+            "error. Check the linking fields, compare linked with unlinked records, and report them all.",
         )
     if any(each.variance == 0 for each in chosen.values()):
         yield Notice(

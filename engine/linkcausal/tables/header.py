@@ -57,8 +57,18 @@ def locate(file: str, header: Sequence[str], wanted: Sequence[str] | None, hint:
     for name in wanted:
         with problems.gather():
             found[name] = exact[name if name in exact else _loosely(file, header, name, hint)]
+    if len(wanted) > 2 and not found and not any(_nearest(header, name) for name in wanted):
+        raise InputError(
+            f"{file} has no column {quoted(wanted)}. Its columns are {quoted(header, 20)}. Check that it is "
+            f"the right file, and that File A and File B are not swapped.{hint}"
+        )
     problems.raise_any()
     return found
+
+
+def _nearest(header: Sequence[str], name: str) -> list[str]:
+    by_key = {name_key(each)[:100]: each for each in header}
+    return [by_key[key] for key in difflib.get_close_matches(name_key(name)[:100], by_key, n=1)]
 
 
 def _loosely(file: str, header: Sequence[str], name: str, hint: str) -> str:
@@ -70,7 +80,6 @@ def _loosely(file: str, header: Sequence[str], name: str, hint: str) -> str:
             raise InputError(
                 f'{file}: "{name}" could be any of the columns {quoted(fitting)}. Name one exactly.'
             )
-    by_key = {name_key(each)[:100]: each for each in header}
-    if near := difflib.get_close_matches(name_key(name)[:100], by_key, n=1):
-        raise InputError(f'{file} has no column "{name}". Did you mean {quoted([by_key[near[0]]])}?')
+    if near := _nearest(header, name):
+        raise InputError(f'{file} has no column "{name}". Did you mean {quoted(near)}?')
     raise InputError(f'{file} has no column "{name}". Its columns are {quoted(header, 20)}.{hint}')

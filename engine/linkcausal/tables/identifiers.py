@@ -127,3 +127,18 @@ def _warn(field: Field, firsts: Sequence[Cells], counts: Sequence[Ints], placeho
                 "Check that they code it in the same way, or remove the field.",
             )
         )
+    elif _has_own_value(a, b) and _has_own_value(b, a):
+        firsts[0].findings.notices.append(
+            Notice(
+                "coded-differently",
+                f'Each file has a common value of "{field.name}" that the other lacks, as with F/M against '
+                "W/M. Those people cannot be known links, so ETSR may describe only the rest. Recode one "
+                "file, or remove the field.",
+            )
+        )
+
+
+def _has_own_value(counts: Ints, others: Ints) -> bool:
+    """Whether a value of a tenth of one file's rows is all but absent from the other."""
+    share, other_share = (each / max(each.sum(), 1) for each in (counts, others))
+    return bool(((counts >= 10) & (share >= 0.1) & (other_share < share / 50) & (others.sum() >= 30)).any())

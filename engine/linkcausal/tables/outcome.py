@@ -45,6 +45,11 @@ def clean_outcome(table: Table, source: FileB) -> Outcome:
     present = values[~np.isnan(values)]
     if not len(present):
         raise cells.error("the outcome is missing in every row. Choose another column.")
+    if present.min() == present.max() and cells.rows_with(~np.isnan(values)) > 1:
+        raise cells.error(
+            "the outcome is the same in every row, so there is no effect to estimate. Choose another column. "
+            "File B must list people with and without an event: not being linked is never taken as no event."
+        )
     binary = bool(((present == 0) | (present == 1)).all())
     rows = arrow.spread(values, cells.column.codes, np.nan)
     return Outcome(table.name, source.outcome, rows, binary, *findings.frozen())
