@@ -24,7 +24,10 @@ def create(environment: Path) -> None:
 
 def install(environment: Path, *requirements: str | Path) -> None:
     """Install the pinned versions. Python compiles modules as it first needs them, which is quicker."""
-    options: list[str | Path] = ["--quiet", "--disable-pip-version-check", "--no-compile"]
+    options: list[str | Path] = ["--quiet", "--disable-pip-version-check"]
+    # A Python that keeps no bytecode would compile them at every start, so there pip does it once.
+    if not sys.dont_write_bytecode:
+        options.append("--no-compile")
     if sys.version_info < (3, 15):
         options += ["--constraint", CONSTRAINTS]
     else:

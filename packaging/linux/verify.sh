@@ -33,7 +33,7 @@ locked() {
     ' locked "$root" "$out/$trace.trace" "$@"
 }
 
-Xvfb -displayfd 3 -screen 0 1280x720x24 -nolisten tcp 3> "$out/display" 2> /dev/null &
+Xvfb -displayfd 3 -screen 0 1280x720x24 -noreset -nolisten tcp 3> "$out/display" 2> /dev/null &
 started+=($!)
 until [ -s "$out/display" ]; do sleep 0.1; done
 DISPLAY=":$(cat "$out/display")"

@@ -1,8 +1,8 @@
 """Time from launch to the first window, against an empty Qt window in the same run.
 
-    xvfb-run -a python tests/benchmarks/startup.py dist/linkcausal/linkcausal-gui
+    xvfb-run -a -s -noreset python tests/benchmarks/startup.py dist/linkcausal/linkcausal-gui
 
-Needs Linux, an X server and xdotool.
+Needs Linux, an X server and xdotool. Without -noreset, Xvfb restarts between runs and may refuse one.
 """
 
 import argparse
