@@ -1,6 +1,7 @@
 """Engine values made directly from arrays, for tests of one stage."""
 
 from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -12,16 +13,19 @@ from linkcausal.effects.partners import Partners
 from linkcausal.effects.registry import ESTIMATORS
 from linkcausal.effects.sample import NO_BASELINES, draw_sample
 from linkcausal.linkage.links import Linkage, Links, ModelFit, PartnerEvidence
-from linkcausal.outcomes.model import Outcome, column_outcome
+from linkcausal.linkage.matches import matches_of
+from linkcausal.outcomes.model import VariableValues, column_outcome
 from linkcausal.study.settings import CausalSettings, LinkageSettings, StoppingSettings
-from linkcausal.tables.model import Cohort, OutcomeColumn, Term
+from linkcausal.tables.model import Cohort, Identifiers, OutcomeColumn, Term
 
 
 def cohort_of(treated, **covariates):
     size = len(treated)
     matrix = np.column_stack([np.empty((size, 0)), *covariates.values()]).astype(float)
     terms = tuple(Term(name, name) for name in covariates)
-    return Cohort("a.csv", size, np.arange(size), np.asarray(treated, bool), matrix, terms, "1", "0")
+    arm = np.asarray(treated).astype(np.int64)
+    names = tuple(map(str, range(max(2, arm.max(initial=0) + 1))))
+    return Cohort("a.csv", size, np.arange(size), arm, matrix, terms, names)
 
 
 def confounded(size, seed=0):
@@ -64,12 +68,20 @@ def linkage_of(score, known, row_b=None, size_b=None, **changes):
     return Linkage(**(parts | changes))
 
 
+def matches_from(linkage, cohort, decisions=None):
+    review = SimpleNamespace(decisions=decisions or {})
+    linked = SimpleNamespace(
+        linkage=linkage, links=linkage.links, review=review, identifiers=Identifiers((), 0, 0)
+    )
+    return matches_of(linked, cohort.arm_of_row)
+
+
 def sample_of(linkage, design, outcome, known="all-agree", baselines=NO_BASELINES, **causal):
-    """`outcome` is an `Outcome`, or the values of File B."""
+    """`outcome` is a `VariableValues`, or the values of File B."""
     settings = CausalSettings(estimand=design.estimand, **causal)
     weighting = partial(Weigher(design.cohort, settings.models).weighting, design.estimand)
-    outcome = outcome if isinstance(outcome, Outcome) else outcome_of(outcome)
-    partners = Partners(design.cohort, linkage, linkage.links)
+    outcome = outcome if isinstance(outcome, VariableValues) else outcome_of(outcome)
+    partners = Partners(design.cohort, matches_from(linkage, design.cohort))
     return draw_sample(partners, design, weighting, outcome, baselines, settings, known)
 
 

@@ -17,7 +17,7 @@ from linkcausal.effects.stopping.link_sets import RankedLinks
 from linkcausal.effects.stopping.path import ThresholdPath
 from linkcausal.effects.stopping.subclassification import subclass_effects
 from linkcausal.linkage.linked import Linked
-from linkcausal.outcomes.model import Outcome
+from linkcausal.outcomes.model import VariableValues
 from linkcausal.problems import Notice, by_level
 from linkcausal.study.settings import Study
 from linkcausal.tables.model import Cohort, Guess, LogEntry, Table
@@ -69,7 +69,7 @@ class Analysis:
         return self.effect.sample
 
     @property
-    def outcome(self) -> Outcome:
+    def outcome(self) -> VariableValues:
         return self.sample.outcome
 
     @property
@@ -93,7 +93,7 @@ class Analysis:
         return any(effect.pending for effect in self.effects)
 
     @property
-    def _variables(self) -> tuple[Cohort | Outcome, ...]:
+    def _variables(self) -> tuple[Cohort | VariableValues, ...]:
         outcomes = (effect.sample.outcome for effect in self.effects)
         return (self.design.cohort, *outcomes, *self.sample.baselines.recipes)
 

@@ -1,6 +1,6 @@
 """What the engine tells the analyst: errors that stop a run, and warnings that do not."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal, get_args
@@ -66,7 +66,7 @@ class InputError(Exception):
 
 @dataclass(frozen=True)
 class Notice:
-    """A named warning that says what to do. It goes into reports, so it quotes no identifier's value.
+    """One occurrence of a `Check`. It goes into reports, so it quotes no identifier's value.
 
     Counts of records go in `counts`, and `text` has `{n}` for each in turn, so that a report can hide
     small ones. `text` names no key of the study file. Nothing may branch on `code` or `text`.
@@ -84,6 +84,8 @@ class Notice:
     values: tuple[str, ...] = ()
     cause: str = ""
     """Notices with the same cause are folded under the gravest."""
+    column: str = ""
+    """For a reader's warning about one column, which applies only to studies that use that column."""
 
     @property
     def message(self) -> str:
@@ -95,6 +97,58 @@ class Notice:
         for count in self.counts:
             text = text.replace("{n}", count_text(count), 1)
         return text
+
+
+CheckStage = Literal["reading", "cohort", "variables", "fields", "linkage", "design", "estimates"]
+
+
+@dataclass(frozen=True, eq=False)
+class Check:
+    """A warning that LinkCausal can give, declared once, beside the code that tests for it.
+
+    The table in docs/warnings.md is made from these. A code that has been released keeps its meaning.
+    """
+
+    code: str
+    level: Level
+    """The gravest level at which it is given."""
+    stage: CheckStage
+    meaning: str
+    """One sentence for the docs."""
+    wording: str | Mapping[str, str]
+    """The text, or several by name. `{n}` stands for each count in turn, and `{name}` for other words."""
+    _: KW_ONLY
+    setting: Setting = ()
+    fixes: tuple[Fix, ...] = ()
+    cause: str = ""
+
+    def notice(
+        self,
+        *counts: int,
+        wording: str = "",
+        level: Level | None = None,
+        setting: Setting | None = None,
+        fixes: Iterable[Fix] | None = None,
+        values: tuple[str, ...] = (),
+        cause: str | None = None,
+        about_column: str = "",
+        **words: object,
+    ) -> Notice:
+        """The warning, with its counts and words filled in. Other arguments replace what was declared."""
+        template = self.wording if isinstance(self.wording, str) else self.wording[wording]
+        if level is not None and LEVELS.index(level) < LEVELS.index(self.level):
+            raise ValueError(f"{self.code} is declared as at most {self.level}.")
+        return Notice(
+            self.code,
+            template.format(n="{n}", **words),
+            counts,
+            level=level or self.level,
+            setting=self.setting if setting is None else setting,
+            fixes=self.fixes if fixes is None else tuple(fixes),
+            values=values,
+            cause=self.cause if cause is None else cause,
+            column=about_column,
+        )
 
 
 def by_level(notices: Iterable[Notice]) -> tuple[Notice, ...]:

@@ -30,7 +30,7 @@ class _Warns(Protocol):
 
 def first_unfinished(workspace: Workspace) -> str:
     found, study = statuses(workspace), workspace.document.study
-    alone = study.linkage.fields and links_only(study)
+    alone = study.file_b.linkage.fields and links_only(study)
     steps = ("files", "fields") if alone else ("files", "treatment", "outcome", "fields")
     unfinished = (key for key in steps if found[key].state not in ("done", "serious"))
     return next(unfinished, "links" if alone else "results")
@@ -94,8 +94,8 @@ def _lacking(workspace: Workspace, stage: Stage) -> str:
         (not study.file_a.path, ("linkage", "design", "results"), "File A"),
         (not study.file_b.path, ("linkage", "results"), "File B"),
         (not study.file_a.treatment, ("design", "results"), "a treatment"),
-        (not study.recipes, ("results",), "an outcome"),
-        (not study.linkage.fields, ("linkage", "results"), "fields"),
+        (not study.variables("outcomes"), ("results",), "an outcome"),
+        (not study.file_b.linkage.fields, ("linkage", "results"), "fields"),
     ):
         if missing and stage in stages:
             return f"Needs {what}"
@@ -112,7 +112,7 @@ def _files(workspace: Workspace) -> Status:
     for section, stamp in zip(SECTIONS, workspace.stages.stamps, strict=True):
         source = source_of(study, section)
         if source.path and stamp is None:
-            return Status("failed", f"{source.TITLE} not found", f"{source.path} is not there.")
+            return Status("failed", f"{source.title} not found", f"{source.path} is not there.")
     if problems := tuple(problem for each in inspection.tables.values() for problem in each.problems):
         return _stopped(problems)
     if not (study.file_a.path and study.file_b.path):
@@ -148,12 +148,12 @@ def _outcome(workspace: Workspace) -> Status:
     study = workspace.document.study
     if not study.file_b.path:
         return Status("blocked", "Needs File B")
-    if not study.recipes:
+    if not study.variables("outcomes"):
         return Status("open", "None chosen yet", "Linking alone needs no outcome.")
     preview = workspace.inspection.outcome.value
     if problems := (*outcome_problems(study), *(preview.problems if preview else ())):
         return _stopped(problems)
-    return Status("done", ", ".join(each.name for each in study.recipes))
+    return Status("done", ", ".join(each.name for each in study.variables("outcomes")))
 
 
 def _fields(workspace: Workspace) -> Status:
@@ -161,11 +161,11 @@ def _fields(workspace: Workspace) -> Status:
     missing = blockers(study, "linkage")
     if not (study.file_a.path and study.file_b.path):
         return Status("blocked", _lacking(workspace, "linkage"), _why(missing))
-    if not study.linkage.fields:
+    if not study.file_b.linkage.fields:
         return Status("open", "None chosen yet", _why(missing))
     if problems := (*missing, *inspection.identifiers.problems, *inspection.passes.problems):
         return _stopped(problems)
-    return Status("done", counted(len(study.linkage.fields), "field"))
+    return Status("done", counted(len(study.file_b.linkage.fields), "field"))
 
 
 def _stage(workspace: Workspace, stage: Stage, done: str) -> Status:

@@ -96,7 +96,7 @@ class StudyFiles(QObject):
                 answer = self._workspace.dialogs.ask(
                     "Replace a file", f"Use {path.name} as which file?", answers
                 )
-                empty = [each for each in SECTIONS if answer == source_of(study, each).TITLE]
+                empty = [each for each in SECTIONS if answer == source_of(study, each).title]
             if empty:
                 self._document.edit(with_file(study, empty[0], path))
                 self._workspace.page_requested.emit("files")

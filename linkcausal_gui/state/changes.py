@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from linkcausal.problems import Setting
-from linkcausal.study.settings import ColumnReading, Field, FileA, FileB, Method, Study
+from linkcausal.study.settings import ColumnReading, Field, FileA, Method, Source, Study
 from linkcausal.study.storage import change_setting
 from linkcausal_gui.state.inspection import LAYOUT, source_of
 
@@ -29,7 +29,9 @@ def with_file(study: Study, section: str, path: Path) -> Study:
 
 def with_files_swapped(study: Study) -> Study:
     """For files that have no roles yet."""
-    return replace(study, file_a=FileA(study.file_b.path), file_b=FileB(study.file_a.path))
+    return replace(study, file_a=FileA(study.file_b.path)).with_source(
+        Source(study.file_a.path), linkage=study.file_b.linkage
+    )
 
 
 def with_guesses(study: Study, guesses: Iterable["Guess"]) -> Study:
@@ -68,32 +70,38 @@ def with_covariates(study: Study, names: Sequence[str]) -> Study:
 def with_outcome(study: Study, name: str | None) -> Study:
     if name == study.file_b.outcome:
         return study
-    return replace(study, file_b=replace(study.file_b, outcome=name, event=None))
+    return study.with_source(study.file_b, outcome=name, event=None)
 
 
 def with_method(study: Study, method: Method) -> Study:
     """Each method has its own scale of scores, so a minimum score does not carry over."""
-    if method == study.linkage.method:
+    if method == study.file_b.linkage.method:
         return study
-    return replace(study, linkage=replace(study.linkage, method=method, minimum_score=None))
+    return study.with_source(
+        study.file_b, linkage=replace(study.file_b.linkage, method=method, minimum_score=None)
+    )
 
 
 def with_passes(study: Study, passes: Iterable[Iterable[str]]) -> Study:
     """With no pass left, blocking is automatic."""
     kept = tuple(names for each in passes if (names := tuple(dict.fromkeys(each))))
-    return replace(study, linkage=replace(study.linkage, blocking=kept or None))
+    return study.with_source(study.file_b, linkage=replace(study.file_b.linkage, blocking=kept or None))
 
 
 def with_fields(study: Study, fields: Sequence[Field], rename: Callable[[str], str] = str) -> Study:
     """Blocking passes lose the fields that have gone."""
     known = {key for field in fields for key in field.blocking_keys}
-    passes = [[key for key in map(rename, each) if key in known] for each in study.linkage.blocking or ()]
-    return with_passes(replace(study, linkage=replace(study.linkage, fields=tuple(fields))), passes)
+    passes = [
+        [key for key in map(rename, each) if key in known] for each in study.file_b.linkage.blocking or ()
+    ]
+    return with_passes(
+        study.with_source(study.file_b, linkage=replace(study.file_b.linkage, fields=tuple(fields))), passes
+    )
 
 
 def with_field(study: Study, place: int, field: Field) -> Study:
     """Put a field in another's place. Blocking follows its name, and settings of another kind go."""
-    fields = list(study.linkage.fields)
+    fields = list(study.file_b.linkage.fields)
     old = fields.pop(place)
     if field.compare != old.compare:
         field = Field(field.name, field.compare, field.a, field.b, m=field.m, u=field.u)
@@ -119,6 +127,6 @@ def with_level(study: Study, field: str, level: str, key: str, value: object) ->
     study = change_setting(study, ("linkage", "fields", field, "levels", level, key), value)
     fields = [
         replace(each, levels=tuple(own for own in each.levels if own.m or own.u))
-        for each in study.linkage.fields
+        for each in study.file_b.linkage.fields
     ]
-    return replace(study, linkage=replace(study.linkage, fields=tuple(fields)))
+    return study.with_source(study.file_b, linkage=replace(study.file_b.linkage, fields=tuple(fields)))

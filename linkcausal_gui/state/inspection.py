@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 
 from linkcausal.problems import InputError, Problem
 from linkcausal.progress import Progress
-from linkcausal.study.settings import Condition, Source, Study
+from linkcausal.study.settings import Condition, DataFile, Study
 from linkcausal.study.stages import (
     blockers,
     cohort_key,
@@ -26,7 +26,7 @@ from linkcausal_gui.state.tasks import Tasks
 if TYPE_CHECKING:
     from linkcausal.design.weighting import Weighting
     from linkcausal.linkage.links import BlockingPass
-    from linkcausal.outcomes.model import Outcome
+    from linkcausal.outcomes.model import VariableValues
     from linkcausal.pipeline.preview import ConditionCount, OutcomesPreview
     from linkcausal.pipeline.proposal import Survey
     from linkcausal.tables.model import Cohort, Guess, Identifiers, Table
@@ -42,7 +42,7 @@ _OF_FILE_B = ("files", "outcome", "fields")
 """A tick on the Treatment page must not set off a pass through a large register."""
 
 
-def source_of(study: Study, section: str) -> Source:
+def source_of(study: Study, section: str) -> DataFile:
     return study.file_a if section == "file_a" else study.file_b
 
 
@@ -120,7 +120,7 @@ class Inspection(QObject):
 
     def guesses(self) -> list["Guess"]:
         """How the files, and the columns in use, are being read. Only from results that are current."""
-        parts: list[Table | Identifiers | Cohort | Outcome | OutcomesPreview | None] = [
+        parts: list[Table | Identifiers | Cohort | VariableValues | OutcomesPreview | None] = [
             *(each.value for each in self.tables.values()),
             *(self.identifiers.value, self.cohort.value, self.outcome.value),
         ]
@@ -150,7 +150,7 @@ class Inspection(QObject):
     def _update_roles(self, study: Study) -> None:
         a, b = (self.tables[each].value for each in SECTIONS)
         file_a, file_b = study.file_a, study.file_b
-        in_a, in_b = columns_of(study.linkage.fields)
+        in_a, in_b = columns_of(study.file_b.linkage.fields)
         ready = a and not blockers(study, "design")
         key: Hashable = ready and (a, cohort_key(study), in_a, file_a.repeats)
         self._keep(self.cohort, key, partial(work.cohort, a, study))
@@ -164,11 +164,11 @@ class Inspection(QObject):
         of_recipes = tuple(each for recipe in (*study.outcomes, *study.baselines) for each in recipe.where)
         for source, table, tests in ((file_a, a, file_a.where), (file_b, b, of_recipes)):
             key = table and tests and (table, reading_key(source, (each.column for each in tests)), tests)
-            self._keep(self.conditions[source.SECTION], key, partial(work.conditions, table, source, tests))
+            self._keep(self.conditions[source.name], key, partial(work.conditions, table, source, tests))
 
     def _update_fields(self, study: Study) -> None:
         a, b = (self.tables[each].value for each in SECTIONS)
-        files, linkage = (a, b, study.file_a, study.file_b), study.linkage
+        files, linkage = (a, b, study.file_a, study.file_b), study.file_b.linkage
         self._keep(self.suggestions, a and b and files, partial(work.suggestions, a, b, study), ("fields",))
         fields = compared(linkage.fields)
         in_a, in_b = columns_of(fields)

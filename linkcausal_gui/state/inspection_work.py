@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from linkcausal.progress import Progress
-from linkcausal.study.settings import CausalSettings, Condition, Source, Study
+from linkcausal.study.settings import CausalSettings, Condition, DataFile, Study
 
 if TYPE_CHECKING:
     from linkcausal.design.subclasses import Design
@@ -17,13 +17,13 @@ if TYPE_CHECKING:
     from linkcausal.tables.suggest.profile import ColumnProfile
 
 
-def read(source: Source, progress: Progress) -> "Table":
+def read(source: DataFile, progress: Progress) -> "Table":
     from linkcausal.tables.reading.read import read_table
 
     return read_table(source, None, progress)
 
 
-def profile(table: "Table | None", source: Source, progress: Progress) -> tuple["ColumnProfile", ...]:
+def profile(table: "Table | None", source: DataFile, progress: Progress) -> tuple["ColumnProfile", ...]:
     from linkcausal.tables.suggest.profile import profile_table
 
     assert table
@@ -43,7 +43,7 @@ def survey(
     from linkcausal.pipeline.proposal import survey_file
 
     assert table
-    return survey_file(table, study.file_b, study.linkage.fields, profiles, progress)
+    return survey_file(table, study.file_b, study.file_b.linkage.fields, profiles, progress)
 
 
 def outcome(
@@ -56,7 +56,7 @@ def outcome(
 
 
 def conditions(
-    table: "Table | None", source: Source, conditions: tuple[Condition, ...], progress: Progress
+    table: "Table | None", source: DataFile, conditions: tuple[Condition, ...], progress: Progress
 ) -> dict[Condition, "ConditionCount"]:
     from linkcausal.pipeline.preview import count_conditions
 
@@ -84,7 +84,7 @@ def passes(cleaned: "Identifiers | None", study: Study, progress: Progress) -> t
     from linkcausal.linkage.candidates.blocking import plan_blocking
 
     assert cleaned
-    return plan_blocking(cleaned, study.linkage, progress)
+    return plan_blocking(cleaned, study.file_b.linkage, progress)
 
 
 def weighting(design: "Design | None", causal: CausalSettings, progress: Progress) -> "Weighting":

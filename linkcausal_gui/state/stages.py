@@ -40,7 +40,7 @@ def file_stamp(path: Path | None) -> Hashable:
 
 def links_only(study: Study) -> bool:
     """With neither a treatment nor an outcome, the job is to link the files and save the links."""
-    return not (study.file_a.treatment or study.recipes)
+    return not (study.file_a.treatment or study.variables("outcomes"))
 
 
 class Result(Generic[T]):
@@ -78,7 +78,7 @@ class _Lane:
         return Pipeline()
 
     def run(self, stage: Stage, study: Study, quick: bool, progress: Progress) -> object:
-        if stage != "linkage" or study.linkage.one_to_one:
+        if stage != "linkage" or study.file_b.linkage.one_to_one:
             FOR_ANALYSIS.load(progress)
         pipeline = self.pipeline
         methods: dict[Stage, Callable[[Study, Progress], object]] = {

@@ -170,7 +170,7 @@ class FileNeeded(QWidget):
     def __init__(self, workspace: Workspace, *sections: str) -> None:
         super().__init__()
         self._tables = [workspace.inspection.tables[each] for each in sections]
-        titles = " and ".join(source_of(workspace.document.study, each).TITLE for each in sections)
+        titles = " and ".join(source_of(workspace.document.study, each).title for each in sections)
         text = label(f"{titles} must be read first.")
         back = button("Go to Files", partial(workspace.page_requested.emit, "files"))
         self.setLayout(column(panel(row(text, back, grow=text), "info", (12, 6))))

@@ -9,9 +9,10 @@ from scipy.special import expit
 from linkcausal.design.weighting import Weigher
 from linkcausal.effects.partners import Partners
 from linkcausal.effects.sample import NO_BASELINES, draw_sample
+from linkcausal.linkage.matches import matches_of
 from linkcausal.pipeline.stages import Pipeline
 from linkcausal.simulation.people import generate_files
-from linkcausal.study.settings import CausalSettings, Field, FileA, FileB, LinkageSettings, Study
+from linkcausal.study.settings import CausalSettings, Field, FileA, LinkageSettings, Source, Study
 from tests.builders import cohort_of, design_of, linkage_of, outcome_of, sample_of
 
 NAMES = (
@@ -37,7 +38,9 @@ class Files:
 
 def link_files(size_a, size_b, shared, fields, seed):
     a, b = generate_files(size_a, size_b, shared, seed=seed, error_rate=0.25, missing_rate=0.0)
-    linked = Pipeline(a, b, threads=1).linked(Study(FileA(), FileB(), LinkageSettings(fields=fields)))
+    linked = Pipeline(a, b, threads=1).linked(
+        Study(FileA(), sources=(Source(linkage=LinkageSettings(fields=fields)),))
+    )
     person_b = b.true_id.map(dict(zip(a.true_id, range(size_a), strict=True)))
     strangers = person_b.isna().to_numpy()
     person_b = np.where(strangers, size_a + np.cumsum(strangers) - 1, person_b).astype(int)
@@ -98,7 +101,10 @@ def draw_study(model, files, rng, primary=None):
         outcome_of(y[files.person_b], binary),
         partial(Weigher(design.cohort, "auto").weighting, "ate"),
     )
-    partners, settings = Partners.of(design.cohort, files.linked), CausalSettings(primary)
+    partners, settings = (
+        Partners(design.cohort, matches_of(files.linked, design.cohort.arm_of_row)),
+        CausalSettings(primary),
+    )
     sample = draw_sample(partners, design, weighting, outcome, NO_BASELINES, settings, "all-agree")
     exact = linkage_of(np.full(size, 60), np.ones(size))
     perfect = sample_of(exact, design, outcome_of(np.where(files.in_b, y, np.nan)[:size], binary))

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from linkcausal.effects.measures import RISK_RATIO
 from linkcausal.pipeline.stages import Pipeline
-from linkcausal.study.settings import CausalSettings, FileA, FileB, LinkageSettings, OutcomeRecipe, Study
+from linkcausal.study.settings import CausalSettings, FileA, LinkageSettings, Source, Study, Variable
 from tests.builders import outcome_of
 from tests.effects.studies import estimate, exact_sample
 from tests.linkage.people.admissions import USUAL, admissions, fields, population
@@ -50,10 +50,9 @@ def draw_files(people, rates, effect, seed, size=COHORT, strangers=STRANGERS):
 def study_of(names, **causal):
     return Study(
         FileA(treatment="arm", covariates=("age", "frail")),
-        FileB(lists="events"),
-        LinkageSettings(fields=fields(names)),
-        CausalSettings(**causal),
-        outcomes=(OutcomeRecipe("died", "any"),),
+        sources=(Source(lists="events", linkage=LinkageSettings(fields=fields(names))),),
+        causal=CausalSettings(**causal),
+        outcomes=(Variable("died", "any"),),
     )
 
 

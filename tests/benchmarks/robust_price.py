@@ -14,7 +14,7 @@ from linkcausal.pipeline.stages import Pipeline
 from linkcausal.simulation.register import load_register
 from linkcausal.simulation.settings import PAPER_SCENARIOS, SCENARIOS, LabSettings
 from linkcausal.simulation.world import draw_world
-from linkcausal.study.settings import OutcomeRecipe
+from linkcausal.study.settings import Variable
 
 LINEAR = {name: SCENARIOS[name] for name in PAPER_SCENARIOS if SCENARIOS[name].slopes}
 NEW = {
@@ -30,7 +30,7 @@ NEW = {
 def main(runs="300", method="em"):
     settings = LabSettings(method=method, regression=True, models="auto")
     register, study = load_register(settings), settings.study
-    recipes = tuple(OutcomeRecipe(name, column=name) for name in LINEAR)
+    recipes = tuple(Variable(name, column=name) for name in LINEAR)
     study = replace(study, outcomes=recipes, causal=replace(study.causal, primary="etsr"))
     errors, warned, counts = [], [], Counter()
     for run in range(int(runs)):

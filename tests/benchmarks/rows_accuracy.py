@@ -9,7 +9,7 @@ import sys
 import numpy as np
 
 from linkcausal.pipeline.stages import Pipeline
-from linkcausal.study.settings import CausalSettings, FileA, FileB, LinkageSettings, OutcomeRecipe, Study
+from linkcausal.study.settings import CausalSettings, FileA, LinkageSettings, Source, Study, Variable
 from tests.linkage.people.admissions import USUAL, admissions, fields, gathered, population, row_shares
 
 COHORT, PEOPLE = 1500, 5000
@@ -30,10 +30,9 @@ def trial(names, errors, seed):
     stays = admissions(people[(people.index >= COHORT) | (rng.random(PEOPLE) < 0.4)], seed, **errors)
     study = Study(
         FileA(treatment="treated"),
-        FileB(lists="events", rows="several"),
-        LinkageSettings(fields=fields(names)),
-        CausalSettings(models="linear"),
-        outcomes=(OutcomeRecipe("admissions", "count"),),
+        sources=(Source(lists="events", rows="several", linkage=LinkageSettings(fields=fields(names))),),
+        causal=CausalSettings(models="linear"),
+        outcomes=(Variable("admissions", "count"),),
     )
     arms = Pipeline(cohort, stays).analysis(study).effect.leading.arms
     found = np.where(cohort["treated"], arms.treated, arms.control).sum()

@@ -145,7 +145,7 @@ class Tour:
         for at in range(20):
             self.click("Match" if at % 2 else "Not a match")
             yield from self.pause(0.2)
-        assert len(self.workspace.document.study.reviews[0].decisions) == 20
+        assert len(self.workspace.document.study.file_b.reviews[0].decisions) == 20
 
     def drag_break(self):
         view, document = self.window.pages["design"].subclasses.scores, self.workspace.document

@@ -6,7 +6,7 @@ import numpy as np
 
 from linkcausal.effects.effect import run_estimator
 from linkcausal.effects.registry import estimator_named
-from linkcausal.outcomes.model import FollowUp, Outcome, PairValues
+from linkcausal.outcomes.model import FollowUp, PairValues, VariableValues
 from linkcausal.study.settings import StoppingSettings
 from tests.builders import design_of, linkage_of, sample_of
 
@@ -33,10 +33,10 @@ def timed(days, is_event, followed, horizon):
         return PairValues((seen & is_event[rows_b]).astype(float), np.where(seen, days[rows_b], np.inf))
 
     follow_up = FollowUp(followed, horizon, not is_event.all())
-    return Outcome("b.csv", "y", True, np.arange(len(days)), of, follow_up=follow_up)
+    return VariableValues("b.csv", "y", True, np.arange(len(days)), of, follow_up=follow_up)
 
 
 def shuffled(cohort, order):
     extra = {name: getattr(cohort, name) for name in ("weights", "clusters")}
     extra = {name: values[order] for name, values in extra.items() if values is not None}
-    return replace(cohort, treated=cohort.treated[order], matrix=cohort.matrix[order], **extra)
+    return replace(cohort, arm=cohort.arm[order], matrix=cohort.matrix[order], **extra)

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from linkcausal.simulation.people import generate_files
-from linkcausal.study.settings import Field, FileA, FileB, LinkageSettings, Study
+from linkcausal.study.settings import Field, FileA, LinkageSettings, Source, Study
 
 OUTCOME = "secret_outcome"
 FIELDS = (Field("first_name", "name"), Field("last_name", "name"), Field("birth_year", "exact"))
@@ -24,13 +24,14 @@ def _texts():
     return a.to_csv(index=False), b.assign(**{OUTCOME: outcome[in_b]}).to_csv(index=False)
 
 
-def small_study(folder, **changes):
+def small_study(folder, linkage=None, **changes):
     for name, text in zip(("a.csv", "b.csv"), _texts(), strict=True):
         (folder / name).write_text(text, encoding="utf-8")
     study = Study(
         FileA(folder / "a.csv", treatment="treated", covariates=("age", "weight")),
-        FileB(folder / "b.csv", outcome=OUTCOME),
-        LinkageSettings(fields=FIELDS),
+        sources=(
+            Source(folder / "b.csv", outcome=OUTCOME, linkage=linkage or LinkageSettings(fields=FIELDS)),
+        ),
     )
     return replace(study, **changes)
 

@@ -92,7 +92,7 @@ def test_a_messy_cohort_reaches_a_saved_report_in_25_clicks(app, tmp_path):
     app.mark("Outcome", "ev")
     app.click("Next")
     assert {
-        (each.compare, each.columns_a, frozenset(each.columns_b)) for each in app.study.linkage.fields
+        (each.compare, each.columns_a, frozenset(each.columns_b)) for each in app.study.file_b.linkage.fields
     } == {
         ("name", ("PATIENT",), frozenset({"v1", "v2"})),
         ("date", ("BORN_ON",), frozenset({"v3"})),

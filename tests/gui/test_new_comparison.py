@@ -48,7 +48,7 @@ def test_the_fields_page_offers_and_explains_it(study, app):
     app.load(load_study(study)).go("fields")
     app.choose("Comparison of field 1", "Exact")
     app.choose("Comparison of field 1", "Either way round")
-    assert app.study.linkage.fields[0].compare == "backwards"
+    assert app.study.file_b.linkage.fields[0].compare == "backwards"
     app.click("Options of field 1")
     assert "Allows a value to be written backwards." in app.text()
 

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QTabBar, QWidget
 
 from linkcausal import cli
 from linkcausal.study.settings import Study
+from linkcausal.study.short_form import long_setting
 from linkcausal_gui.pages.registry import STEPS
 from linkcausal_gui.shell.help_window import anchor, help_pages
 from linkcausal_gui.widgets.messages import Explanation
@@ -32,7 +33,7 @@ def test_from_an_empty_window_to_the_numbers_of_the_command_line(new_window, tmp
     app.mark("Outcome", "earnings")
     app.click("Next")
     assert "Suggested from" in app.text()
-    assert {"first_name", "last_name", "postcode"} <= {each.name for each in app.study.linkage.fields}
+    assert {"first_name", "last_name", "postcode"} <= {each.name for each in app.study.file_b.linkage.fields}
     for _ in range(3):
         app.click("Next")
     assert [app.status(key)[0] for key in list(STEPS)[1:8]] == ["done"] * 7
@@ -53,7 +54,7 @@ def test_from_an_empty_window_to_the_numbers_of_the_command_line(new_window, tmp
     again.click(f"Open {tmp_path / 'study.toml'}")
     assert again.window.current == "results"
     assert figures(again) == seen
-    assert again.study.linkage == app.study.linkage
+    assert again.study.file_b.linkage == app.study.file_b.linkage
     assert not again.document.dirty
     again.click("Save the study")
     assert (tmp_path / "study.toml").read_text(encoding="utf-8") == saved
@@ -107,7 +108,8 @@ def test_every_page_fits_and_can_be_worked_and_every_setting_has_a_widget(app, t
 
     widgets = app.window.findChildren(QWidget)
     offered = {key for each in widgets for key in (each.property("settings") or "").split()}
-    assert offered == set(keys_of(Study))
+    in_full = {".".join(long_setting(tuple(key.split(".")))) for key in offered}
+    assert {key.replace("sources.file_b", "sources") for key in in_full} == set(keys_of(Study))
 
     topics = {step.help for step in STEPS.values()}
     app.workspace.help_requested.disconnect()

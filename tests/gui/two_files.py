@@ -3,7 +3,7 @@
 import numpy as np
 
 from linkcausal.simulation.people import generate_files
-from linkcausal.study.settings import Field, FileA, FileB, LinkageSettings, Study
+from linkcausal.study.settings import Field, FileA, LinkageSettings, Source, Study
 
 FIELDS = (
     Field("first_name", "name"),
@@ -31,6 +31,5 @@ def small_study(folder, *sizes, **linkage):
     a, b = write_files(folder, *sizes)
     return Study(
         FileA(a, treatment="programme", covariates=("income",)),
-        FileB(b, outcome="earnings"),
-        LinkageSettings(fields=FIELDS, **linkage),
+        sources=(Source(b, outcome="earnings", linkage=LinkageSettings(fields=FIELDS, **linkage)),),
     )

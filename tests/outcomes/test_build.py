@@ -17,11 +17,11 @@ from linkcausal.study.settings import (
     Condition,
     Field,
     FileA,
-    FileB,
     LinkageSettings,
-    OutcomeRecipe,
+    Source,
     Study,
     Take,
+    Variable,
 )
 from linkcausal.study.stages import blockers
 from linkcausal.study.storage import change_setting
@@ -33,8 +33,16 @@ UNTIL = 1000
 HEART = (Condition("cause", starts_with=("I2",)),)
 STUDY = Study(
     FileA(treatment="w", start="start", end="end"),
-    FileB(lists="events", rows="several", person="pid", date="when", until=date(2017, 9, 27)),
-    LinkageSettings(fields=(Field("id", "exact"),)),
+    sources=(
+        Source(
+            lists="events",
+            rows="several",
+            person="pid",
+            date="when",
+            until=date(2017, 9, 27),
+            linkage=LinkageSettings(fields=(Field("id", "exact"),)),
+        ),
+    ),
 )
 
 
@@ -84,12 +92,12 @@ def by_hand(recipe, person, rows):
 @pytest.mark.parametrize(
     "recipe",
     [
-        OutcomeRecipe("y", "any", days=(0, 300)),
-        OutcomeRecipe("y", "count", days=(30, 700)),
-        OutcomeRecipe("y", "count"),
-        OutcomeRecipe("y", "time", days=(0, 600)),
-        OutcomeRecipe("y", "time", days=(0, 600), competing=True),
-        *(OutcomeRecipe("y", take, "cost", days=(-50, 400)) for take in ("sum", "mean", "first", "last")),
+        Variable("y", "any", days=(0, 300)),
+        Variable("y", "count", days=(30, 700)),
+        Variable("y", "count"),
+        Variable("y", "time", days=(0, 600)),
+        Variable("y", "time", days=(0, 600), competing=True),
+        *(Variable("y", take, "cost", days=(-50, 400)) for take in ("sum", "mean", "first", "last")),
     ],
     ids=lambda recipe: recipe.take,
 )
@@ -118,7 +126,7 @@ def test_row_order_changes_no_value():
     a, b = files(3)
     b["cost"] /= 7
     b["when"] = dated(b.day.to_numpy() // 100 * 100)
-    recipes = [OutcomeRecipe(take, take, "cost") for take in ("sum", "mean", "first", "last")]
+    recipes = [Variable(take, take, "cost") for take in ("sum", "mean", "first", "last")]
     results = []
     for rows in (b, b.sample(frac=1, random_state=0).reset_index(drop=True)):
         outcomes = built(a, rows, *recipes)
@@ -130,12 +138,14 @@ def test_row_order_changes_no_value():
 def test_where_everyone_is_listed_an_empty_date_is_no_event():
     a = pd.DataFrame({"id": range(4), "w": [0, 1, 0, 1]})
     b = pd.DataFrame({"id": range(4), "died": ["2015-01-11", "", "9999-12-31", "2015-03-01"]})
-    study = replace(STUDY, file_a=FileA(treatment="w", start=date(2015, 1, 1)), file_b=FileB(date="died"))
-    time, ever = built(a, b, OutcomeRecipe("t", "time", days=(0, 30)), OutcomeRecipe("e", "any"), study=study)
+    study = replace(STUDY, file_a=FileA(treatment="w", start=date(2015, 1, 1))).with_source(
+        Source(date="died"), linkage=STUDY.file_b.linkage
+    )
+    time, ever = built(a, b, Variable("t", "time", days=(0, 30)), Variable("e", "any"), study=study)
     rows = np.arange(4)
     assert time.of(rows, rows).days.tolist() == [10, np.inf, np.inf, np.inf]
     assert ever.of(rows, rows).value.tolist() == [1, 0, 0, 1]
-    assert (time.absent, time.notices, ever.notices) == (None, (), ())
+    assert (time.no_row, time.notices, ever.notices) == ("unknown", (), ())
 
 
 def after(study, fix):
@@ -144,7 +154,7 @@ def after(study, fix):
 
 def test_a_horizon_beyond_the_data_is_refused_with_one_that_works():
     a, b = files(4)
-    study = replace(STUDY, outcomes=(OutcomeRecipe("death", "time", days=(0, 1825)),))
+    study = replace(STUDY, outcomes=(Variable("death", "time", days=(0, 1825)),))
     error = refusal(Variables(Store(a, b)).outcomes, study)
     assert "horizon beyond the data" in str(error) and "2017-09-27" in str(error)
     (outcome,) = Variables(Store(a, b)).outcomes(after(study, error.problems[0].fixes[0]))
@@ -153,7 +163,7 @@ def test_a_horizon_beyond_the_data_is_refused_with_one_that_works():
 
 def test_a_window_that_follow_up_does_not_cover_is_serious_and_each_fix_mends_it():
     a, b = files(5)
-    study = replace(STUDY, outcomes=(OutcomeRecipe("admitted", "any", days=(0, 700)),))
+    study = replace(STUDY, outcomes=(Variable("admitted", "any", days=(0, 700)),))
     ((notice,),) = (each.notices for each in Variables(Store(a, b)).outcomes(study))
     assert (notice.code, notice.level, len(notice.fixes)) == ("window-not-covered", "serious", 2)
     for fix in notice.fixes:
@@ -165,29 +175,25 @@ def test_a_window_that_follow_up_does_not_cover_is_serious_and_each_fix_mends_it
 def test_one_mistyped_year_does_not_stretch_follow_up():
     a, b = files(6)
     b.loc[0, "when"] = "2071-01-01"
-    study = replace(STUDY, file_b=replace(STUDY.file_b, until=None))
-    assert "beyond the data" in str(
-        refusal(built, a, b, OutcomeRecipe("t", "time", days=(0, 1825)), study=study)
-    )
-    assert "stray-late-dates" in codes_of(
-        built(a, b, OutcomeRecipe("t", "time", days=(0, 300)), study=study)[0]
-    )
+    study = STUDY.with_source(STUDY.file_b, until=None)
+    assert "beyond the data" in str(refusal(built, a, b, Variable("t", "time", days=(0, 1825)), study=study))
+    assert "stray-late-dates" in codes_of(built(a, b, Variable("t", "time", days=(0, 300)), study=study)[0])
 
 
 def test_a_value_that_differs_between_a_persons_rows_is_asked_about():
     a, b = files(7)
-    study = replace(STUDY, file_b=replace(STUDY.file_b, lists="everyone", outcome="cost"))
+    study = STUDY.with_source(STUDY.file_b, lists="everyone", outcome="cost")
     error = refusal(Variables(Store(a, b)).outcomes, study)
     fixed = after(study, error.problems[0].fixes[0])
-    assert fixed.recipes == (OutcomeRecipe("cost", "mean", "cost"),)
+    assert fixed.variables("outcomes") == (Variable("cost", "mean", "cost"),)
     assert Variables(Store(a, b)).outcomes(fixed)[0].name == "cost"
 
 
 def test_a_baseline_may_not_reach_past_the_start():
     study = replace(
         STUDY,
-        outcomes=(OutcomeRecipe("y", "any"),),
-        baselines=(OutcomeRecipe("x", "count", days=(-365, 30)),),
+        outcomes=(Variable("y", "any"),),
+        baselines=(Variable("x", "count", days=(-365, 30)),),
     )
     (problem,) = blockers(study, "results", ["file_a", "file_b"])
     assert "reaches past the start" in problem.text
@@ -199,8 +205,10 @@ def test_dates_of_last_contact_are_not_passed_over_in_silence():
     b = pd.DataFrame(
         {"id": range(SIZE), "seen": dated(np.arange(SIZE) * 10), "status": ["dead", "alive"] * 30}
     )
-    study = replace(STUDY, file_a=FileA(treatment="w", start=date(2015, 1, 1)), file_b=FileB(date="seen"))
-    recipe = OutcomeRecipe("death", "time", days=(0, 500), where=(Condition("status", one_of=("dead",)),))
+    study = replace(STUDY, file_a=FileA(treatment="w", start=date(2015, 1, 1))).with_source(
+        Source(date="seen"), linkage=STUDY.file_b.linkage
+    )
+    recipe = Variable("death", "time", days=(0, 500), where=(Condition("status", one_of=("dead",)),))
     assert codes_of(built(a, b, recipe, study=study)[0]) == ["dates-of-last-contact"]
     for day in ("", "2020-01-01"):
         assert not built(a, b.assign(seen=b.seen.where(b.status == "dead", day)), recipe, study=study)[
@@ -210,9 +218,12 @@ def test_dates_of_last_contact_are_not_passed_over_in_silence():
 
 def test_a_column_that_says_died_in_every_row_asks_whether_the_file_is_a_register():
     a, b = files(8)
-    variables, study = Variables(Store(a, b.assign(died="Yes"))), replace(STUDY, file_b=FileB(outcome="died"))
+    variables, study = (
+        Variables(Store(a, b.assign(died="Yes"))),
+        STUDY.with_source(Source(outcome="died"), linkage=STUDY.file_b.linkage),
+    )
     (outcome,) = variables.outcomes(after(study, refusal(variables.outcomes, study).problems[0].fixes[0]))
-    assert (outcome.binary, outcome.absent) == (True, 0)
+    assert (outcome.binary, outcome.no_row) == (True, "zero")
 
 
 DATES = st.sampled_from(["", "2015-01-01", "2015-06", "2016", "2016-02-29", "1900-01-01"])
@@ -229,7 +240,7 @@ ROWS = st.lists(
     ROWS,
     st.sampled_from(get_args(Take)),
     st.sampled_from([None, (0, 1), (0, 400), (-400, -1)]),
-    st.builds(FileB, lists=st.sampled_from(["events", "everyone"]), person=st.sampled_from([None, "y"])),
+    st.builds(Source, lists=st.sampled_from(["events", "everyone"]), person=st.sampled_from([None, "y"])),
 )
 @settings(max_examples=80)
 def test_any_tiny_file_gives_values_or_a_clear_error(rows, take, days, file_b):
@@ -239,12 +250,18 @@ def test_any_tiny_file_gives_values_or_a_clear_error(rows, take, days, file_b):
     b = pd.DataFrame(rows, columns=["name", "born", "when", "y"]).assign(row=1)
     study = Study(
         FileA(treatment="w", start="start"),
-        replace(file_b, rows="several", date="when"),
-        LinkageSettings(fields=(Field("name", "name"), Field("born", "date"))),
+        sources=(
+            replace(
+                file_b,
+                rows="several",
+                date="when",
+                linkage=LinkageSettings(fields=(Field("name", "name"), Field("born", "date"))),
+            ),
+        ),
     )
     with suppress(InputError):
         (outcome,) = built(
-            a, b, OutcomeRecipe("o", take, "y" if take in COLUMN_TAKES else None, days=days), study=study
+            a, b, Variable("o", take, "y" if take in COLUMN_TAKES else None, days=days), study=study
         )
         found = outcome.of(np.zeros(len(outcome.people), int), outcome.people)
         assert (np.diff(outcome.people) > 0).all() and not np.isinf(found.value).any()

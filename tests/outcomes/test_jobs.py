@@ -12,10 +12,10 @@ from linkcausal.study.settings import (
     Condition,
     Field,
     FileA,
-    FileB,
     LinkageSettings,
-    OutcomeRecipe,
+    Source,
     Study,
+    Variable,
 )
 from linkcausal.study.storage import change_setting
 from tests.outcomes.jobs import earnings_files, register_files
@@ -26,13 +26,12 @@ FIELDS = (
     Field("dob", "date"),
     Field("postcode", "code"),
 )
-BASE = Study(linkage=LinkageSettings(fields=FIELDS), causal=CausalSettings(models="linear"))
+BASE = Study(
+    sources=(Source(linkage=LinkageSettings(fields=FIELDS)),), causal=CausalSettings(models="linear")
+)
 COHORT = FileA(treatment="statin", covariates=("diabetes",), start="entry_date")
-ADMITTED = replace(
-    BASE,
-    file_a=COHORT,
-    file_b=FileB(lists="events", rows="several", date="admit_date"),
-    outcomes=(OutcomeRecipe("admissions", "count"),),
+ADMITTED = replace(BASE, file_a=COHORT, outcomes=(Variable("admissions", "count"),)).with_source(
+    Source(lists="events", rows="several", date="admit_date"), linkage=BASE.file_b.linkage
 )
 TRAINING = FileA(treatment="programme", treated="on_the_job", control="none", covariates=("age",))
 
@@ -68,11 +67,11 @@ def test_a_death_register_taken_for_everyone_is_serious_until_the_outcome_is_dea
     cohort, deaths, *_ = register
     pipeline, study = (
         Pipeline(cohort, deaths),
-        replace(BASE, file_a=COHORT, file_b=FileB(outcome="age_at_death")),
+        replace(BASE, file_a=COHORT).with_source(Source(outcome="age_at_death"), linkage=BASE.file_b.linkage),
     )
     for code in ("looks-like-register", "only-those-with-events"):
         study = after(study, serious(pipeline.analysis(study))[code])
-    assert not serious(pipeline.analysis(study)) and study.recipes[0].take == "any"
+    assert not serious(pipeline.analysis(study)) and study.variables("outcomes")[0].take == "any"
 
 
 def test_a_register_with_opaque_names_is_doubted_and_a_survey_of_as_few_is_not(register):
@@ -81,7 +80,7 @@ def test_a_register_with_opaque_names_is_doubted_and_a_survey_of_as_few_is_not(r
         columns={"date_of_death": "v1", "age_at_death": "v2"}
     )
     survey = opaque.assign(v1=pd.Timestamp("2021-01-01") + pd.to_timedelta(opaque.index % 200, "D"))
-    study = replace(BASE, file_a=COHORT, file_b=FileB(outcome="v2"))
+    study = replace(BASE, file_a=COHORT).with_source(Source(outcome="v2"), linkage=BASE.file_b.linkage)
     for file_b, doubted in ((opaque, True), (survey, False)):
         assert (
             "looks-like-register" in {each.code for each in analyse(cohort, file_b, study).notices}
@@ -90,7 +89,13 @@ def test_a_register_with_opaque_names_is_doubted_and_a_survey_of_as_few_is_not(r
 
 def test_admissions_taken_for_one_row_of_everyone_are_serious(register):
     cohort, _, stays, _ = register
-    found = serious(analyse(cohort, stays, replace(BASE, file_a=COHORT, file_b=FileB(outcome="los_days"))))
+    found = serious(
+        analyse(
+            cohort,
+            stays,
+            replace(BASE, file_a=COHORT).with_source(Source(outcome="los_days"), linkage=BASE.file_b.linkage),
+        )
+    )
     assert {"repeated-people", "looks-like-register"} <= found.keys()
 
 
@@ -99,11 +104,8 @@ def test_a_file_of_everyone_with_empty_dates_is_no_register(register):
     everyone = cohort[:400].assign(
         date_of_death=(cohort["entry_date"] + pd.Timedelta(days=400)).where(cohort.index % 3 == 0)
     )
-    study = replace(
-        BASE,
-        file_a=COHORT,
-        file_b=FileB(date="date_of_death"),
-        outcomes=(OutcomeRecipe("death", "time", days=(0, 500)),),
+    study = replace(BASE, file_a=COHORT, outcomes=(Variable("death", "time", days=(0, 500)),)).with_source(
+        Source(date="date_of_death"), linkage=BASE.file_b.linkage
     )
     assert not {"looks-like-register", "repeated-people"} & {
         each.code for each in analyse(cohort, everyone, study).notices
@@ -113,7 +115,7 @@ def test_a_file_of_everyone_with_empty_dates_is_no_register(register):
 def test_rows_on_the_wrong_side_of_the_start_are_serious(register):
     cohort, _, stays, _ = register
     late = cohort.assign(entry_date=cohort["entry_date"] + pd.Timedelta(days=700))
-    pipeline, study = Pipeline(late, stays), replace(ADMITTED, baselines=(OutcomeRecipe("before", "any"),))
+    pipeline, study = Pipeline(late, stays), replace(ADMITTED, baselines=(Variable("before", "any"),))
     found = serious(pipeline.analysis(study))
     study = after(after(study, found["events-before-start"]), found["baseline-after-start"])
     assert not serious(pipeline.analysis(study))
@@ -122,8 +124,10 @@ def test_rows_on_the_wrong_side_of_the_start_are_serious(register):
 @pytest.mark.parametrize("one_to_one", [False, True])
 def test_file_a_twice_over_is_serious_and_one_of_each_gives_the_clean_result(one_to_one):
     training, panel = earnings_files(400)
-    late = (OutcomeRecipe("pay", "mean", "earnings", where=(Condition("year", 2019),)),)
-    study = replace(BASE, file_a=TRAINING, file_b=FileB(rows="several"), outcomes=late)
+    late = (Variable("pay", "mean", "earnings", where=(Condition("year", 2019),)),)
+    study = replace(BASE, file_a=TRAINING, outcomes=late).with_source(
+        Source(rows="several"), linkage=BASE.file_b.linkage
+    )
     study = change_setting(study, ("linkage", "one_to_one"), one_to_one)
     twice = Pipeline(pd.concat([training, training]).sample(frac=1, random_state=0), panel)
     mended = twice.analysis(after(study, serious(twice.analysis(study))["repeated-people"]))
@@ -138,7 +142,7 @@ def test_links_and_review_name_the_same_row_of_a_person_in_any_order(register):
     stays = stays.assign(patient=stays.groupby(["dob", "postcode"]).ngroup())
     # Each patient has a double with the same identifiers and another id.
     stays = pd.concat([stays, stays.assign(patient=stays["patient"] + 10_000)], ignore_index=True)
-    study = replace(ADMITTED, file_b=replace(ADMITTED.file_b, person="patient", keep=("los_days",)))
+    study = ADMITTED.with_source(ADMITTED.file_b, person="patient", keep=("los_days",))
     brought = []
     for rows in (stays, stays.sample(frac=1, random_state=2)):
         pipeline = Pipeline(cohort, rows)

@@ -20,9 +20,9 @@ from linkcausal.study.settings import (
     CausalSettings,
     Field,
     FileA,
-    FileB,
     LinkageSettings,
     ReportSettings,
+    Source,
     Study,
 )
 
@@ -52,9 +52,8 @@ def frames(size=213, unlinked=0, seed=0):
 def analyse(a, b, covariates=("x", "region"), treatment="w", outcome="y", file_a=None, **causal):
     study = Study(
         FileA(treatment=treatment, covariates=tuple(covariates), **(file_a or {})),
-        FileB(outcome=outcome),
-        BY_ID,
-        CausalSettings(**{"subclasses": 3, **causal}),
+        sources=(Source(outcome=outcome, linkage=BY_ID),),
+        causal=CausalSettings(**{"subclasses": 3, **causal}),
     )
     return Pipeline(a, b).analysis(study)
 

@@ -17,7 +17,7 @@ from linkcausal.simulation.settings import SCENARIOS, LabSettings
 from linkcausal.simulation.thresholds import box_plots, link_rates
 from linkcausal.simulation.trial import figures
 from linkcausal.simulation.world import draw_world
-from linkcausal.study.settings import FileB
+from linkcausal.study.settings import Source
 
 
 @pytest.fixture(scope="module")
@@ -87,7 +87,7 @@ def test_a_run_is_what_the_product_makes_of_its_files(small, regression):
     measures = {name: values[0] for name, values in simulate(settings).measures.items()}
     world = draw_world(load_register(settings), settings, 0)
     own, in_b = (traits.outcomes(SCENARIOS["large-effect"]) for traits in (world.a, world.b))
-    study = replace(settings.study, file_b=FileB(outcome="y"))
+    study = settings.study.with_source(Source(outcome="y"), linkage=settings.study.file_b.linkage)
     analysis = Pipeline(world.frame_a, world.frame_b.assign(y=in_b)).analysis(study)
     np.testing.assert_allclose(
         measures["estimates"][0, 1:], figures(analysis.estimates.values())[:-1], rtol=1e-9

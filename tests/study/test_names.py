@@ -6,12 +6,12 @@ import pytest
 from linkcausal.problems import InputError
 from linkcausal.study.names import with_names_following
 from linkcausal.study.recipes import with_new_recipe, with_recipe
-from linkcausal.study.settings import Condition, FileB, OutcomeRecipe, Study
+from linkcausal.study.settings import Condition, Source, Study, Variable
 from linkcausal.study.storage import change_setting
 
 DEATHS = Study(
-    file_b=FileB(Path("/data/extract.csv").absolute(), lists="events", date="when", person="nhs"),
-    outcomes=(OutcomeRecipe("death", "time"), OutcomeRecipe("my own", "any")),
+    sources=(Source(Path("/data/extract.csv").absolute(), lists="events", date="when", person="nhs"),),
+    outcomes=(Variable("death", "time"), Variable("my own", "any")),
 )
 
 
@@ -36,7 +36,7 @@ def test_an_automatic_name_follows_any_edit_and_the_analysts_own_stays(setting, 
 
 
 def test_a_copy_is_named_by_its_years_and_a_baseline_comes_before_them_all():
-    study = Study(file_b=FileB(rows="several", outcome="pay"))
+    study = Study(sources=(Source(rows="several", outcome="pay"),))
     study = with_recipe(study, "outcomes", 0, take="mean", where=(Condition("year", 2020, 2020),))
     study = with_new_recipe(study, "outcomes", study.outcomes[0])
     study = with_recipe(study, "outcomes", 1, where=(Condition("year", one_of=("2019",)),))

@@ -1,5 +1,4 @@
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -7,7 +6,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from linkcausal.problems import InputError
-from linkcausal.study.settings import ColumnReading, Field, FileA, LevelOverride, LinkageSettings, Study
+from linkcausal.study.settings import (
+    ColumnReading,
+    Field,
+    FileA,
+    LevelOverride,
+    LinkageSettings,
+    Source,
+    Study,
+)
 from linkcausal.study.stages import blockers, stage_key
 from linkcausal.study.storage import change_setting, load_study, save_study
 
@@ -24,10 +31,10 @@ def test_a_format_1_study_opens_whole(tmp_path):
     assert study.file_a.path == FORMAT_1.parent / "data" / "cohort.xlsx"
     assert study.file_a.columns == (ColumnReading("date of birth", ("99999999",), "dmy"),)
     assert (study.file_a.treated, study.file_b.missing) == ("2", ("-9", "refused"))
-    born = study.linkage.fields[1]
+    born = study.file_b.linkage.fields[1]
     assert (born.columns_a, born.columns_b) == (("date of birth",), ("year", "month", "day"))
-    assert study.linkage.fields[0].levels == (LevelOverride("exact", 0.9, 0.001),)
-    assert [each.match for each in study.reviews[0].decisions] == [True, False]
+    assert study.file_b.linkage.fields[0].levels == (LevelOverride("exact", 0.9, 0.001),)
+    assert [each.match for each in study.file_b.reviews[0].decisions] == [True, False]
     save_study(study, tmp_path / "again.toml")
     assert load_study(tmp_path / "again.toml") == study
 
@@ -39,7 +46,10 @@ names = st.text(st.characters(exclude_categories=["Cs"]), max_size=8)
 def test_any_names_survive_saving(tmp_path_factory, columns, share):
     fields = tuple(Field(name, "name", (name,), (*columns,), m=share) for name in columns)
     readings = tuple(ColumnReading(name, (name,)) for name in columns)
-    study = Study(FileA(covariates=(*columns,), columns=readings), linkage=LinkageSettings(fields=fields))
+    study = Study(
+        FileA(covariates=(*columns,), columns=readings),
+        sources=(Source(linkage=LinkageSettings(fields=fields)),),
+    )
     path = tmp_path_factory.mktemp("study") / "study.toml"
     assert load_study(save_study(study, path).origin) == study
 
@@ -116,7 +126,10 @@ def test_a_setting_is_changed_checked_and_cleared():
     changed = change_setting(study, setting, ("x",))
     assert changed.file_b.columns[-1] == ColumnReading("a.b", ("x",))
     assert change_setting(changed, setting, None) == study
-    assert change_setting(study, ("linkage", "fields", "last", "cutoff"), 0.8).linkage.fields[0].cutoff == 0.8
+    assert (
+        change_setting(study, ("linkage", "fields", "last", "cutoff"), 0.8).file_b.linkage.fields[0].cutoff
+        == 0.8
+    )
     with pytest.raises(InputError, match="0 or more"):
         change_setting(study, ("stopping", "k"), -1)
 
@@ -124,7 +137,9 @@ def test_a_setting_is_changed_checked_and_cleared():
 def test_an_outcome_or_truth_column_cannot_link():
     study = load_study(FORMAT_1)
     for column in (study.file_b.outcome, study.file_b.truth):
-        leaky = replace(study, linkage=LinkageSettings(fields=(Field("leak", "exact", b=(column,)),)))
+        leaky = study.with_source(
+            study.file_b, linkage=LinkageSettings(fields=(Field("leak", "exact", b=(column,)),))
+        )
         assert "cannot be a linking field" in blockers(leaky, "linkage")[0].message
 
 

@@ -12,7 +12,7 @@ import pytest
 import xlwt
 
 from linkcausal.problems import InputError
-from linkcausal.study.settings import Field, FileA, FileB, Study
+from linkcausal.study.settings import Field, FileA, Source, Study
 from linkcausal.study.storage import change_setting
 from linkcausal.tables.cleaning.identifiers.clean import clean_identifiers
 from linkcausal.tables.reading.read import read_table
@@ -131,8 +131,10 @@ def refusal(call, *arguments, **options):
 def answered(source, error, label):
     """The source after a click on the fix whose label starts so."""
     fix = next(fix for problem in error.problems for fix in problem.fixes if fix.label.startswith(label))
-    study = change_setting(Study(**{source.SECTION: source}), fix.setting, fix.value)
-    return getattr(study, source.SECTION)
+    study = change_setting(
+        Study(source) if isinstance(source, FileA) else Study(sources=(source,)), fix.setting, fix.value
+    )
+    return getattr(study, source.name)
 
 
 def codes_of(result):
@@ -150,7 +152,7 @@ def identify(file_a, file_b, *fields):
 def sources(folder, a, b):
     """Two files with the column "x", or with the columns of two dictionaries."""
     a, b = (each if isinstance(each, dict) else {"x": each} for each in (a, b))
-    return FileA(path=write_columns(folder / "a.csv", **a)), FileB(path=write_columns(folder / "b.csv", **b))
+    return FileA(path=write_columns(folder / "a.csv", **a)), Source(path=write_columns(folder / "b.csv", **b))
 
 
 def compare(folder, kind, a, b=None):

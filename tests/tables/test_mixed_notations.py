@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from linkcausal.problems import InputError
-from linkcausal.study.settings import FileA, FileB
+from linkcausal.study.settings import FileA, Source
 from linkcausal.tables.cleaning.file_a.cohort import clean_cohort
 from linkcausal.tables.cleaning.outcome import clean_outcome
 from linkcausal.tables.reading.read import read_table
@@ -96,7 +96,7 @@ def test_the_clean_result_or_a_question(tmp_path_factory, case):
         save(frame, path.parent, extension)
     table = read_table(FileA(path=path))
     for name in ("share", "kg", "event"):
-        if outcome := unless_asked(clean_outcome, table, FileB(outcome=name)):
+        if outcome := unless_asked(clean_outcome, table, Source(outcome=name)):
             assert outcome.values == pytest.approx(clean[name].to_numpy(), nan_ok=True)
     for name in ("share", "kg", "group"):
         if cohort := unless_asked(clean_cohort, table, FileA(treatment="w", covariates=(name,))):

@@ -10,7 +10,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from linkcausal.problems import InputError
-from linkcausal.study.settings import Field, FileA, FileB
+from linkcausal.study.settings import Field, FileA, Source
 from linkcausal.tables.cleaning.file_a.cohort import clean_cohort
 from linkcausal.tables.cleaning.identifiers.clean import clean_identifiers
 from linkcausal.tables.cleaning.outcome import clean_outcome
@@ -102,7 +102,7 @@ def test_damaged_text_gives_a_result_or_an_error_that_names_the_file(tmp_path_fa
     for at, length, new in edits:
         content[at : at + length] = new
     path = write(tmp_path_factory.getbasetemp() / "damaged.csv", bytes(content))
-    file_a, file_b = FileA(path=path, treatment="w", covariates=("age",)), FileB(path=path, outcome="y")
+    file_a, file_b = FileA(path=path, treatment="w", covariates=("age",)), Source(path=path, outcome="y")
     try:
         table = read_table(file_a)
         assert all(len(column.codes) == table.rows for column in table.columns.values())

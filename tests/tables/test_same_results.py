@@ -81,13 +81,13 @@ PAIRS = [
 def test_files_in_two_different_forms(tmp_path, frames, expected, form_a, form_b):
     study, sources = example_study(), []
     for source, frame, form in zip((study.file_a, study.file_b), frames, (form_a, form_b), strict=True):
-        path = tmp_path / source.SECTION
+        path = tmp_path / source.name
         if form in DIALECTS:
             DIALECTS[form](frame, path)
         else:
-            path = save(frame, tmp_path, form, source.SECTION)
+            path = save(frame, tmp_path, form, source.name)
         sources.append(replace(source, path=path))
-    assert_same(Pipeline().analysis(replace(study, file_a=sources[0], file_b=sources[1])), expected)
+    assert_same(Pipeline().analysis(replace(study, file_a=sources[0]).with_source(sources[1])), expected)
 
 
 def test_dataframes(frames, expected):

@@ -164,7 +164,7 @@ def _differences(sample: Sample, gap: Gap | None, primary: Estimator) -> Iterato
             cause="leading-estimate",
         )
     for_file_a = primary.for_file_a and sample.settings.population == "file-a"
-    if not for_file_a and sample.outcome.absent is None and (unlike := unlike_the_rest(sample)):
+    if not for_file_a and not sample.outcome.in_register and (unlike := unlike_the_rest(sample)):
         names = ", ".join(f'"{name}"' for name in unlike)
         yield Notice(
             "linked-differ",

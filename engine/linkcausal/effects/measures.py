@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from linkcausal.effects.estimate import ArmMeans, Estimate
-from linkcausal.outcomes.model import Outcome
+from linkcausal.outcomes.model import VariableValues
 
 OnScale = tuple[float, float] | None
 """A value and its variance, on the scale where its interval is symmetric."""
@@ -21,16 +21,16 @@ class Interval:
 @dataclass(frozen=True)
 class Measure:
     key: str
-    label: Callable[[Outcome], str]
+    label: Callable[[VariableValues], str]
     on_scale: Callable[[Estimate], OnScale]
-    applies: Callable[[Outcome], bool]
+    applies: Callable[[VariableValues], bool]
     logarithmic: bool = False
 
     @property
     def null(self) -> float:
         return 1.0 if self.logarithmic else 0.0
 
-    def of(self, estimate: Estimate, outcome: Outcome) -> Interval | None:
+    def of(self, estimate: Estimate, outcome: VariableValues) -> Interval | None:
         found = self.on_scale(estimate) if estimate.estimable and self.applies(outcome) else None
         if found is None or not all(map(math.isfinite, found)):
             return None
@@ -68,11 +68,11 @@ def _log_hazard_ratio(estimate: Estimate) -> OnScale:
     return (survival.log_hazard_ratio, survival.log_hazard_ratio_variance) if survival else None
 
 
-def _timed(outcome: Outcome) -> bool:
+def _timed(outcome: VariableValues) -> bool:
     return outcome.follow_up is not None
 
 
-def _hazard_label(outcome: Outcome) -> str:
+def _hazard_label(outcome: VariableValues) -> str:
     competing = outcome.follow_up is not None and outcome.follow_up.competing
     return "Cause-specific hazard ratio" if competing else "Hazard ratio"
 

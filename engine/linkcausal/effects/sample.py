@@ -12,7 +12,7 @@ from linkcausal.effects.partners import Partners
 from linkcausal.effects.stopping.link_sets import RankedLinks, rank_links
 from linkcausal.effects.stopping.path import ThresholdPath, blank_path, trace_path
 from linkcausal.effects.stopping.subclassification import Units
-from linkcausal.outcomes.model import FollowUp, Outcome
+from linkcausal.outcomes.model import FollowUp, VariableValues
 from linkcausal.progress import SILENT, Progress
 from linkcausal.study.settings import CausalSettings, KnownLinks
 from linkcausal.tables.model import Cohort
@@ -26,7 +26,7 @@ NEAR_CERTAIN = 0.95
 class Baselines:
     """Covariates made from File B's rows. They come through the link, so only a sure link has them."""
 
-    recipes: tuple[Outcome, ...] = ()
+    recipes: tuple[VariableValues, ...] = ()
     fill_in: bool = False
     """A missing value becomes the mean with an indicator, and does not leave the person out."""
 
@@ -53,7 +53,7 @@ class Sample:
     """Slow at its first call."""
     settings: CausalSettings
     partners: Partners
-    outcome: Outcome
+    outcome: VariableValues
     baselines: Baselines
     value: Floats
     """The outcome that the link brings; NaN without one."""
@@ -80,11 +80,11 @@ class Sample:
     @property
     def link_is_outcome(self) -> bool:
         """In a register of events, unless the outcome has no value for those who are not in it."""
-        return self.outcome.absent is not None and not np.isnan(self.outcome.absent)
+        return self.outcome.no_row == "zero"
 
     @property
     def only_for_events(self) -> bool:
-        return self.outcome.absent is not None and not self.link_is_outcome
+        return self.outcome.no_row == "undefined"
 
     def marked(self, members: Ints) -> Bools:
         rows = np.zeros(len(self.value), bool)
@@ -92,9 +92,9 @@ class Sample:
         return rows
 
 
-def links_alone_fail(outcome: Outcome) -> str:
+def links_alone_fail(outcome: VariableValues) -> str:
     """Why an estimate from the linked records' outcomes as they stand would be wrong; empty if it is not."""
-    if outcome.absent is not None:
+    if outcome.in_register:
         return (
             "In a register of events the link is the outcome: the linked are those who had an event, and a "
             "threshold would count every missed link as none."
@@ -104,7 +104,7 @@ def links_alone_fail(outcome: Outcome) -> str:
     return ""
 
 
-def linked_values(partners: Partners, outcome: Outcome) -> Floats:
+def linked_values(partners: Partners, outcome: VariableValues) -> Floats:
     members = np.flatnonzero(partners.row_b >= 0)
     values = np.full(len(partners.row_b), np.nan)
     values[members] = outcome.of(members, partners.row_b[members]).value
@@ -112,7 +112,7 @@ def linked_values(partners: Partners, outcome: Outcome) -> Floats:
 
 
 def linked_times(
-    partners: Partners, outcome: Outcome, follow_up: FollowUp, linked: Bools
+    partners: Partners, outcome: VariableValues, follow_up: FollowUp, linked: Bools
 ) -> tuple[Floats, Floats]:
     """Each person's days to an event of any kind, and days of follow-up, if the marked links are right."""
     members = np.flatnonzero(linked)
@@ -128,7 +128,7 @@ def stand_ins(partners: Partners, people: Ints) -> Ints:
     if cohort.start is None:
         return np.zeros(len(people), np.int64)
     order = np.lexsort((cohort.start,) if cohort.end is None else (cohort.end, cohort.start))
-    return np.asarray(order[partners.linkage.keys_b[people] % np.uint64(len(order))])
+    return np.asarray(order[partners.matches.keys_b[people] % np.uint64(len(order))])
 
 
 def adjusters(cohort: Cohort, settings: CausalSettings, baselines: Floats, members: Ints) -> Floats:
@@ -138,8 +138,8 @@ def adjusters(cohort: Cohort, settings: CausalSettings, baselines: Floats, membe
     return np.column_stack([cohort.matrix[:, np.array(used, bool)][members], baselines[members]])
 
 
-def _spread(outcome: Outcome, value: Floats, probability: Floats) -> float:
-    values = np.where(probability > 0.5, value, np.nan if outcome.absent is None else outcome.absent)
+def _spread(outcome: VariableValues, value: Floats, probability: Floats) -> float:
+    values = np.where(probability > 0.5, value, outcome.unlinked_value)
     values = np.sort(values[~np.isnan(values)])
     return float(values.std(ddof=1)) if len(values) > 1 else 0.0
 
@@ -148,7 +148,7 @@ def draw_sample(
     partners: Partners,
     design: Design,
     weighting: Callable[[Progress], Weighting],
-    outcome: Outcome,
+    outcome: VariableValues,
     baselines: Baselines,
     settings: CausalSettings,
     known: KnownLinks,

@@ -57,7 +57,7 @@ class MissedEvents:
 def missed_events(sample: Sample, estimate: Estimate) -> MissedEvents | None:
     """For a risk from a register. The missed are taken to be typical of their arm."""
     if (
-        sample.outcome.absent != 0
+        sample.outcome.no_row != "zero"
         or not sample.outcome.binary
         or estimate.workings is None
         or not estimate.estimable

@@ -10,7 +10,7 @@ from linkcausal.linkage.review.decisions import Reviewed
 from linkcausal.linkage.spot_check import SpotCheck, spot_check
 from linkcausal.problems import Notice
 from linkcausal.progress import Progress
-from linkcausal.study.settings import Source
+from linkcausal.study.settings import DataFile
 from linkcausal.tables.model import Identifiers, Table
 
 
@@ -24,7 +24,7 @@ class Linked:
     linkage: Linkage
     review: Reviewed
     quality: LinkQuality
-    read_columns: Callable[[Source, Sequence[str], Progress], Table]
+    read_columns: Callable[[DataFile, Sequence[str], Progress], Table]
     """More columns of a file as it was linked. Any thread may call it."""
 
     @property

@@ -37,18 +37,22 @@ class LinkSets:
         return np.cumsum(values[self.order], dtype=float)[self.links - 1]
 
 
-def nest_links(linkage: Linkage, links: Links, known: KnownLinks, last_key: Hashes | None = None) -> LinkSets:
-    """Links of equal score enter together. Within them `last_key` keeps row order out of the sums."""
+def nest_links(
+    links: Links, known: KnownLinks, content: Hashes, keys_b: Hashes, one_to_one: bool
+) -> LinkSets:
+    """The link sets that falling thresholds give. Links of equal score enter together.
+
+    `content` has a number for each link, which orders equal scores whatever the order of the rows.
+    """
     base = links.known if known == "all-agree" else links.identical
-    key_b = linkage.keys_b[links.row_b]
-    content = linkage.keys_a[links.row_a] if last_key is None else last_key
+    key_b = keys_b[links.row_b]
     order = np.lexsort((content, -links.score, ~base))
     score, count = links.score[order], int(base.sum())
     closes = np.append(score[1:] != score[:-1], True)[: len(score)]
     closes[:count] = np.arange(count) == count - 1
     ends = np.flatnonzero(closes)
     # Equal File B records count as one, since which of them a link names is arbitrary.
-    repeated = np.full(len(score), not linkage.settings.one_to_one)
+    repeated = np.full(len(score), not one_to_one)
     repeated[np.unique(key_b[order], return_index=True)[1]] = False
     return LinkSets(
         order=order,
@@ -73,7 +77,7 @@ class LinkQuality:
 
 
 def assess_links(linkage: Linkage, links: Links, known: KnownLinks, truth: Identifier | None) -> LinkQuality:
-    sets = nest_links(linkage, links, known)
+    sets = nest_links(links, known, linkage.keys_a[links.row_a], linkage.keys_b, linkage.settings.one_to_one)
     missed = np.maximum(linkage.fit.expected_partners - (sets.links - sets.false_links), 0)
     if truth is None:
         return LinkQuality(sets, missed)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from linkcausal.arrays import Bools, Floats, Ints
-from linkcausal.outcomes.model import Outcome, PairValues
+from linkcausal.outcomes.model import NoRow, PairValues, VariableValues
 from linkcausal.outcomes.selection import ONLY_EVENTS, Selection, Task, select_rows
 from linkcausal.outcomes.summaries import SUMMARIES
 from linkcausal.outcomes.timeline import Events, Timeline
@@ -26,7 +26,7 @@ Measure = Callable[[Ints, Ints], tuple[Floats, Floats | None]]
 """From rows of the cohort and File B's people to values and, for a time, days."""
 
 
-def build_outcome(task: Task, table: Table, timeline: Timeline, cohort: Cohort | None) -> Outcome:
+def build_outcome(task: Task, table: Table, timeline: Timeline, cohort: Cohort | None) -> VariableValues:
     """The cohort is needed only where File B is dated."""
     recipe, people = task.recipe, timeline.people
     findings = Findings()
@@ -36,10 +36,10 @@ def build_outcome(task: Task, table: Table, timeline: Timeline, cohort: Cohort |
     binary = recipe.take in ("any", "time") or bool(
         column and column.binary and recipe.take not in ("sum", "mean")
     )
-    absent = None
+    no_row: NoRow = "unknown"
     if task.in_register:
         is_amount = recipe.take in ("any", "time", "count", "sum") or (binary and recipe.take == "value")
-        absent = 0.0 if is_amount else np.nan
+        no_row = "zero" if is_amount else "undefined"
         if not is_amount:
             findings.notices.append(_only_with_events(task))
     events = Events(timeline, selection.counted, column.values if column else None)
@@ -49,7 +49,7 @@ def build_outcome(task: Task, table: Table, timeline: Timeline, cohort: Cohort |
         measure = _time_to_event(events, rivals, window, start)
         findings.notices += _ignored_censoring(task, selection, timeline, window)
     else:
-        measure = _summary(task, events, window, absent)
+        measure = _summary(task, events, window, no_row)
         findings.notices += _disagreements(task, events, window, len(people))
     latest = None if start is None else timeline.latest
     of_row = people.of_row
@@ -71,7 +71,7 @@ def build_outcome(task: Task, table: Table, timeline: Timeline, cohort: Cohort |
     guesses, log, notices = findings.frozen()
     shared = timeline.findings
     event = next((str(each.value) for each in guesses if each.setting[-1] == "event"), "1")
-    return Outcome(
+    return VariableValues(
         table.name,
         recipe.name,
         binary,
@@ -79,7 +79,7 @@ def build_outcome(task: Task, table: Table, timeline: Timeline, cohort: Cohort |
         of,
         column.label if column and recipe.name == recipe.column else "",
         event if binary and column else None,
-        absent,
+        no_row,
         window.follow_up,
         (*shared.guesses, *guesses),
         (*shared.log, *log),
@@ -88,13 +88,15 @@ def build_outcome(task: Task, table: Table, timeline: Timeline, cohort: Cohort |
     )
 
 
-def _summary(task: Task, events: Events, window: DayWindow, absent: float | None) -> Measure:
+def _summary(task: Task, events: Events, window: DayWindow, no_row: NoRow) -> Measure:
     summarise = SUMMARIES[task.recipe.take]
 
     def measure(members: Ints, people: Ints) -> tuple[Floats, None]:
         begin, count = events.between(people, *window.of(members))
         values = summarise(events, begin, count)
-        return values if absent is None else np.where(count > 0, values, absent), None
+        if no_row != "unknown":
+            values = np.where(count > 0, values, 0.0 if no_row == "zero" else np.nan)
+        return values, None
 
     return measure
 

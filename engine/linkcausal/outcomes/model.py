@@ -2,12 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from linkcausal.arrays import Bools, Floats, Ints
 from linkcausal.problems import Notice
 from linkcausal.tables.model import Guess, LogEntry, OutcomeColumn
+
+NoRow = Literal["unknown", "zero", "undefined"]
+"""The value of someone who is not in the source. In a file of everyone it is unknown. In a register it is
+zero for an event, a count or a total, and undefined for a mean, which only those in the register have."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +51,7 @@ class FollowUp:
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class VariableValues:
     file: str
     name: str
     binary: bool
@@ -57,8 +62,7 @@ class Outcome:
     label: str = ""
     event: str | None = None
     """The column's value that counts as the event, where the outcome is one."""
-    absent: float | None = None
-    """In a register of events, the value of someone who is not in it. NaN for a mean, which has none."""
+    no_row: NoRow = "unknown"
     follow_up: FollowUp | None = None
     guesses: tuple[Guess, ...] = ()
     log: tuple[LogEntry, ...] = ()
@@ -70,11 +74,21 @@ class Outcome:
     def title(self) -> str:
         return self.label or self.name
 
+    @property
+    def in_register(self) -> bool:
+        """Whether the source lists only those to whom something happened."""
+        return self.no_row != "unknown"
 
-def column_outcome(column: OutcomeColumn) -> Outcome:
+    @property
+    def unlinked_value(self) -> float:
+        """The value of someone without a partner: 0, or NaN if they have none."""
+        return 0.0 if self.no_row == "zero" else np.nan
+
+
+def column_outcome(column: OutcomeColumn) -> VariableValues:
     """Each row of File B is a person, and the column holds their outcome."""
     event = next((str(each.value) for each in column.guesses if each.setting[-1] == "event"), "1")
-    return Outcome(
+    return VariableValues(
         column.file,
         column.name,
         column.binary,

@@ -8,8 +8,7 @@ from linkcausal.arrays import Bools
 from linkcausal.outcomes.timeline import Timeline
 from linkcausal.problems import Fix, InputError, Level, Notice, Problem, Setting
 from linkcausal.study.checks import COLUMN_TAKES
-from linkcausal.study.names import Section
-from linkcausal.study.settings import FileB, OutcomeRecipe
+from linkcausal.study.settings import Role, Source, Variable
 from linkcausal.tables.cleaning.cells import Cells, Findings
 from linkcausal.tables.cleaning.conditions import Verdicts, apply_condition
 from linkcausal.tables.cleaning.outcome import clean_outcome
@@ -24,9 +23,9 @@ _MANY_UNDATED = 0.05
 class Task:
     """A recipe with its place in the study, for the messages about it."""
 
-    recipe: OutcomeRecipe
-    source: FileB
-    section: Section = "outcomes"
+    recipe: Variable
+    source: Source
+    section: Role = "outcomes"
 
     @property
     def is_baseline(self) -> bool:

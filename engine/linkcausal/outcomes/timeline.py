@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from linkcausal.arrays import Bools, Floats, Ints, fold_at
-from linkcausal.study.settings import FileB
+from linkcausal.study.settings import Source
 from linkcausal.tables import arrow
 from linkcausal.tables.cleaning.cells import Cells, Findings
 from linkcausal.tables.cleaning.values.days import day_number, parse_days
@@ -69,7 +69,7 @@ def _read_ends(cells: Cells, people: People, days: Floats) -> Floats:
     return np.where(np.isnan(ends), np.inf, np.fmax(ends, latest))
 
 
-def read_timeline(table: Table, source: FileB, people: People) -> Timeline:
+def read_timeline(table: Table, source: Source, people: People) -> Timeline:
     findings = Findings()
     if source.date is None:
         return Timeline(people, None, -np.inf, np.inf, findings)

@@ -35,12 +35,12 @@ from linkcausal.outcomes.checks.registers import (
     telling_columns,
 )
 from linkcausal.outcomes.checks.repeated_rows import repeated_row_notices
-from linkcausal.outcomes.model import Outcome
+from linkcausal.outcomes.model import VariableValues
 from linkcausal.outcomes.selection import Task, select_rows
 from linkcausal.outcomes.timeline import Timeline
 from linkcausal.problems import Notice
 from linkcausal.study.names import words_of
-from linkcausal.study.settings import OutcomeRecipe, Study
+from linkcausal.study.settings import Study, Variable
 from linkcausal.study.stages import identifying_columns
 from linkcausal.tables.cleaning.cells import Findings
 from linkcausal.tables.model import Cohort, Table
@@ -56,7 +56,7 @@ class CrossChecks:
     study: Study
     table: Table
     timeline: Timeline
-    outcomes: dict[OutcomeRecipe, Outcome]
+    outcomes: dict[Variable, VariableValues]
     read: Callable[[Sequence[str]], Table]
 
     def before_linking(self, cohort: Cohort | None) -> Iterator[Notice]:
@@ -116,7 +116,7 @@ class CrossChecks:
             )
         return register_notices(self.table.name, sign, found, sure=of_rows or repeats, of_rows=of_rows)
 
-    def _earlier(self, recipe: OutcomeRecipe) -> tuple[OutcomeRecipe, str] | None:
+    def _earlier(self, recipe: Variable) -> tuple[Variable, str] | None:
         if not self._periods:
             return None
         return earlier_periods(self.study, recipe, [*self._counted.values()], self._periods)
@@ -127,7 +127,7 @@ class CrossChecks:
         return [each for each in self.table.header if words_of(each) not in barred]
 
     @cached_property
-    def _counted(self) -> dict[OutcomeRecipe, Bools]:
+    def _counted(self) -> dict[Variable, Bools]:
         return {
             recipe: select_rows(
                 Task(recipe, self.study.file_b), self.table, self.timeline, Findings()

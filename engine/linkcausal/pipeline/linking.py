@@ -19,7 +19,7 @@ from linkcausal.pipeline.rereading import Rereader
 from linkcausal.pipeline.store import Store
 from linkcausal.problems import InputError
 from linkcausal.progress import SILENT, Progress
-from linkcausal.study.settings import Field, Review, Source, Study
+from linkcausal.study.settings import DataFile, Field, Review, Study
 from linkcausal.study.stages import (
     columns_of,
     compared,
@@ -64,9 +64,11 @@ class Linking:
                 field = Field("truth", "exact", (study.file_a.truth,), (study.file_b.truth,))
                 truth = self._identities.cleaned("truth", study, [field], progress).fields[0]
             linkage = self._linkage(study, identifiers, progress)
-            prints = [(review, self._fingerprints(study, review, progress)) for review in study.reviews]
+            prints = [
+                (review, self._fingerprints(study, review, progress)) for review in study.file_b.reviews
+            ]
             review = apply_reviews(linkage, prints)
-            in_a, in_b = columns_of(study.linkage.fields)
+            in_a, in_b = columns_of(study.file_b.linkage.fields)
             ranks_a = partial(self._ranks, study.file_a, table_a, _others(table_a, in_a), progress)
             # Only their ids order people by their own contents, since any of their rows may stand for them.
             others_b = [study.file_b.person] if study.file_b.person else _others(table_b, in_b)
@@ -81,7 +83,7 @@ class Linking:
 
     def _ranks(
         self,
-        source: Source,
+        source: DataFile,
         table: Table,
         others: Sequence[str],
         progress: Progress,
@@ -94,12 +96,12 @@ class Linking:
             )
 
         key = (self._store.layout(source), tuple(others), rows.tobytes(), keys.tobytes())
-        return self._store.keep(("ranks", source.SECTION), key, compute)
+        return self._store.keep(("ranks", source.name), key, compute)
 
     def _linkage(self, study: Study, identifiers: Identifiers, progress: Progress) -> Linkage:
-        key = (self._identities.key(study), study.linkage)
+        key = (self._identities.key(study), study.file_b.linkage)
         return self._store.keep(
-            "linkage", key, lambda: link_records(identifiers, study.linkage, progress, self._threads)
+            "linkage", key, lambda: link_records(identifiers, study.file_b.linkage, progress, self._threads)
         )
 
     def _fingerprints(self, study: Study, review: Review, progress: Progress) -> Fingerprints | None:
@@ -108,7 +110,7 @@ class Linking:
             if not review.fields:
                 return None
             current = cleaned = self.identifiers(study, progress)
-            if review.fields != compared(study.linkage.fields):
+            if review.fields != compared(study.file_b.linkage.fields):
                 try:
                     cleaned = self._identities.clean(study, review.fields, progress)
                 except InputError:  # Its columns have gone, which `apply_reviews` reports.
@@ -138,7 +140,7 @@ def _others(table: Table, linking: Sequence[str]) -> list[str]:
 
 
 def linking_columns(study: Study) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    in_a, in_b = columns_of(study.linkage.fields)
+    in_a, in_b = columns_of(study.file_b.linkage.fields)
     if study.file_b.person:
         in_b = (*in_b, study.file_b.person)
     if study.file_a.truth and study.file_b.truth:

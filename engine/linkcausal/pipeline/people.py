@@ -13,7 +13,7 @@ from linkcausal.linkage.people.variants import find_variants
 from linkcausal.pipeline.store import Store
 from linkcausal.problems import Notice
 from linkcausal.progress import Progress
-from linkcausal.study.settings import Field, Source, Study
+from linkcausal.study.settings import DataFile, Field, Study
 from linkcausal.study.stages import (
     columns_of,
     compared,
@@ -54,7 +54,7 @@ class Identities:
         )
 
     def key(self, study: Study) -> Hashable:
-        return self.cleaning_key(study, study.linkage.fields), one_row_key(study), people_key(study)
+        return self.cleaning_key(study, study.file_b.linkage.fields), one_row_key(study), people_key(study)
 
     def identifiers(self, study: Study, progress: Progress) -> Identifiers:
         """With each file's people, and a warning if File B repeats people and the study does not say so."""
@@ -67,7 +67,7 @@ class Identities:
         # Scoring settings do not change the cleaning, so the kept values take today's.
         fields = (
             replace(each, field=field)
-            for each, field in zip(cleaned.fields, study.linkage.fields, strict=True)
+            for each, field in zip(cleaned.fields, study.file_b.linkage.fields, strict=True)
         )
         notices = (*cleaned.notices, *(people_b.notices if people_b else ()), *repeats)
         return replace(cleaned, fields=tuple(fields), notices=notices, people_a=people_a, people_b=people_b)
@@ -87,7 +87,7 @@ class Identities:
         if source.rows == "one":
             return None
         self._store.require(study, "linkage")
-        key = self.cleaning_key(study, study.linkage.fields), people_key(study)
+        key = self.cleaning_key(study, study.file_b.linkage.fields), people_key(study)
         return self._store.keep("people in b", key, compute)
 
     def people_a(self, study: Study, progress: Progress) -> People | None:
@@ -95,7 +95,7 @@ class Identities:
 
         def compute() -> People:
             table = self._store.columns(source, one_row_columns(study), progress)
-            own = [replace(field, b=field.columns_a) for field in study.linkage.fields]
+            own = [replace(field, b=field.columns_a) for field in study.file_b.linkage.fields]
             fields = clean_identifiers(own, table, table, source, source, progress).fields
             variants = find_variants(fields, [field.a for field in fields])
             alone = ~telling(variants)[variants.of_row]
@@ -115,7 +115,7 @@ class Identities:
         return repeats_in_file_a(cohort.file, study.file_a, repeats)
 
     def _rows(self, study: Study, progress: Progress) -> Identifiers:
-        return self.cleaned("identifiers", study, study.linkage.fields, progress)
+        return self.cleaned("identifiers", study, study.file_b.linkage.fields, progress)
 
     def _repeats_in_b(self, study: Study, people: People | None, progress: Progress) -> list[Notice]:
         source, fields = study.file_b, self._rows(study, progress).fields
@@ -126,7 +126,13 @@ class Identities:
         return repeats_in_file_b(name, source, count_repeats(fields, columns, progress=progress))
 
     def _ranks(
-        self, source: Source, table: Table, names: Sequence[str], progress: Progress, rows: Ints, keys: Hashes
+        self,
+        source: DataFile,
+        table: Table,
+        names: Sequence[str],
+        progress: Progress,
+        rows: Ints,
+        keys: Hashes,
     ) -> Ints:
         return rank_rows(partial(self._store.read, source, progress=progress), names, table.rows, rows, keys)
 

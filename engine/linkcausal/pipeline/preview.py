@@ -22,9 +22,8 @@ from linkcausal.pipeline.variables import Variables
 from linkcausal.problems import Fix, InputError, Notice, Problem, Problems
 from linkcausal.progress import Progress
 from linkcausal.study.checks import recipe_problems
-from linkcausal.study.names import Section, recipes_of
 from linkcausal.study.schema import setting_label
-from linkcausal.study.settings import Condition, FileB, Source, Study
+from linkcausal.study.settings import Condition, DataFile, Role, Source, Study
 from linkcausal.study.stages import blockers, columns_of
 from linkcausal.tables.cleaning.cells import Cells, Findings
 from linkcausal.tables.cleaning.conditions import apply_condition
@@ -61,7 +60,7 @@ class RecipeCount:
 
 @dataclass(frozen=True, eq=False)
 class OutcomesPreview:
-    counts: Mapping[tuple[Section, str], RecipeCount]
+    counts: Mapping[tuple[Role, str], RecipeCount]
     """By section and name."""
     last_day: str
     problems: tuple[Problem, ...]
@@ -82,7 +81,7 @@ def preview_cohort(table: Table, study: Study, progress: Progress) -> Cohort:
     """With a warning of repeated people, once there are linking fields."""
     cohort = Variables(_holding(study, table, None)).cohort(study, progress)
     with suppress(InputError):  # A field's missing column is reported with the fields.
-        names = columns_of(study.linkage.fields)[0]
+        names = columns_of(study.file_b.linkage.fields)[0]
         if fields := as_written([Cells(table, study.file_a, name, Findings()).column for name in names]):
             repeats = count_repeats(fields, [each.a[cohort.rows] for each in fields], cohort.clusters)
             return replace(
@@ -94,12 +93,12 @@ def preview_cohort(table: Table, study: Study, progress: Progress) -> Cohort:
 def preview_identifiers(a: Table, b: Table, study: Study, progress: Progress) -> Identifiers:
     """As the linkage will see them. Settings that are at odds do not stop the cleaning."""
     if blockers(study, "linkage"):
-        return clean_identifiers(study.linkage.fields, a, b, study.file_a, study.file_b, progress)
+        return clean_identifiers(study.file_b.linkage.fields, a, b, study.file_a, study.file_b, progress)
     return Identities(_holding(study, a, b)).identifiers(study, progress)
 
 
 def count_conditions(
-    table: Table, source: Source, conditions: Iterable[Condition], progress: Progress
+    table: Table, source: DataFile, conditions: Iterable[Condition], progress: Progress
 ) -> dict[Condition, ConditionCount]:
     counts = {}
     for condition in conditions:
@@ -156,7 +155,7 @@ def _followed(follow_up: FollowUp | None) -> str:
     return f" Follow-up reaches day {follow_up.horizon:,.0f} for {whole} people studied."
 
 
-def _require_dates(source: FileB, survey: Survey) -> None:
+def _require_dates(source: Source, survey: Survey) -> None:
     """As after a change of file. The reader's own error would offer no other column."""
     for key, column in (("date", source.date), ("end", source.end)):
         if column and not survey.has(column):
@@ -171,7 +170,7 @@ def preview_outcomes(
 ) -> OutcomesPreview:
     """Without a cohort, windows of days are not checked. A recipe whose settings are at odds is skipped."""
     source, problems, findings = study.file_b, Problems(), Findings()
-    counts: dict[tuple[Section, str], RecipeCount] = {}
+    counts: dict[tuple[Role, str], RecipeCount] = {}
     if survey and survey.repeats and source.rows == "one":
         findings.notices += repeats_in_file_b(table.name, replace(source, person=None), survey.repeats)
     timeline, people = None, survey.people if survey and source.rows == "several" else None
@@ -181,8 +180,8 @@ def preview_outcomes(
         if survey:
             _require_dates(source, survey)
         timeline = read_timeline(table, source, people or one_row_each(table.rows))
-    sections: tuple[Section, ...] = ("outcomes", "baselines")
-    tasks = [Task(each, source, section) for section in sections for each in recipes_of(study, section)]
+    sections: tuple[Role, ...] = ("outcomes", "baselines")
+    tasks = [Task(each, source, section) for section in sections for each in study.variables(section)]
     tasks = [task for task in tasks if not any(recipe_problems(study, task.recipe, task.section))]
     started, built = study.file_a.start is not None, {}
     for task in tasks:

@@ -16,7 +16,7 @@ from linkcausal.problems import InputError
 from linkcausal.progress import Progress
 from linkcausal.study.names import suggested_name
 from linkcausal.study.recipes import named
-from linkcausal.study.settings import Field, FileA, FileB, OutcomeRecipe, Study
+from linkcausal.study.settings import Field, FileA, Source, Study, Variable
 from linkcausal.study.stages import columns_of
 from linkcausal.tables.cleaning.cells import Cells, Findings
 from linkcausal.tables.cleaning.file_a.roles import id_codes
@@ -83,7 +83,7 @@ def as_written(columns: Sequence[TextColumn]) -> tuple[Identifier, ...]:
 
 def survey_file(
     table: Table,
-    source: FileB,
+    source: Source,
     fields: Sequence[Field],
     profiles: Sequence[ColumnProfile],
     progress: Progress,
@@ -147,8 +147,8 @@ def _time_to(column: str, survey: Survey, study: Study, profiles_a: Sequence[Col
     ends = [each for each in named_like_ends(survey.dates) if each != column]
     end = study.file_b.end or (ends[0] if len(ends) == 1 and study.file_b.lists == "everyone" else None)
     file_b = replace(study.file_b, outcome=None, event=None, date=column, end=end)
-    study = replace(study, file_a=_with_start(study.file_a, profiles_a), file_b=file_b)
-    recipe = named(study, "outcomes", len(study.outcomes), OutcomeRecipe("", "time"))
+    study = replace(study, file_a=_with_start(study.file_a, profiles_a)).with_source(file_b)
+    recipe = named(study, "outcomes", len(study.outcomes), Variable("", "time"))
     reason = (
         f'"{column}" holds dates. If they say when something happened, the outcome is the time until then.'
     )
@@ -159,7 +159,7 @@ def propose(study: Study, survey: Survey, profiles_a: Sequence[ColumnProfile]) -
     """None where the study already says what the data show."""
     file_a, file_b, sign, reasons = study.file_a, study.file_b, survey.sign, []
     # A date of admission in every row is common enough in a file of everyone, once its outcome is chosen.
-    if sign and file_b.lists == "everyone" and (sign.kind == "death" or not study.recipes):
+    if sign and file_b.lists == "everyone" and (sign.kind == "death" or not study.variables("outcomes")):
         what = "who died" if sign.kind == "death" else "to whom something happened"
         reasons.append(f'list only people {what}: "{sign.column}" is filled in for all of them')
         file_b = replace(file_b, lists="events")
@@ -183,9 +183,9 @@ def propose(study: Study, survey: Survey, profiles_a: Sequence[ColumnProfile]) -
         file_a = _with_start(file_a, profiles_a)
     outcomes = study.outcomes
     if sign and file_b.lists != study.file_b.lists and not outcomes:
-        recipe = OutcomeRecipe("", "time" if file_b.date and file_a.start else "any")
+        recipe = Variable("", "time" if file_b.date and file_a.start else "any")
         noun = "death" if sign.kind == "death" else ""
-        name = suggested_name(replace(study, file_b=file_b), recipe, "outcomes", noun)
+        name = suggested_name(study.with_source(file_b), recipe, "outcomes", noun)
         file_b, outcomes = replace(file_b, outcome=None, event=None), (replace(recipe, name=name),)
     reason = f"{survey.file} seems to {'. It also seems to '.join(reasons)}."
-    return Proposal(reason, replace(study, file_a=file_a, file_b=file_b, outcomes=outcomes))
+    return Proposal(reason, replace(study, file_a=file_a, outcomes=outcomes).with_source(file_b))

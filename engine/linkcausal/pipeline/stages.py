@@ -11,7 +11,8 @@ from linkcausal.effects.estimate import Estimate
 from linkcausal.effects.partners import Partners
 from linkcausal.effects.registry import ESTIMATORS, chosen_primary
 from linkcausal.effects.sample import Baselines, draw_sample
-from linkcausal.outcomes.model import Outcome
+from linkcausal.linkage.matches import matches_of
+from linkcausal.outcomes.model import VariableValues
 from linkcausal.pipeline.linking import Linking, linking_columns
 from linkcausal.pipeline.variables import Variables, variable_columns
 from linkcausal.problems import InputError, Problems
@@ -31,7 +32,7 @@ class Pipeline(Linking):
     def cohort(self, study: Study, progress: Progress = SILENT) -> Cohort:
         return self._variables.cohort(study, progress)
 
-    def outcomes(self, study: Study, progress: Progress = SILENT) -> tuple[Outcome, ...]:
+    def outcomes(self, study: Study, progress: Progress = SILENT) -> tuple[VariableValues, ...]:
         return self._variables.outcomes(study, progress)
 
     def design(self, study: Study, progress: Progress = SILENT) -> Design:
@@ -59,7 +60,9 @@ class Pipeline(Linking):
         problems.raise_any()
         design, linked = self.design(study, progress), self.linked(study, progress)
         partners = self._store.keep(
-            "partners", (design.cohort, linked), lambda: Partners.of(design.cohort, linked)
+            "partners",
+            (design.cohort, linked),
+            lambda: Partners(design.cohort, matches_of(linked, design.cohort.arm_of_row)),
         )
         effects = tuple(
             self._effect(study, at, outcome, partners, quick, progress)
@@ -83,7 +86,13 @@ class Pipeline(Linking):
         return Baselines(recipes, study.file_a.missing_covariates == "indicator")
 
     def _effect(
-        self, study: Study, at: int, outcome: Outcome, partners: Partners, quick: bool, progress: Progress
+        self,
+        study: Study,
+        at: int,
+        outcome: VariableValues,
+        partners: Partners,
+        quick: bool,
+        progress: Progress,
     ) -> Effect:
         design, baselines = self.design(study, progress), self._baselines(study, progress)
         weighting = partial(self._weigher(study, progress).weighting, study.causal.estimand)

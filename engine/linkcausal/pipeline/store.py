@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from linkcausal.parallel import cores, in_parallel
 from linkcausal.problems import InputError, Problems
 from linkcausal.progress import Progress
-from linkcausal.study.settings import Source, Study
+from linkcausal.study.settings import DataFile, Study
 from linkcausal.study.stages import Stage, blockers
 from linkcausal.tables.model import Table
 from linkcausal.tables.reading.checksum import file_checksum
@@ -37,10 +37,10 @@ class Store:
         if found := blockers(study, stage, given):
             raise InputError(*found)
 
-    def stamp(self, source: Source) -> Hashable:
+    def stamp(self, source: DataFile) -> Hashable:
         """Changes when the file does. The reader explains a file that is not there."""
         with suppress(OSError):
-            if source.path and self._frames[source.SECTION] is None:
+            if source.path and self._frames[source.name] is None:
                 status = source.path.stat()
                 return status.st_size, status.st_mtime_ns, status.st_ino
         return None
@@ -48,7 +48,7 @@ class Store:
     def stamps(self, study: Study) -> Hashable:
         return self.stamp(study.file_a), self.stamp(study.file_b)
 
-    def layout(self, source: Source) -> Hashable:
+    def layout(self, source: DataFile) -> Hashable:
         return (
             source.path,
             source.encoding,
@@ -59,14 +59,14 @@ class Store:
             self.stamp(source),
         )
 
-    def hold(self, source: Source, table: Table) -> None:
+    def hold(self, source: DataFile, table: Table) -> None:
         """Take a table that has been read already."""
-        self._kept["table", source.SECTION] = self.layout(source), table
+        self._kept["table", source.name] = self.layout(source), table
 
-    def columns(self, source: Source, names: Iterable[str], progress: Progress) -> Table:
+    def columns(self, source: DataFile, names: Iterable[str], progress: Progress) -> Table:
         """A table of just these columns. The file is read again only for a column that is new."""
-        slot, layout, wanted = ("table", source.SECTION), self.layout(source), list(dict.fromkeys(names))
-        frame = self._frames[source.SECTION]
+        slot, layout, wanted = ("table", source.name), self.layout(source), list(dict.fromkeys(names))
+        frame = self._frames[source.name]
         table = self.keep(slot, layout, lambda: read_table(source, wanted, progress, frame))
         if new := [name for name in wanted if name not in table.columns]:
             more = read_table(source, new, progress, frame)
@@ -77,7 +77,7 @@ class Store:
         return table
 
     def both(self, study: Study, in_a: Iterable[str], in_b: Iterable[str], progress: Progress) -> list[Table]:
-        def read(wanted: tuple[Source, Iterable[str]]) -> Table | InputError:
+        def read(wanted: tuple[DataFile, Iterable[str]]) -> Table | InputError:
             try:
                 return self.columns(*wanted, progress)
             except InputError as error:
@@ -96,7 +96,7 @@ class Store:
 
     def checksums(self, study: Study, progress: Progress) -> dict[str, str]:
         def compute() -> dict[str, str]:
-            files = ((source.SECTION, source.path) for source in (study.file_a, study.file_b))
+            files = ((source.name, source.path) for source in (study.file_a, study.file_b))
             return {
                 side: file_checksum(path, progress)
                 for side, path in files
@@ -105,6 +105,6 @@ class Store:
 
         return self.keep("checksums", (study.file_a.path, study.file_b.path, self.stamps(study)), compute)
 
-    def read(self, source: Source, names: Sequence[str], progress: Progress) -> Table:
+    def read(self, source: DataFile, names: Sequence[str], progress: Progress) -> Table:
         """Columns that are needed once, and so are not kept."""
-        return read_table(source, names, progress, self._frames[source.SECTION])
+        return read_table(source, names, progress, self._frames[source.name])

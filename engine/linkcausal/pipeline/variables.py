@@ -9,7 +9,7 @@ from linkcausal.linkage.linked import Linked
 from linkcausal.outcomes.build import build_outcome
 from linkcausal.outcomes.checks.last_seen import Ending, find_ending, named_like_ends, unused_end_in_a_notices
 from linkcausal.outcomes.checks.timing import shared_rows_notices, timing_notices
-from linkcausal.outcomes.model import Outcome
+from linkcausal.outcomes.model import VariableValues
 from linkcausal.outcomes.selection import Task
 from linkcausal.outcomes.timeline import Timeline, read_timeline
 from linkcausal.pipeline.cross_checks import CrossChecks
@@ -17,8 +17,7 @@ from linkcausal.pipeline.people import Identities
 from linkcausal.pipeline.store import Store
 from linkcausal.problems import Notice, Problems
 from linkcausal.progress import SILENT, Progress
-from linkcausal.study.names import Section
-from linkcausal.study.settings import OutcomeRecipe, Source, Study
+from linkcausal.study.settings import DataFile, Role, Study, Variable
 from linkcausal.study.stages import (
     cohort_key,
     columns_of,
@@ -48,11 +47,11 @@ class Variables:
         self._store.require(study, "design")
         return self._store.keep("cohort", (cohort_key(study), self._store.stamp(study.file_a)), compute)
 
-    def outcomes(self, study: Study, progress: Progress = SILENT) -> tuple[Outcome, ...]:
+    def outcomes(self, study: Study, progress: Progress = SILENT) -> tuple[VariableValues, ...]:
         """One for each of the study's recipes. The same objects come back while their settings stand."""
-        return self._build_all(study, "outcomes", study.recipes, progress)
+        return self._build_all(study, "outcomes", study.variables("outcomes"), progress)
 
-    def baselines(self, study: Study, progress: Progress = SILENT) -> tuple[Outcome, ...]:
+    def baselines(self, study: Study, progress: Progress = SILENT) -> tuple[VariableValues, ...]:
         return self._build_all(study, "baselines", study.baselines, progress)
 
     def notices(self, study: Study, linked: Linked, progress: Progress = SILENT) -> tuple[Notice, ...]:
@@ -67,8 +66,8 @@ class Variables:
         return self._store.keep("notices", (cohort, linked, built, study.file_a.repeats), compute)
 
     def _build_all(
-        self, study: Study, section: Section, recipes: Sequence[OutcomeRecipe], progress: Progress
-    ) -> tuple[Outcome, ...]:
+        self, study: Study, section: Role, recipes: Sequence[Variable], progress: Progress
+    ) -> tuple[VariableValues, ...]:
         self._store.require(study, "results")
         problems, built = Problems(), []
         for place, recipe in enumerate(recipes):
@@ -78,7 +77,7 @@ class Variables:
         problems.raise_any()
         return tuple(built)
 
-    def _build(self, study: Study, task: Task, place: int, progress: Progress) -> Outcome:
+    def _build(self, study: Study, task: Task, place: int, progress: Progress) -> VariableValues:
         source, columns = study.file_b, recipe_columns(study, task.recipe)
         timeline = self._timeline(study, progress)
         # Without dates the cohort plays no part, so a change of covariates redoes nothing here.
@@ -113,26 +112,29 @@ class Variables:
         studied = np.isin(links.row_a, cohort.rows)
         likely = studied & (links.probability > 0.5)
         members, rows_b = np.searchsorted(cohort.rows, links.row_a[likely]), links.row_b[likely]
-        tasks = [Task(recipe, source) for recipe in study.recipes]
+        tasks = [Task(recipe, source) for recipe in study.variables("outcomes")]
         tasks += [Task(recipe, source, "baselines") for recipe in study.baselines]
-        built = dict(zip(study.recipes, self.outcomes(study, progress), strict=True))
+        built = dict(zip(study.variables("outcomes"), self.outcomes(study, progress), strict=True))
         checks = CrossChecks(study, table, timeline, built, partial(self._other_columns, source, progress))
         for task in tasks:
             yield from timing_notices(task, table, timeline, cohort, members, rows_b)
         yield from checks.before_linking(cohort)
         ending = self._ending_in_a(study, cohort, progress)
-        for recipe in study.recipes:
+        for recipe in study.variables("outcomes"):
             yield from unused_end_in_a_notices(Task(recipe, source), timeline, cohort, ending)
         yield from checks.with_links(cohort, members, rows_b)
         for outcome in self.outcomes(study, progress):
             who, values = members, outcome.of(members, rows_b).value
-            if outcome.absent is not None:  # In a register, the unlinked have a value too.
+            if outcome.in_register:  # In a register, the unlinked have a value too.
                 who, linked_values = np.arange(len(cohort.rows)), values
-                values = np.full(len(who), outcome.absent)
+                values = np.full(len(who), outcome.unlinked_value)
                 values[members] = linked_values
             yield from copy_notices(cohort, study.file_a, outcome.name, who, values)
         for side, in_fields, own in zip(
-            (study.file_a, source), columns_of(study.linkage.fields), variable_columns(study), strict=True
+            (study.file_a, source),
+            columns_of(study.file_b.linkage.fields),
+            variable_columns(study),
+            strict=True,
         ):
             names = (*in_fields, *own)
             yield from idle_missing_codes(self._store.columns(side, names, progress), side, names)
@@ -153,15 +155,19 @@ class Variables:
             self._other_columns(source, progress, names), source, one_row_each(table.rows), names
         )
 
-    def _other_columns(self, source: Source, progress: Progress, names: Sequence[str]) -> Table:
+    def _other_columns(self, source: DataFile, progress: Progress, names: Sequence[str]) -> Table:
         """Kept apart from the study's own, whose log and warnings go into the report."""
         read = partial(self._store.read, source, names, progress)
         return self._store.keep(
-            ("other columns", source.SECTION, names[0]), (names, self._store.layout(source)), read
+            ("other columns", source.name, names[0]), (names, self._store.layout(source)), read
         )
 
 
 def variable_columns(study: Study) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The columns of File A and of File B that the cohort and the outcomes read."""
-    in_b = [name for recipe in (*study.recipes, *study.baselines) for name in recipe_columns(study, recipe)]
+    in_b = [
+        name
+        for recipe in (*study.variables("outcomes"), *study.baselines)
+        for name in recipe_columns(study, recipe)
+    ]
     return design_columns(study), tuple(dict.fromkeys(in_b))

@@ -69,7 +69,7 @@ def thresholds_file(analysis: Analysis) -> Sheet:
 
 
 def _pairs_file(analysis: Analysis) -> Sheet:
-    sheet = pairs_sheet(example_pairs(analysis.linked, _MOST_PAIRS), analysis.study.linkage.method)
+    sheet = pairs_sheet(example_pairs(analysis.linked, _MOST_PAIRS), analysis.study.file_b.linkage.method)
     columns = (
         Column(name, each.values, each.kind) for name, each in zip(_PAIRS_HEADER, sheet.columns, strict=True)
     )

@@ -84,7 +84,8 @@ def advise(analysis: Analysis, progress: Progress = SILENT, runs: int | None = N
     probability, size = ranked.links.probability, len(ranked.links)
     runs = runs or min(max(_LINKS_IN_ALL // size, _FEWEST_RUNS), _MOST_RUNS)
     pool, quiet, found = np.sort(sample.pool_values), Quiet(progress), []
-    partners = replace(sample.partners, fields=())  # False links are drawn from all of File B.
+    # Without groups, false links are drawn from all of File B.
+    partners = replace(sample.partners, matches=replace(sample.partners.matches, groups_b=()))
     tried = tried_estimators()
     for run in range(runs):
         report_run(run, runs, progress)

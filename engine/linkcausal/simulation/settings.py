@@ -9,10 +9,10 @@ from linkcausal.study.settings import (
     CausalSettings,
     Field,
     FileA,
-    FileB,
     LinkageSettings,
     Method,
     Models,
+    Source,
     Study,
 )
 
@@ -89,9 +89,12 @@ class LabSettings:
         fields = (*(field for field in SCORED_FIELDS if field.name != self.leave_out), BLOCKING_FIELD)
         return Study(
             FileA(treatment="w", treated="1", covariates=COVARIATES),
-            FileB(),
-            LinkageSettings(self.method, blocking=((BLOCKING_FIELD.name,),), fields=fields),
-            CausalSettings(quantiles=_QUANTILES, regression=self.regression, models=self.models),
+            sources=(
+                Source(
+                    linkage=LinkageSettings(self.method, blocking=((BLOCKING_FIELD.name,),), fields=fields)
+                ),
+            ),
+            causal=CausalSettings(quantiles=_QUANTILES, regression=self.regression, models=self.models),
         )
 
     def check(self) -> None:

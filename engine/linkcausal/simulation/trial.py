@@ -20,6 +20,7 @@ from linkcausal.effects.sample import NO_BASELINES, Sample, draw_sample
 from linkcausal.effects.stopping.path import ThresholdPath
 from linkcausal.effects.stopping.rules import K_SWEEP, tethered
 from linkcausal.effects.stopping.subclassification import Units, estimate_effect, outcome_weights
+from linkcausal.linkage.matches import matches_of
 from linkcausal.outcomes.model import column_outcome
 from linkcausal.pipeline.stages import Pipeline
 from linkcausal.progress import SILENT, Progress
@@ -78,13 +79,13 @@ def run_trial(experiment: Experiment, run: int, progress: Progress = SILENT) -> 
         world = twisted(plain, twist)
         cohort = replace(cohort, matrix=world.a.covariates)
         design = subclassify(cohort, fit_propensity(cohort, progress), study.causal)
-        partners = Partners.of(cohort, linked)
+        partners = Partners(cohort, matches_of(linked, cohort.arm_of_row))
         weighting = partial(Weigher(cohort, settings.models).weighting, design.estimand)
         weights: dict[int, Floats] = {}
         for scenario in scenarios:
             own, in_b = outcomes(world, scenario)
             outcome = column_outcome(OutcomeColumn("File B", "y", in_b, binary=twist == "register"))
-            outcome = replace(outcome, absent=0.0) if twist == "register" else outcome
+            outcome = replace(outcome, no_row="zero") if twist == "register" else outcome
             sample = draw_sample(
                 partners, design, weighting, outcome, NO_BASELINES, study.causal, "all-agree", progress
             )
@@ -135,4 +136,4 @@ def _perfect(world: World, sample: Sample, own: Floats) -> Estimate:
     """Subclassification on every true link. In a register, that gives everyone's outcome."""
     design, covariates = sample.design, world.a.covariates if sample.settings.regression else None
     everyone = Units(design.subclass, world.a.treated, own, covariates, design.subclasses, design.estimand)
-    return estimate_effect(everyone.take(slice(world.partners if sample.outcome.absent is None else None)))
+    return estimate_effect(everyone.take(slice(world.partners if not sample.outcome.in_register else None)))

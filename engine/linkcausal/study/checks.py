@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from linkcausal.problems import Fix, Problem, Setting
 from linkcausal.study.schema import nearest
-from linkcausal.study.settings import Condition, OutcomeRecipe, Study
+from linkcausal.study.settings import Condition, Study, Variable
 
 COLUMN_TAKES = ("value", "sum", "mean", "first", "last")
 """The kinds of outcome that are made from a column's values."""
@@ -18,7 +18,7 @@ def _repeated(names: Iterable[str]) -> list[str]:
 
 
 def linkage_problems(study: Study) -> Iterator[Problem]:
-    linkage, fields, blocking = study.linkage, ("linkage", "fields"), ("linkage", "blocking")
+    linkage, fields, blocking = study.file_b.linkage, ("linkage", "fields"), ("linkage", "blocking")
     if not linkage.fields:
         yield Problem("Choose at least one field to link on.", setting=fields)
     names = [field.name for field in linkage.fields]
@@ -35,7 +35,7 @@ def linkage_problems(study: Study) -> Iterator[Problem]:
             yield Problem(text, setting=blocking)
     for field in linkage.fields:
         for role, column, used in (
-            *(("outcome", recipe.column, field.columns_b) for recipe in study.recipes),
+            *(("outcome", recipe.column, field.columns_b) for recipe in study.variables("outcomes")),
             ("truth column", study.file_a.truth, field.columns_a),
             ("truth column", study.file_b.truth, field.columns_b),
         ):
@@ -86,7 +86,7 @@ def design_problems(study: Study) -> Iterator[Problem]:
     if treatment and treatment == file_a.cluster:
         text = f'The treatment "{treatment}" cannot be the cluster. Choose clinics, schools or the like.'
         yield Problem(text, setting=("file_a", "cluster"))
-    if file_a.repeats == "keep-one" and not study.linkage.fields:
+    if file_a.repeats == "keep-one" and not study.file_b.linkage.fields:
         text = (
             "Keeping one row of each person needs the linking fields, which tell people apart. Choose them."
         )
@@ -121,9 +121,9 @@ def condition_problems(condition: Condition, setting: Setting) -> Iterator[Probl
 
 def outcome_problems(study: Study) -> Iterator[Problem]:
     file_b = study.file_b
-    if not study.recipes:
+    if not study.variables("outcomes"):
         yield Problem("Choose the outcome in File B.", setting=("file_b", "outcome"))
-    for name in _repeated(recipe.name for recipe in (*study.recipes, *study.baselines)):
+    for name in _repeated(recipe.name for recipe in (*study.variables("outcomes"), *study.baselines)):
         yield Problem(f'Two outcomes or baselines are called "{name}". Rename one.', setting=("outcomes",))
     if file_b.until and not file_b.date:
         text = "The last day that File B covers needs the date of each row. Choose that column."
@@ -155,7 +155,7 @@ def _end_problems(study: Study) -> Iterator[Problem]:
             )
 
 
-def recipe_problems(study: Study, recipe: OutcomeRecipe, section: str) -> Iterator[Problem]:
+def recipe_problems(study: Study, recipe: Variable, section: str) -> Iterator[Problem]:
     """`section` is "outcomes" or "baselines"."""
     baseline, take, days = section == "baselines", recipe.take, recipe.days
     place, own = f'The {"baseline" if baseline else "outcome"} "{recipe.name}"', (section, recipe.name)

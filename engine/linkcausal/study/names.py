@@ -3,14 +3,11 @@
 import re
 from dataclasses import replace
 from datetime import date
-from typing import Any, Literal
+from typing import Any
 
-from linkcausal.study.settings import Condition, FileB, OutcomeRecipe, Study
+from linkcausal.study.settings import ROLES, Condition, Role, Source, Study, Variable
 from linkcausal.study.stages import identifying_columns
 from linkcausal.study.wording import bound_text, span_in_words
-
-Section = Literal["outcomes", "baselines"]
-SECTIONS: tuple[Section, ...] = ("outcomes", "baselines")
 
 DEATH = re.compile(
     r"death|\b(died|dead|deceased|dod|dth\w*|ucod|deces|décès)\b|sterbe|\btodes|overlijden|defunci|fallecim|døds|döds"
@@ -28,11 +25,7 @@ def words_of(name: str) -> str:
     return re.sub(r"[\W_]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)).casefold().strip()
 
 
-def recipes_of(study: Study, section: Section) -> tuple[OutcomeRecipe, ...]:
-    return study.recipes if section == "outcomes" else study.baselines
-
-
-def event_noun(source: FileB) -> str:
+def event_noun(source: Source) -> str:
     """What a row is, going by the name of its date, and then of the file."""
     for words in (words_of(source.date or ""), words_of(source.path.stem if source.path else "")):
         if DEATH.search(words):
@@ -62,7 +55,7 @@ def _tested(condition: Condition) -> str:
     return f"{column} {test}" if all(map(_SHORT_CODE.fullmatch, values)) else f"by {column}"
 
 
-def _when(recipe: OutcomeRecipe) -> str:
+def _when(recipe: Variable) -> str:
     """A time's horizon is stated wherever its risks are."""
     if recipe.take == "time" or not recipe.days or len(recipe.days) != 2:
         return ""
@@ -72,7 +65,7 @@ def _when(recipe: OutcomeRecipe) -> str:
     return f"{span_in_words(-first)} before" if first < 0 and last == -1 else f"days {first} to {last}"
 
 
-def suggested_name(study: Study, recipe: OutcomeRecipe, section: Section, noun: str = "") -> str:
+def suggested_name(study: Study, recipe: Variable, section: Role, noun: str = "") -> str:
     """As in "mean earnings, from 2019". A name is published, so it quotes no identifier's value."""
     column, noun = recipe.column or "value", noun or event_noun(study.file_b)
     name = {
@@ -91,11 +84,11 @@ def suggested_name(study: Study, recipe: OutcomeRecipe, section: Section, noun: 
     return ", ".join(each for each in (name, *tests, _when(recipe)) if each)
 
 
-def unused_name(study: Study, section: Section, place: int, stem: str) -> str:
+def unused_name(study: Study, section: Role, place: int, stem: str) -> str:
     """Numbered, if anything but the recipe at `place` has it."""
     taken = set(study.file_a.covariates if section == "baselines" else ())
-    for part in SECTIONS:
-        recipes = enumerate(recipes_of(study, part))
+    for part in ROLES:
+        recipes = enumerate(study.variables(part))
         taken.update(each.name for at, each in recipes if (part, at) != (section, place))
     name, number = stem, 1
     while name in taken:
@@ -104,7 +97,7 @@ def unused_name(study: Study, section: Section, place: int, stem: str) -> str:
     return name
 
 
-def _noun_used(study: Study, recipe: OutcomeRecipe, section: Section) -> str | None:
+def _noun_used(study: Study, recipe: Variable, section: Role) -> str | None:
     """None if the name is the analyst's own."""
     for noun in (event_noun(study.file_b), "death", _ANY_EVENT):
         if re.fullmatch(
@@ -119,8 +112,8 @@ def with_names_following(before: Study, study: Study) -> Study:
     old_b, new_b = before.file_b, study.file_b
     other_file = (old_b.path and old_b.path.name) != (new_b.path and new_b.path.name)
     other_date = old_b.date != new_b.date and (old_b.date is not None or event_noun(new_b) != _ANY_EVENT)
-    for section in SECTIONS:
-        pairs = zip(recipes_of(before, section), recipes_of(study, section), strict=False)
+    for section in ROLES:
+        pairs = zip(before.variables(section), study.variables(section), strict=False)
         for place, (old, new) in enumerate(pairs):
             # The short form of an outcome has no name but its column's.
             own_place = place - (section == "outcomes" and bool(new_b.outcome))

@@ -5,23 +5,23 @@ from datetime import date, timedelta
 from typing import Any
 
 from linkcausal.study.checks import COLUMN_TAKES
-from linkcausal.study.names import Section, recipes_of, suggested_name, unused_name, with_names_following
-from linkcausal.study.settings import Condition, OutcomeRecipe, Study
+from linkcausal.study.names import suggested_name, unused_name, with_names_following
+from linkcausal.study.settings import Condition, Role, Study, Variable
 from linkcausal.study.storage import in_long_form
 
 YEARS = range(1900, 2101)
 _YEAR_BEFORE = (-365, -1)
 
 
-def _put(study: Study, section: Section, place: int, recipe: OutcomeRecipe | None) -> Study:
+def _put(study: Study, section: Role, place: int, recipe: Variable | None) -> Study:
     study = in_long_form(study) if section == "outcomes" else study
-    recipes = list(recipes_of(study, section))
+    recipes = list(study.variables(section))
     recipes[place : place + 1] = [recipe] if recipe else []
     changed: dict[str, Any] = {section: tuple(recipes)}
     return replace(study, **changed)
 
 
-def named(study: Study, section: Section, place: int, recipe: OutcomeRecipe) -> OutcomeRecipe:
+def named(study: Study, section: Role, place: int, recipe: Variable) -> Variable:
     return replace(recipe, name=unused_name(study, section, place, suggested_name(study, recipe, section)))
 
 
@@ -37,48 +37,57 @@ def condition_before(condition: Condition, first_start: date | None = None) -> C
     return None
 
 
-def _new_baseline(study: Study, blank: OutcomeRecipe) -> OutcomeRecipe:
+def _new_baseline(study: Study, blank: Variable) -> Variable:
     """The main outcome's measure, from before the start or before the years that any outcome uses."""
     file_b, recipe = study.file_b, blank
-    if study.recipes and file_b.rows == "several" and study.recipes[0].take in ("mean", "sum", "count"):
-        first = study.recipes[0]
-        recipe = OutcomeRecipe("", first.take, first.column, first.event)
+    if (
+        study.variables("outcomes")
+        and file_b.rows == "several"
+        and study.variables("outcomes")[0].take in ("mean", "sum", "count")
+    ):
+        first = study.variables("outcomes")[0]
+        recipe = Variable("", first.take, first.column, first.event)
     if recipe.take == "value":
         return recipe
     if file_b.date and study.file_a.start:
         return replace(recipe, days=_YEAR_BEFORE)
-    tests = [each for outcome in study.recipes for each in outcome.where if each.column != outcome.column]
+    tests = [
+        each
+        for outcome in study.variables("outcomes")
+        for each in outcome.where
+        if each.column != outcome.column
+    ]
     earlier = [each for each in map(condition_before, tests) if each]
     return replace(recipe, where=tuple(sorted(earlier, key=lambda each: str(each.at_most))[:1]))
 
 
-def with_new_recipe(study: Study, section: Section, like: OutcomeRecipe | None = None) -> Study:
+def with_new_recipe(study: Study, section: Role, like: Variable | None = None) -> Study:
     """At the end of the list: a copy of `like` to be altered, or the likeliest kind for this File B."""
     file_b = study.file_b
-    recipe = OutcomeRecipe(
+    recipe = Variable(
         "", "any" if file_b.lists == "events" else "mean" if file_b.rows == "several" else "value"
     )
     if like and (like.take != "value" or like.where or like.days):
         recipe = like
     elif section == "baselines":
         recipe = _new_baseline(study, recipe)
-    place = len(recipes_of(study, section))
+    place = len(study.variables(section))
     return _put(study, section, place, named(study, section, place, recipe))
 
 
-def without_recipe(study: Study, section: Section, place: int) -> Study:
+def without_recipe(study: Study, section: Role, place: int) -> Study:
     return _put(study, section, place, None)
 
 
 def with_main_outcome(study: Study, place: int) -> Study:
     """The first outcome is the one that leads the results."""
-    main, rest = study.recipes[place], without_recipe(study, "outcomes", place)
+    main, rest = study.variables("outcomes")[place], without_recipe(study, "outcomes", place)
     return replace(rest, outcomes=(main, *rest.outcomes))
 
 
-def with_recipe(study: Study, section: Section, place: int, **changes: Any) -> Study:
+def with_recipe(study: Study, section: Role, place: int, **changes: Any) -> Study:
     """Settings that no longer apply go, and a name that was suggested follows the change."""
-    old = recipes_of(study, section)[place]
+    old = study.variables(section)[place]
     new = replace(old, **changes)
     if new.take not in COLUMN_TAKES:
         new = replace(new, column=None)

@@ -4,7 +4,7 @@ import difflib
 import math
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import MISSING, fields, is_dataclass
+from dataclasses import MISSING, fields, is_dataclass, replace
 from datetime import date, datetime
 from functools import cache
 from pathlib import Path
@@ -13,7 +13,10 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_typ
 
 from linkcausal.problems import Setting
 from linkcausal.study.settings.declarations import AS_TEXT, About, Bounds, OneOf
+from linkcausal.study.settings.files import Source
+from linkcausal.study.settings.reading import BESIDE_FILE_B, FILE_B
 from linkcausal.study.settings.study import Study
+from linkcausal.study.short_form import in_short_form, long_setting
 
 _INVALID = object()
 _KINDS = {
@@ -24,7 +27,7 @@ _KINDS = {
 }
 
 # Written even at their defaults, so that a reader of the file sees the choices that were made.
-_ALWAYS_WRITTEN = {"method", "one_to_one", "estimand", "regression", "k", "known", "medov"}
+_ALWAYS_WRITTEN = {"method", "one_to_one", "estimand", "regression", "k", "known", "medov", "sources"}
 
 
 def nearest(word: str, options: Iterable[str]) -> str:
@@ -60,7 +63,7 @@ def setting_about(setting: Setting) -> About | None:
     """What a setting declares of itself, if it and the sections around it all do."""
     kind: Any = Study
     declared, named = None, False
-    for key in setting:
+    for key in long_setting(setting):
         if named:  # This key picks one item of a list.
             named = False
             continue
@@ -86,16 +89,31 @@ class Parser:
         self.errors: list[tuple[str, str]] = []
         """Each one's place in the file, and the rest of its sentence."""
 
-    def record(self, kind: type, data: object, where: str) -> Any:
-        if not isinstance(data, Mapping):
-            return self._refuse(where, "must be a table of settings, as in { key = value }.")
-        keys, given = _keys(kind), {}
+    def study(self, data: Mapping[str, Any]) -> Study:
+        """The study that a file's plain values describe."""
+        own, of_source = _keys(Study), _keys(Source)
+        keys = {key: hint for key, hint in own.items() if key != "sources"}
+        keys |= {FILE_B: Source, **{key: of_source[key] for key in BESIDE_FILE_B}}
+        given = self._given(keys, data, "")
+        beside = {key: given.pop(key) for key in BESIDE_FILE_B if key in given}
+        file_b = replace(given.pop(FILE_B, Source()), **beside)
+        return Study(sources=(file_b,), **given)
+
+    def _given(self, keys: Mapping[str, Any], data: Mapping[str, Any], where: str) -> dict[str, Any]:
+        given = {}
         for key, raw in data.items():
             place = f"{where}.{key}" if where else key
             if key not in keys:
                 self._refuse(place, f"is not a setting. {nearest(key, keys)}")
             elif (value := self._value(keys[key], raw, place)) is not _INVALID:
                 given[key] = value
+        return given
+
+    def _record(self, kind: type, data: object, where: str) -> Any:
+        if not isinstance(data, Mapping):
+            return self._refuse(where, "must be a table of settings, as in { key = value }.")
+        keys = {key: hint for key, hint in _keys(kind).items() if where != FILE_B or key not in BESIDE_FILE_B}
+        given = self._given(keys, data, where)
         for each in fields(kind):
             if each.default is MISSING and each.name not in given:
                 options = _options(keys[each.name])
@@ -130,14 +148,14 @@ class Parser:
         if origin is tuple:
             return self._items(arguments[0], raw, where)
         if isinstance(hint, type) and is_dataclass(hint):
-            return self.record(hint, raw, where)
+            return self._record(hint, raw, where)
         return self._scalar(hint, raw, where)
 
     def _items(self, hint: Any, raw: object, where: str) -> Any:
         if getattr(hint, "KEYED", False):
             if not isinstance(raw, Mapping) or not all(isinstance(each, Mapping) for each in raw.values()):
                 return self._refuse(where, "must hold one table of settings for each name.")
-            items = [self.record(hint, {**each, "name": key}, f"{where}.{key}") for key, each in raw.items()]
+            items = [self._record(hint, {**each, "name": key}, f"{where}.{key}") for key, each in raw.items()]
         elif isinstance(raw, list | tuple):
             items = [self._value(hint, each, f"{where}[{at}]") for at, each in enumerate(raw, start=1)]
         elif hint is str and isinstance(raw, str) and "blocking" not in where:
@@ -174,6 +192,15 @@ class Parser:
         return self._refuse(where, f"must be {span.format(bounds.low, bounds.high)}, not {value:g}.")
 
 
+def study_to_plain(study: Study, folder: Path | None) -> dict[str, Any]:
+    """A study as the plain values of its file."""
+    return in_short_form(to_plain(study, folder))
+
+
+def _without_name(item: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in item.items() if key != "name"}
+
+
 def to_plain(value: Any, folder: Path | None) -> Any:
     """Settings as TOML values, leaving out defaults. Paths are relative to `folder`, if there is one."""
     if is_dataclass(value):
@@ -190,7 +217,7 @@ def to_plain(value: Any, folder: Path | None) -> Any:
     if isinstance(value, list | tuple):
         items = [to_plain(each, folder) for each in value]
         if value and getattr(value[0], "KEYED", False):
-            return {item.pop("name"): item for item in items}
+            return {each.name: _without_name(item) for each, item in zip(value, items, strict=True)}
         return items
     if isinstance(value, Path):
         try:

@@ -6,7 +6,7 @@ from typing import Literal
 
 from linkcausal.problems import Problem
 from linkcausal.study.checks import design_problems, linkage_problems, outcome_problems
-from linkcausal.study.settings import Field, OutcomeRecipe, Source, Study
+from linkcausal.study.settings import DataFile, Field, Study, Variable
 
 Stage = Literal["linkage", "design", "results"]
 
@@ -14,8 +14,8 @@ Stage = Literal["linkage", "design", "results"]
 def blockers(study: Study, stage: Stage, in_memory: Collection[str] = ()) -> tuple[Problem, ...]:
     """What is missing or inconsistent in the settings that a stage needs. A file in memory needs no path."""
     sources = (study.file_a,) if stage == "design" else (study.file_a, study.file_b)
-    absent = (source for source in sources if not source.path and source.SECTION not in in_memory)
-    found = [Problem(f"Choose {source.TITLE}.", setting=(source.SECTION, "path")) for source in absent]
+    absent = (source for source in sources if not source.path and source.name not in in_memory)
+    found = [Problem(f"Choose {source.title}.", setting=source.setting("path")) for source in absent]
     if stage != "design":
         found += linkage_problems(study)
     if stage != "linkage":
@@ -53,7 +53,7 @@ def design_columns(study: Study) -> tuple[str, ...]:
     return tuple(dict.fromkeys(name for name in names if name and isinstance(name, str)))
 
 
-def recipe_columns(study: Study, recipe: OutcomeRecipe) -> tuple[str, ...]:
+def recipe_columns(study: Study, recipe: Variable) -> tuple[str, ...]:
     """The columns of File B that one outcome or baseline reads."""
     names = (
         study.file_b.date,
@@ -64,17 +64,17 @@ def recipe_columns(study: Study, recipe: OutcomeRecipe) -> tuple[str, ...]:
     return tuple(dict.fromkeys(name for name in names if name))
 
 
-def identifying_columns(study: Study, source: Source) -> tuple[str, ...]:
+def identifying_columns(study: Study, source: DataFile) -> tuple[str, ...]:
     """The columns of one file whose values no report may state."""
-    in_a, in_b = columns_of(study.linkage.fields)
-    own = in_a if source.SECTION == "file_a" else (*in_b, study.file_b.person)
+    in_a, in_b = columns_of(study.file_b.linkage.fields)
+    own = in_a if source.name == "file_a" else (*in_b, study.file_b.person)
     return tuple(name for name in (*own, source.truth) if name)
 
 
-def reading_key(source: Source, columns: Iterable[str | None]) -> Source:
+def reading_key(source: DataFile, columns: Iterable[str | None]) -> DataFile:
     """The settings that decide how these columns are read, without any column's role."""
     wanted = {name.strip().casefold() for name in columns if name}
-    plain = Source(**{each.name: getattr(source, each.name) for each in fields(Source)})
+    plain = DataFile(**{each.name: getattr(source, each.name) for each in fields(DataFile)})
     own = tuple(each for each in source.columns if each.name.strip().casefold() in wanted)
     return replace(plain, columns=own, truth=None)
 
@@ -92,12 +92,16 @@ def one_row_key(study: Study) -> Hashable:
     a = study.file_a
     if a.repeats != "keep-one":
         return None
-    return reading_key(a, one_row_columns(study)), compared(study.linkage.fields), a.where, a.start
+    return reading_key(a, one_row_columns(study)), compared(study.file_b.linkage.fields), a.where, a.start
 
 
 def one_row_columns(study: Study) -> tuple[str, ...]:
     a = study.file_a
-    names = (*columns_of(study.linkage.fields)[0], *(condition.column for condition in a.where), a.start)
+    names = (
+        *columns_of(study.file_b.linkage.fields)[0],
+        *(condition.column for condition in a.where),
+        a.start,
+    )
     return tuple(name for name in names if isinstance(name, str))
 
 
@@ -114,9 +118,17 @@ def stage_key(study: Study, stage: Stage) -> Hashable:
     if stage == "design":
         causal = study.causal
         return cohort_key(study), causal.subclasses, causal.quantiles, causal.breaks, causal.estimand
-    reviewed = (field for review in study.reviews for field in review.fields)
-    in_a, in_b = columns_of((*study.linkage.fields, *reviewed))
+    reviewed = (field for review in study.file_b.reviews for field in review.fields)
+    in_a, in_b = columns_of((*study.file_b.linkage.fields, *reviewed))
     a, b = study.file_a, study.file_b
     readings = reading_key(a, (*in_a, a.truth)), reading_key(b, (*in_b, b.truth))
     people = one_row_key(study), people_key(study)
-    return readings, a.truth, b.truth, people, study.linkage, study.reviews, study.stopping.known
+    return (
+        readings,
+        a.truth,
+        b.truth,
+        people,
+        study.file_b.linkage,
+        study.file_b.reviews,
+        study.stopping.known,
+    )

@@ -11,7 +11,7 @@ from typing import Any
 from linkcausal.atomic import write_text
 from linkcausal.problems import InputError, Problem, Setting
 from linkcausal.study.migrations import from_format_1
-from linkcausal.study.schema import Parser, setting_label, to_plain
+from linkcausal.study.schema import Parser, setting_label, study_to_plain, to_plain
 from linkcausal.study.settings import FORMAT, Study
 from linkcausal.study.stages import Stage, blockers
 from linkcausal.study.toml_text import lay_out
@@ -37,7 +37,7 @@ def parse_study(data: Mapping[str, Any], folder: Path, name: str, stage: Stage |
             f"reads format {FORMAT}. Open the study with the newer version."
         )
     parser = Parser(folder)
-    study: Study = parser.record(Study, settings, "")
+    study = parser.study(settings)
     if version == 1:
         study = from_format_1(study, settings)
     errors = [f"{where} {why}".strip() for where, why in parser.errors]
@@ -73,7 +73,7 @@ def _read_toml(path: Path) -> dict[str, Any]:
 
 def study_text(study: Study, folder: Path | None = None) -> str:
     """The study as TOML, with paths relative to `folder` if one is given."""
-    return lay_out({"format": FORMAT, **to_plain(study, folder)})
+    return lay_out({"format": FORMAT, **study_to_plain(study, folder)})
 
 
 def save_study(study: Study, path: str | os.PathLike[str]) -> Study:
@@ -87,7 +87,8 @@ def save_study(study: Study, path: str | os.PathLike[str]) -> Study:
 
 def in_long_form(study: Study) -> Study:
     """The same study with `file_b.outcome` written out as the first of its outcomes."""
-    return replace(study, outcomes=study.recipes, file_b=replace(study.file_b, outcome=None, event=None))
+    sources = tuple(replace(each, outcome=None, event=None) for each in study.sources)
+    return replace(study, outcomes=study.variables("outcomes"), sources=sources)
 
 
 def _require_name(items: list[dict[str, Any]], name: str) -> None:
@@ -102,7 +103,7 @@ def change_setting(study: Study, setting: Setting, value: object) -> Study:
     """
     if setting[:2] == ("outcomes", study.file_b.outcome):
         study = in_long_form(study)
-    data = table = to_plain(study, None)
+    data = table = study_to_plain(study, None)
     for key in setting[:-1]:
         if isinstance(table, list):
             _require_name(table, key)
@@ -122,7 +123,7 @@ def change_setting(study: Study, setting: Setting, value: object) -> Study:
         if kept := {name: each for name, each in columns.items() if each}:
             data[section]["columns"] = kept
     parser = Parser(Path.cwd())
-    changed: Study = parser.record(Study, data, "")
+    changed = parser.study(data)
     if parser.errors:
         label = setting_label(setting) or setting[-1]
         raise InputError(*(Problem(f'"{label}" {why}', setting=setting) for _, why in parser.errors))

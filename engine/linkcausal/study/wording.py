@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 
-from linkcausal.study.settings import Condition, OutcomeRecipe, Take
+from linkcausal.study.settings import Condition, Take, Variable
 
 TAKES: dict[Take, str] = {
     "any": "Whether it happened",
@@ -80,7 +80,7 @@ def window_in_words(days: Sequence[int]) -> str:
     return f"from day {first:,} to day {last:,}, where the start is day 0"
 
 
-def recipe_in_words(recipe: OutcomeRecipe, *, hide_values: bool = False) -> str:
+def recipe_in_words(recipe: Variable, *, hide_values: bool = False) -> str:
     """As in "Whether the person has a row in File B within 5 years (1,825 days) of the start"."""
     column = recipe.column or "a column"
     if recipe.event is not None:

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
+
 from linkcausal.arrays import Bools, Codes, Floats, Ints, Strings
 from linkcausal.problems import Notice, Setting
 from linkcausal.study.settings import Condition, DecimalMark, Field
@@ -173,11 +175,12 @@ class Cohort:
     file: str
     rows_read: int
     rows: Ints
-    treated: Bools
+    arm: Ints
+    """Each person's arm, as a place in `arm_names`."""
     matrix: Floats
     terms: tuple[Term, ...]
-    treated_value: str
-    control_value: str
+    arm_names: tuple[str, ...]
+    """The treatment's values: the control's first, then each treated arm's."""
     guesses: tuple[Guess, ...] = ()
     log: tuple[LogEntry, ...] = ()
     notices: tuple[Notice, ...] = ()
@@ -191,6 +194,47 @@ class Cohort:
     subgroups: tuple[Grouping, ...] = ()
     exclusions: tuple[Exclusion, ...] = ()
     treatment_label: str = ""
+
+    @property
+    def arms(self) -> int:
+        """How many arms there are, the control included."""
+        return len(self.arm_names)
+
+    @cached_property
+    def treated(self) -> Bools:
+        """Who is not a control. For methods that compare two arms, which take a cohort from `pair`."""
+        return self.arm > 0
+
+    @cached_property
+    def arm_of_row(self) -> Ints:
+        """For every row of File A, its arm, or -1 if it is not studied."""
+        arm = np.full(self.rows_read, -1)
+        arm[self.rows] = self.arm
+        return arm
+
+    def pair(self, arm: int) -> "Cohort":
+        """The controls and one treated arm, as a cohort of two arms."""
+        if self.arms == 2:
+            return self
+        inside = (self.arm == 0) | (self.arm == arm)
+
+        def part(values: Floats | None) -> Floats | None:
+            return None if values is None else values[inside]
+
+        return replace(
+            self,
+            rows=self.rows[inside],
+            arm=self.treated[inside].astype(np.int64),
+            matrix=self.matrix[inside],
+            arm_names=(self.arm_names[0], self.arm_names[arm]),
+            weights=part(self.weights),
+            clusters=None
+            if self.clusters is None
+            else np.unique(self.clusters[inside], return_inverse=True)[1],
+            start=part(self.start),
+            end=part(self.end),
+            subgroups=tuple(replace(each, codes=each.codes[inside]) for each in self.subgroups),
+        )
 
 
 @dataclass(frozen=True, eq=False)

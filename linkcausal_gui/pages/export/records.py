@@ -23,7 +23,7 @@ class RecordsCard(Card):
         self._set: str | None = None
         self._kept: dict[str, ColumnsChoice] = {}
         for section in SECTIONS:
-            name = f"Keep from {source_of(self._document.study, section).TITLE}"
+            name = f"Keep from {source_of(self._document.study, section).title}"
             picker = ColumnsChoice(
                 workspace, section, name, partial(self._document.set, (section, "keep")), _NONE_KEPT
             )

@@ -24,7 +24,7 @@ from linkcausal_gui.widgets.messages import Explanation
 
 
 def _keys(workspace: Workspace) -> list[str]:
-    return [key for field in workspace.document.study.linkage.fields for key in field.blocking_keys]
+    return [key for field in workspace.document.study.file_b.linkage.fields for key in field.blocking_keys]
 
 
 class _Picker(QPushButton):
@@ -60,7 +60,7 @@ class _PassRow(QWidget):
             widget.setVisible(editable)
 
     def _passes(self) -> list[Sequence[str]]:
-        return list(self._workspace.document.study.linkage.blocking or ())
+        return list(self._workspace.document.study.file_b.linkage.blocking or ())
 
     def _list_keys(self) -> None:
         self._menu.clear()
@@ -104,7 +104,7 @@ class BlockingCard(Card):
         self.body.setSpacing(6)
 
     def refresh(self) -> None:
-        linkage, counted = self._document.study.linkage, self._counted
+        linkage, counted = self._document.study.file_b.linkage, self._counted
         given = linkage.blocking
         passes = given or [each.fields for each in counted.latest or ()]
         pairs = [each.pairs for each in counted.value] if counted.value else [None] * len(passes)
@@ -139,4 +139,4 @@ class BlockingCard(Card):
     def _add_pass(self, key: str | None) -> None:
         if key:
             study = self._document.study
-            self._document.edit(changes.with_passes(study, [*(study.linkage.blocking or ()), [key]]))
+            self._document.edit(changes.with_passes(study, [*(study.file_b.linkage.blocking or ()), [key]]))

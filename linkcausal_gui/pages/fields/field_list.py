@@ -47,7 +47,7 @@ class FieldList(Card):
 
     def refresh(self) -> None:
         self._fill_in()
-        fields = self._document.study.linkage.fields
+        fields = self._document.study.file_b.linkage.fields
         if len(self._rows) < len(fields):
             self._workspace.tasks.later("field row", self._add_row)
         for place, each in enumerate(self._rows):
@@ -86,12 +86,14 @@ class FieldList(Card):
         files = study.file_a.path, study.file_b.path
         if found is not None and files != self._filled_for:
             self._filled_for = files
-            if not study.linkage.fields or study.linkage.fields == self._suggested:
+            if not study.file_b.linkage.fields or study.file_b.linkage.fields == self._suggested:
                 self._suggested = found.fields
                 self._document.edit(changes.with_fields(study, found.fields))
 
     def _unused_suggestions(self) -> list[Field]:
-        in_a, in_b = ({*map(name_key, each)} for each in columns_of(self._document.study.linkage.fields))
+        in_a, in_b = (
+            {*map(name_key, each)} for each in columns_of(self._document.study.file_b.linkage.fields)
+        )
         found = self._inspection.suggestions.value
         return [
             each
@@ -101,7 +103,7 @@ class FieldList(Card):
         ]
 
     def _append(self, new: Sequence[Field]) -> None:
-        fields = list(self._document.study.linkage.fields)
+        fields = list(self._document.study.file_b.linkage.fields)
         for field in new:
             fields.append(changes.with_own_name(field, fields))
         self._document.edit(changes.with_fields(self._document.study, fields))

@@ -88,10 +88,10 @@ class FieldRow(QWidget):
 
     @property
     def field(self) -> Field:
-        return self._document.study.linkage.fields[self._place]
+        return self._document.study.file_b.linkage.fields[self._place]
 
     def refresh(self) -> None:
-        field, fixed = self.field, self._document.study.linkage.method == "fixed"
+        field, fixed = self.field, self._document.study.file_b.linkage.method == "fixed"
         self._name.show_text(field.name)
         self._compare.show_value(field.compare)
         self._compare.setToolTip(tooltip(field.traits.hint))
@@ -149,6 +149,6 @@ class FieldRow(QWidget):
         self.refresh()
 
     def _remove(self) -> None:
-        fields = list(self._document.study.linkage.fields)
+        fields = list(self._document.study.file_b.linkage.fields)
         del fields[self._place]
         self._document.edit(changes.with_fields(self._document.study, fields))

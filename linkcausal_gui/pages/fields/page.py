@@ -64,7 +64,7 @@ class FieldsPage(Page):
             card.refresh()
         if self._weighing.isVisible():
             self.weights.refresh(as_table=tab == self.tabs.count() - 1)
-        conflicts = blockers(self.study, "linkage") if self.study.linkage.fields else ()
+        conflicts = blockers(self.study, "linkage") if self.study.file_b.linkage.fields else ()
         problems = (*conflicts, *found.identifiers.problems, *found.passes.problems)
         parts = found.identifiers.value, result.current.linkage if result.current else None
         self.findings.show_findings(
@@ -84,5 +84,7 @@ class FieldsPage(Page):
         if not passes or not cleaned:
             return False
         pairs = sum(each.pairs for each in passes)
-        refused = pairs > self.study.linkage.max_pairs  # Which is quick too, and suggests other passes.
+        refused = (
+            pairs > self.study.file_b.linkage.max_pairs
+        )  # Which is quick too, and suggests other passes.
         return refused or (pairs <= QUICK_PAIRS and cleaned.rows_a + cleaned.rows_b <= QUICK_RECORDS)

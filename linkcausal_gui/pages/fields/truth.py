@@ -20,7 +20,7 @@ class TruthFold(Fold):
         self._document = document = workspace.document
         self._choices: dict[str, ColumnChoice] = {}
         for section in SECTIONS:
-            name = f"True id in {source_of(document.study, section).TITLE}"
+            name = f"True id in {source_of(document.study, section).title}"
             choice = ColumnChoice(workspace, section, name, partial(document.set, (section, "truth")))
             self._choices[section] = edits(choice, f"{section}.truth")
         rows = form(*((each.accessibleName(), each) for each in self._choices.values()))

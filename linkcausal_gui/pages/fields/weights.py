@@ -58,7 +58,7 @@ class MethodCard(Card):
         self.body.setSpacing(4)
 
     def refresh(self) -> None:
-        linkage, linked = self._document.study.linkage, self._stages.linkage.current
+        linkage, linked = self._document.study.file_b.linkage, self._stages.linkage.current
         self._method.show_value(linkage.method)
         self._about.text.setText(_METHODS[linkage.method][1])
         self._once.setChecked(linkage.one_to_one)
@@ -115,7 +115,7 @@ class WeightsView(QWidget):
 
     def _choose(self, place: int) -> None:
         self._row = max(place, 0)
-        linkage = self._document.study.linkage
+        linkage = self._document.study.file_b.linkage
         self._keep.setEnabled(self._result.state == "done")
         self._learn.setEnabled(any(field.levels for field in linkage.fields))
         if place < 0:
@@ -146,5 +146,7 @@ class WeightsView(QWidget):
 
     def _set_levels(self, levels: dict[str, tuple[LevelOverride, ...]]) -> None:
         study = self._document.study
-        fields = [replace(each, levels=levels.get(each.name, ())) for each in study.linkage.fields]
-        self._document.edit(replace(study, linkage=replace(study.linkage, fields=tuple(fields))))
+        fields = [replace(each, levels=levels.get(each.name, ())) for each in study.file_b.linkage.fields]
+        self._document.edit(
+            study.with_source(study.file_b, linkage=replace(study.file_b.linkage, fields=tuple(fields)))
+        )

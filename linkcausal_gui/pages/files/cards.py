@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 
 from linkcausal.problems import Fix, Problem
-from linkcausal.study.settings import Source, Study
+from linkcausal.study.settings import DataFile, Study
 from linkcausal.study.storage import change_setting
 from linkcausal.tables.reading.files import EXTENSIONS
 from linkcausal_gui.state import changes
@@ -25,7 +25,7 @@ class FileCard(Card):
     def __init__(self, workspace: Workspace, section: str, holds: str) -> None:
         self._document, self._inspection = workspace.document, workspace.inspection
         self._workspace, self._section = workspace, section
-        title = self.source.TITLE
+        title = self.source.title
         super().__init__(title)
         self.setAcceptDrops(True)
         self._name, self._size = ShortLabel(role="strong"), ShortLabel(role="muted")
@@ -52,7 +52,7 @@ class FileCard(Card):
         self.body.addStretch(1)
 
     @property
-    def source(self) -> Source:
+    def source(self) -> DataFile:
         return source_of(self._document.study, self._section)
 
     def refresh(self) -> None:
@@ -84,14 +84,14 @@ class FileCard(Card):
         return Problem(text, tuple(fixes))
 
     def _choose(self) -> None:
-        if path := self._workspace.dialogs.open_file(f"Choose {self.source.TITLE}", _DATA):
+        if path := self._workspace.dialogs.open_file(f"Choose {self.source.title}", _DATA):
             self._take(path)
 
     def _take(self, path: Path) -> None:
         self._document.edit(changes.with_file(self._document.study, self._section, path))
 
     def _relocate(self) -> None:
-        if path := self._workspace.dialogs.open_file(f"Locate {self.source.TITLE}", _DATA):
+        if path := self._workspace.dialogs.open_file(f"Locate {self.source.title}", _DATA):
             self._document.edit(_relocated(self._document.study, self._section, path))
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:

@@ -30,7 +30,7 @@ class FilesPage(Page):
             FileCard(workspace, "file_a", "Who was treated, and their covariates"),
             FileCard(workspace, "file_b", "What became of them: the outcome"),
         )
-        self.views = [FileView(workspace, each, source_of(self.study, each).TITLE) for each in SECTIONS]
+        self.views = [FileView(workspace, each, source_of(self.study, each).title) for each in SECTIONS]
         self._log = Grid()
         self._log.setAccessibleName("Cleaning log")
         self.tabs = QTabBar(drawBase=False, expanding=False)
@@ -71,7 +71,9 @@ class FilesPage(Page):
             card.refresh()
         self._previews.setVisible(any(self._paths))
         self._about.setVisible(not any(self._paths))
-        self._swap.setVisible(not (study.file_a.treatment or study.recipes or study.linkage.fields))
+        self._swap.setVisible(
+            not (study.file_a.treatment or study.variables("outcomes") or study.file_b.linkage.fields)
+        )
         side, by_column = divmod(self.tabs.currentIndex(), 2)
         self._stack.setCurrentIndex(side)
         for place in range(4):

@@ -30,7 +30,7 @@ _DISPLAY, _TIP = Qt.ItemDataRole.DisplayRole.value, Qt.ItemDataRole.ToolTipRole.
 
 
 def _roles(study: Study, section: str) -> dict[str, str]:
-    in_a, in_b = columns_of(study.linkage.fields)
+    in_a, in_b = columns_of(study.file_b.linkage.fields)
     a, b = study.file_a, study.file_b
     roles: dict[str | None, str] = {}
     roles |= dict.fromkeys(in_a if section == "file_a" else in_b, "linking field")
@@ -42,7 +42,7 @@ def _roles(study: Study, section: str) -> dict[str, str]:
         roles |= {a.truth: "true id", a.treatment: "treatment"}
     else:
         roles |= {each.column: "baseline" for each in study.baselines}
-        roles |= {each.column: "outcome" for each in study.recipes}
+        roles |= {each.column: "outcome" for each in study.variables("outcomes")}
         roles |= {b.truth: "true id", b.person: "person id", b.date: "date of the row"}
     return {name: role for name, role in roles.items() if name}
 

@@ -44,11 +44,11 @@ class LinksPage(Page):
         self.setLayout(column(self.tabs))
 
     def refresh(self) -> None:
-        settings, result = self.study.linkage, self.stages.linkage
+        settings, result = self.study.file_b.linkage, self.stages.linkage
         usual = replace(settings, minimum_score=None).lowest_score
         self._minimum.setPlaceholderText(f"usual: {usual:g}")
         self._minimum.show_value(settings.minimum_score)
-        decided = sum(len(each.decisions) for each in self.study.reviews)
+        decided = sum(len(each.decisions) for each in self.study.file_b.reviews)
         self.tabs.setTabText(1, f"Review ({decided:,} decided)" if decided else "Review")
         self._show_warnings(result.value if result.state != "failed" else None)
         self.review.refresh()

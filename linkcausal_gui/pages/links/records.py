@@ -24,8 +24,8 @@ def _unseen(study: Study, section: str) -> set[str]:
     if section == "file_a":
         names = [study.file_a.treatment, study.file_a.truth]
     else:
-        names = [study.file_b.truth, *(each.column for each in study.recipes)]
-        names += [condition.column for each in study.recipes for condition in each.where]
+        names = [study.file_b.truth, *(each.column for each in study.variables("outcomes"))]
+        names += [condition.column for each in study.variables("outcomes") for condition in each.where]
     return {name for name in names if name}
 
 
@@ -47,7 +47,7 @@ class RecordsView(QWidget):
         self.table.clicked.connect(self._click)
         self._pickers: dict[str, ColumnsChoice] = {}
         for section in SECTIONS:
-            title = source_of(workspace.document.study, section).TITLE
+            title = source_of(workspace.document.study, section).title
             action = partial(self._set_extra, section)
             picker = ColumnsChoice(workspace, section, f"Also show from {title}", action, f"{title} columns…")
             picker.setMinimumContentsLength(12)
@@ -104,7 +104,7 @@ class RecordsView(QWidget):
             if each is not pair:
                 section, place, _ = records[-1]
                 rival = "Rival" if self._blind else f"Rival ({chance(each)})"
-                headings.append(f"{rival}: {source_of(study, section).TITLE}, row {place + 1}")
+                headings.append(f"{rival}: {source_of(study, section).title}, row {place + 1}")
         rows: list[Row] = [
             [(field.field,), *((values[at],) for *_, values in records)]
             for at, field in enumerate(pair.fields)

@@ -1,7 +1,7 @@
 """Clerical review: one pair at a time, the most uncertain first."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 from PySide6.QtCore import Qt
@@ -133,7 +133,7 @@ class ReviewPanel(QWidget):
 
     def _current_basis(self) -> Hashable:
         """All that the pairs depend on, apart from the decisions."""
-        unreviewed = replace(self._document.study, reviews=())
+        unreviewed = self._document.study.with_source(self._document.study.file_b, reviews=())
         return stage_key(unreviewed, "linkage"), self._workspace.stages.stamps
 
     def _usable(self) -> ReviewQueue | None:
@@ -151,8 +151,8 @@ class ReviewPanel(QWidget):
                 self._fetch.drop()
                 self.decided.show_pairs((linked, ()), "")
             self._queue.linked = linked
-        if (queue := self._usable()) and study.reviews != self._reviews:
-            self._reviews, self.pair = study.reviews, queue.first(study)
+        if (queue := self._usable()) and study.file_b.reviews != self._reviews:
+            self._reviews, self.pair = study.file_b.reviews, queue.first(study)
         if self.isVisible():
             self._show()
 
@@ -217,7 +217,7 @@ class ReviewPanel(QWidget):
     def _decide(self, match: bool | None) -> None:
         if (queue := self._usable()) and (pair := self.pair):
             study = queue.decide(pair, match, self._document.study)
-            self._reviews, self.pair = study.reviews, pair if match is None else queue.first(study)
+            self._reviews, self.pair = study.file_b.reviews, pair if match is None else queue.first(study)
             self._document.edit(study)
             self._show()
 
@@ -234,7 +234,7 @@ class ReviewPanel(QWidget):
     def _go_back(self) -> None:
         if (queue := self._usable()) and (earlier := queue.go_back(self._document.study)):
             self.pair, study = earlier
-            self._reviews = study.reviews
+            self._reviews = study.file_b.reviews
             self._document.edit(study)
             self._show()
 

@@ -1,7 +1,7 @@
 """The order in which pairs are reviewed, and the way back through the decisions."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from linkcausal.linkage.linked import Linked
 from linkcausal.linkage.review.decisions import record_decision
@@ -79,13 +79,13 @@ class ReviewQueue:
     def decide(self, pair: Pair, match: bool | None, study: Study) -> Study:
         decided = record_decision(study, self.linked.identifiers, self.linked.review, _rows(pair), match)
         if match is not None:
-            self._made.setdefault(_rows(pair), []).append(decided.reviews[-1].decisions[-1])
-        self._steps.append(_Step(pair, study.reviews, decided.reviews))
+            self._made.setdefault(_rows(pair), []).append(decided.file_b.reviews[-1].decisions[-1])
+        self._steps.append(_Step(pair, study.file_b.reviews, decided.file_b.reviews))
         return decided
 
     def skip(self, pair: Pair, study: Study) -> None:
         self.skipped.add(pair.row_a)
-        self._steps.append(_Step(pair, study.reviews, study.reviews))
+        self._steps.append(_Step(pair, study.file_b.reviews, study.file_b.reviews))
 
     def can_go_back(self, study: Study) -> bool:
         return self._last_step(study) is not None
@@ -97,12 +97,12 @@ class ReviewQueue:
         step = self._steps[at]
         del self._steps[at:]
         self.skipped.discard(step.pair.row_a)
-        return step.pair, replace(study, reviews=step.before)
+        return step.pair, study.with_source(study.file_b, reviews=step.before)
 
     def _last_step(self, study: Study) -> int | None:
         latest_first = reversed(range(len(self._steps)))
-        return next((at for at in latest_first if self._steps[at].after == study.reviews), None)
+        return next((at for at in latest_first if self._steps[at].after == study.file_b.reviews), None)
 
 
 def _standing(study: Study) -> set[Decision]:
-    return {decision for review in study.reviews for decision in review.decisions}
+    return {decision for review in study.file_b.reviews for decision in review.decisions}

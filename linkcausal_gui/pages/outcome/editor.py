@@ -6,9 +6,8 @@ from typing import Any
 from PySide6.QtCore import Signal
 
 from linkcausal.study.checks import COLUMN_TAKES
-from linkcausal.study.names import Section, recipes_of
 from linkcausal.study.recipes import with_main_outcome, with_recipe, without_recipe
-from linkcausal.study.settings import OutcomeRecipe
+from linkcausal.study.settings import Role, Variable
 from linkcausal.study.wording import ROUND_SPANS, TAKES, span_in_words
 from linkcausal_gui.pages.outcome.event import MOST_EVENT_VALUES
 from linkcausal_gui.state.workspace import Workspace
@@ -19,7 +18,7 @@ from linkcausal_gui.widgets.conditions import ConditionList, refuse
 from linkcausal_gui.widgets.controls import CheckBox, Choice, Entry, NumberEntry, edits
 
 _SPANS = {span_in_words(days): days for days in ROUND_SPANS}
-_WINDOWS: dict[Section, list[tuple[str, tuple[int, int]]]] = {
+_WINDOWS: dict[Role, list[tuple[str, tuple[int, int]]]] = {
     "outcomes": [(f"Within {text} of the start", (0, days)) for text, days in _SPANS.items()],
     "baselines": [(f"In the {text} before the start", (-days, -1)) for text, days in _SPANS.items()],
 }
@@ -38,7 +37,7 @@ class RecipeEditor(Card):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__("Outcome")
         self._workspace, self._document = workspace, workspace.document
-        self._section: Section = "outcomes"
+        self._section: Role = "outcomes"
         self._place, self._own_days = 0, False
         self._name = edits(Entry("Name", partial(self._set, "name")), *_keys("name"))
         self._take = edits(Choice("Measure", partial(self._set, "take")), *_keys("take"))
@@ -72,10 +71,10 @@ class RecipeEditor(Card):
         self.body.addWidget(self._count)
 
     @property
-    def _recipe(self) -> OutcomeRecipe:
-        return recipes_of(self._document.study, self._section)[self._place]
+    def _recipe(self) -> Variable:
+        return self._document.study.variables(self._section)[self._place]
 
-    def show_recipe(self, section: Section, place: int) -> None:
+    def show_recipe(self, section: Role, place: int) -> None:
         if (section, place) != (self._section, self._place):
             self._section, self._place, self._own_days = section, place, False
         recipe, inspection, baseline = self._recipe, self._workspace.inspection, section == "baselines"
@@ -119,7 +118,7 @@ class RecipeEditor(Card):
 
     def _set(self, key: str, value: Any) -> None:
         # An entry that loses the focus may report after its recipe has gone.
-        if self._place < len(recipes_of(self._document.study, self._section)):
+        if self._place < len(self._document.study.variables(self._section)):
             self._document.edit(with_recipe(self._document.study, self._section, self._place, **{key: value}))
 
     def _set_window(self, days: tuple[int, int] | str | None) -> None:

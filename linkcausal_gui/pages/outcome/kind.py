@@ -1,6 +1,5 @@
 """The two plain questions about File B, with the answers that its data suggest."""
 
-from dataclasses import replace
 from functools import partial
 
 from PySide6.QtWidgets import QFrame
@@ -46,7 +45,7 @@ class KindCard(Card):
     def _set_rows(self, rows: str) -> None:
         study = self._document.study
         if rows == "one":
-            study = replace(study, file_b=replace(study.file_b, person=None))
+            study = study.with_source(study.file_b, person=None)
         self._document.edit(change_setting(study, ("file_b", "rows"), rows))
 
 

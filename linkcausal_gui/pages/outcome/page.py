@@ -4,9 +4,8 @@ from functools import partial
 
 from linkcausal.problems import Setting
 from linkcausal.study.checks import design_problems, outcome_problems
-from linkcausal.study.names import Section, recipes_of
 from linkcausal.study.recipes import with_new_recipe
-from linkcausal.study.settings import Study
+from linkcausal.study.settings import Role, Study
 from linkcausal_gui.pages.base import Page
 from linkcausal_gui.pages.outcome.dates import DatesCard
 from linkcausal_gui.pages.outcome.editor import RecipeEditor
@@ -17,7 +16,7 @@ from linkcausal_gui.state import changes
 from linkcausal_gui.state.workspace import Workspace
 from linkcausal_gui.widgets.basics import Card, button, column, label, panel, row, scrolling
 from linkcausal_gui.widgets.columns.list import ColumnList
-from linkcausal_gui.widgets.columns.table import Role
+from linkcausal_gui.widgets.columns.table import ColumnRole
 from linkcausal_gui.widgets.controls import edits
 from linkcausal_gui.widgets.messages import FindingList
 from linkcausal_gui.widgets.splits import side_by_side
@@ -36,7 +35,7 @@ class OutcomePage(Page):
         super().__init__(workspace)
         self._inspection = workspace.inspection
         self._current: Place | None = None
-        roles = [Role("Outcome", self._set_outcome)]
+        roles = [ColumnRole("Outcome", self._set_outcome)]
         self.columns = ColumnList(workspace, "file_b", "Columns of File B", roles, details=True)
         self._list = Card("Columns of File B", edits(self.columns, "file_b.outcome"), grow=self.columns)
         self._kind, self._dates, self._recipes = (
@@ -98,7 +97,7 @@ class OutcomePage(Page):
     def _show_findings(self, *, pending: bool) -> None:
         preview = self._inspection.outcome.value
         problems = [
-            *(outcome_problems(self.study) if self.study.recipes else ()),
+            *(outcome_problems(self.study) if self.study.variables("outcomes") else ()),
             *(preview.problems if preview else ()),
         ]
         notices = preview.notices if preview else ()
@@ -122,7 +121,7 @@ class OutcomePage(Page):
 
     def show_setting(self, setting: Setting) -> None:
         for section, place in places_of(self.study):
-            if setting[:2] == (section, recipes_of(self.study, section)[place].name):
+            if setting[:2] == (section, self.study.variables(section)[place].name):
                 self._open((section, place))
         super().show_setting(setting)
 
@@ -130,9 +129,9 @@ class OutcomePage(Page):
         self._current = place
         self.refresh()
 
-    def _add(self, section: Section) -> None:
+    def _add(self, section: Role) -> None:
         """A copy of the open one, since a second outcome mostly differs from the first in one thing."""
-        recipes, (open_section, place) = recipes_of(self.study, section), self._current or (section, 0)
+        recipes, (open_section, place) = self.study.variables(section), self._current or (section, 0)
         place = place if open_section == section else 0
         self._current = section, len(recipes)
         self.document.edit(with_new_recipe(self.study, section, recipes[place] if recipes else None))

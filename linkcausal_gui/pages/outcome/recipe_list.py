@@ -5,16 +5,15 @@ from collections.abc import Callable
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
-from linkcausal.study.names import Section
-from linkcausal.study.settings import Study
+from linkcausal.study.settings import Role, Study
 from linkcausal.study.wording import recipe_in_words
 from linkcausal_gui.widgets.basics import Card, tooltip
 
-Place = tuple[Section, int]
+Place = tuple[Role, int]
 
 
 def places_of(study: Study) -> list[Place]:
-    outcomes: list[Place] = [("outcomes", at) for at in range(len(study.recipes))]
+    outcomes: list[Place] = [("outcomes", at) for at in range(len(study.variables("outcomes")))]
     baselines: list[Place] = [("baselines", at) for at in range(len(study.baselines))]
     return outcomes + baselines
 
@@ -36,7 +35,7 @@ class RecipeList(Card):
     def show_study(self, study: Study, current: Place | None) -> None:
         self._places = places_of(study)
         roles = ["main outcome" if place == ("outcomes", 0) else place[0][:-1] for place in self._places]
-        recipes = (*study.recipes, *study.baselines)
+        recipes = (*study.variables("outcomes"), *study.baselines)
         lines = [
             f"{each.name} ({role})\n{recipe_in_words(each)}"
             for each, role in zip(recipes, roles, strict=True)

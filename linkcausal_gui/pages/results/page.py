@@ -103,7 +103,7 @@ class ResultsPage(Page):
         focus = names.index(self._outcome) if self._outcome in names else 0
         self.outcome.set_options((each.title, each.name) for each in outcomes)
         self.outcome.show_value(names[focus])
-        recipe = next(each for each in analysis.study.recipes if each.name == names[focus])
+        recipe = next(each for each in analysis.study.variables("outcomes") if each.name == names[focus])
         self._definition.setText(recipe_in_words(recipe))
         self._outcome_row.setVisible(len(names) > 1)
         return focus

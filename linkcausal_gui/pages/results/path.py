@@ -51,7 +51,7 @@ def _look_into(analysis: Analysis, at: int, draw: int) -> tuple[SetDetail, Listi
 
 def _describe(analysis: Analysis, at: int) -> tuple[str, str]:
     found, decimals = analysis.path.at(at), effect_decimals(analysis.estimates.values())
-    score = format_number(found.threshold or 0.0, score_decimals(analysis.study.linkage.method))
+    score = format_number(found.threshold or 0.0, score_decimals(analysis.study.file_b.linkage.method))
     name = "The known links" if _is_known(analysis, at) else f"Threshold {score}"
     rules = [rule.label for rule in RULES if analysis.estimates[rule.key].row == at]
     title = f"{name}, chosen by {', '.join(rules)}" if rules else f"{name}, chosen by no rule"

@@ -47,7 +47,7 @@ class ArmsCard(Card):
         cohort, shown = checked.value, (file_a.treated, file_a.control)
         values = values_of(self._inspection.tables["file_a"].latest, file_a.treatment)
         if cohort:
-            shown = cohort.treated_value, cohort.control_value
+            shown = cohort.arm_names[1], cohort.arm_names[0]
             values = values if file_a.control else sorted(shown)
             treated = int(cohort.treated.sum())
             self._tally.show_text(f"{treated:,} treated and {len(cohort.rows) - treated:,} controls")
@@ -65,7 +65,7 @@ class ArmsCard(Card):
         """Choosing the other arm's value swaps the two."""
         file_a, cohort = self._document.study.file_a, self._inspection.cohort.value
         treated, control = (
-            (cohort.treated_value, cohort.control_value) if cohort else (file_a.treated, file_a.control)
+            (cohort.arm_names[1], cohort.arm_names[0]) if cohort else (file_a.treated, file_a.control)
         )
         if key == "treated":
             treated, control = value, treated if value == control else control

@@ -10,7 +10,7 @@ from linkcausal_gui.state.workspace import Workspace
 from linkcausal_gui.widgets.basics import Card, ShortLabel, column, counted, panel, scrolling
 from linkcausal_gui.widgets.columns.descriptions import as_in_file
 from linkcausal_gui.widgets.columns.list import ColumnList
-from linkcausal_gui.widgets.columns.table import Role
+from linkcausal_gui.widgets.columns.table import ColumnRole
 from linkcausal_gui.widgets.controls import edits
 from linkcausal_gui.widgets.messages import Explanation, FindingList
 from linkcausal_gui.widgets.splits import side_by_side
@@ -26,7 +26,10 @@ class TreatmentPage(Page):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._inspection = workspace.inspection
-        roles = Role("Treatment", self._set_treatment), Role("Covariate", self._set_covariates, several=True)
+        roles = (
+            ColumnRole("Treatment", self._set_treatment),
+            ColumnRole("Covariate", self._set_covariates, several=True),
+        )
         self.columns = ColumnList(workspace, "file_a", "Columns of File A", roles, details=True)
         edits(self.columns, "file_a.treatment", "file_a.covariates")
         self._count = ShortLabel(role="muted")

@@ -13,7 +13,7 @@ from linkcausal_gui.widgets.basics import column, label, row
 from linkcausal_gui.widgets.columns.descriptions import KINDS, as_in_file, holdings, summary
 from linkcausal_gui.widgets.columns.popup import Popup
 from linkcausal_gui.widgets.columns.settings import ColumnPanel
-from linkcausal_gui.widgets.columns.table import ColumnLine, LinePainter, Lines, Role
+from linkcausal_gui.widgets.columns.table import ColumnLine, ColumnRole, LinePainter, Lines
 from linkcausal_gui.widgets.sheet_grid import RowTable
 
 Suits = Callable[[ColumnProfile], bool]
@@ -63,7 +63,7 @@ class ColumnList(QWidget):
         workspace: Workspace,
         section: str,
         name: str,
-        roles: Sequence[Role],
+        roles: Sequence[ColumnRole],
         *,
         details: bool = False,
         suits: Suits | None = None,

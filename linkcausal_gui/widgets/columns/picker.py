@@ -10,14 +10,14 @@ from linkcausal_gui.state.workspace import Workspace
 from linkcausal_gui.widgets.basics import button, tooltip
 from linkcausal_gui.widgets.columns.list import ColumnList, Suits
 from linkcausal_gui.widgets.columns.popup import Popup
-from linkcausal_gui.widgets.columns.table import Role
+from linkcausal_gui.widgets.columns.table import ColumnRole
 
 
 class _Picker(QComboBox):
     """The list is made, and the file is read, only when it is first opened."""
 
     def __init__(
-        self, workspace: Workspace, section: str, name: str, role: Role, empty: str, suits: Suits | None
+        self, workspace: Workspace, section: str, name: str, role: ColumnRole, empty: str, suits: Suits | None
     ) -> None:
         super().__init__()
         self._workspace, self._section, self._role = workspace, section, role
@@ -84,7 +84,7 @@ class ColumnChoice(_Picker):
         empty: str = "None",
         suits: Suits | None = None,
     ) -> None:
-        super().__init__(workspace, section, name, Role("", self._choose), empty, suits)
+        super().__init__(workspace, section, name, ColumnRole("", self._choose), empty, suits)
         self._action = action
 
     def show_value(self, name: str | None, text: str = "") -> None:
@@ -107,7 +107,7 @@ class ColumnsChoice(_Picker):
         empty: str = "None",
         suits: Suits | None = None,
     ) -> None:
-        super().__init__(workspace, section, name, Role("", action, several=True), empty, suits)
+        super().__init__(workspace, section, name, ColumnRole("", action, several=True), empty, suits)
 
     def show_value(self, names: Sequence[str], text: str = "") -> None:
         self._show_names(names, text)

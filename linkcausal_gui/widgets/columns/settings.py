@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from linkcausal.problems import Setting
-from linkcausal.study.settings import ColumnReading, Source
+from linkcausal.study.settings import ColumnReading, DataFile
 from linkcausal.study.storage import change_setting
 from linkcausal.tables.cleaning.values.dates import ORDERS
 from linkcausal.tables.suggest.profile import ColumnProfile
@@ -59,7 +59,7 @@ class ColumnPanel(QWidget):
         self.setLayout(column(*parts, None, spacing=6))
 
     @property
-    def _source(self) -> Source:
+    def _source(self) -> DataFile:
         return source_of(self._document.study, self._section)
 
     def _own(self, names: Iterable[str]) -> str | None:

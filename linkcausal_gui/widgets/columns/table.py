@@ -18,7 +18,7 @@ _MARK = 15
 
 
 @dataclass(frozen=True)
-class Role:
+class ColumnRole:
     """What a column can be chosen as. `action` gets every column that then has the role."""
 
     title: str
@@ -36,7 +36,7 @@ class ColumnLine:
 
 
 class Lines(QAbstractTableModel):
-    def __init__(self, roles: Sequence[Role]) -> None:
+    def __init__(self, roles: Sequence[ColumnRole]) -> None:
         super().__init__()
         self.roles = roles
         self.lines: Sequence[ColumnLine] = ()

@@ -5,8 +5,6 @@ import pytest
 
 from linkcausal.effects.link_errors.false_links import false_link_shares
 from linkcausal.progress import SILENT
-from linkcausal.study.settings import Field
-from linkcausal.tables.model import Identifier
 from tests.builders import cohort_of, design_of, linkage_of, sample_of
 from tests.effects.studies import estimate
 
@@ -20,16 +18,8 @@ def test_a_false_link_is_taken_to_bring_someone_of_the_same_sex():
     row_b = np.arange(size) + size * (rng.random(size) < 1 / 3)
     linkage = linkage_of(np.ones(size), np.ones(size), row_b, size_b=4 * size)
     sample = sample_of(linkage, design_of(cohort_of(arm)), y)
-    sex = Identifier(
-        Field("sex", "exact"),
-        np.ones(size, np.int32),
-        female.astype(np.int32),
-        np.array(["M", "F"], object),
-        np.zeros(2, bool),
-        {},
-        {},
-    )
-    aware = estimate(replace(sample, partners=replace(sample.partners, fields=(sex,))))
+    matches = replace(sample.partners.matches, groups_b=(female.astype(np.int32),))
+    aware = estimate(replace(sample, partners=replace(sample.partners, matches=matches)))
     assert (aware.arms.control, aware.estimate) == pytest.approx((20, 2), abs=0.2)
     assert estimate(sample).arms.control > 24
 

@@ -7,12 +7,20 @@ import pytest
 from scipy.optimize import minimize_scalar
 from scipy.special import expit
 
-from linkcausal.effects.partners import Partners
 from linkcausal.effects.sensitivity import missed_events
 from linkcausal.linkage.links import ErrorRates, PartnerEvidence
-from linkcausal.outcomes.model import Outcome, PairValues
+from linkcausal.outcomes.model import PairValues, VariableValues
 from linkcausal.study.settings import Decision
-from tests.builders import codes, cohort_of, design_of, effect_of, linkage_of, outcome_of, sample_of
+from tests.builders import (
+    codes,
+    cohort_of,
+    design_of,
+    effect_of,
+    linkage_of,
+    matches_from,
+    outcome_of,
+    sample_of,
+)
 from tests.effects.studies import estimate, robust, timed
 
 
@@ -25,11 +33,11 @@ def register(cohort, factor, outcome=None, differ=False, **causal):
         np.log2(factor / 4).clip(-60, 60), factor > 1e6, partner_evidence=lambda groups: evidence
     )
     linkage = replace(linkage, links=linkage.links.take(factor > 0.1))
-    outcome = outcome or Outcome(
+    outcome = outcome or VariableValues(
         "b.csv", "y", True, rows, lambda members, _: PairValues(np.ones(len(members)))
     )
     return sample_of(
-        linkage, design_of(cohort), replace(outcome, absent=0.0), **{"models": "linear", **causal}
+        linkage, design_of(cohort), replace(outcome, no_row="zero"), **{"models": "linear", **causal}
     )
 
 
@@ -85,7 +93,7 @@ def test_blurred_evidence_leaves_the_risks_unbiased_and_widens_the_interval():
 def test_a_candidate_who_died_before_the_start_is_hardly_believed():
     cohort, event, _, rng = drawn(3000, 2)
     earlier = ~event & (rng.random(3000) < 0.7)
-    brought = Outcome(
+    brought = VariableValues(
         "b.csv", "y", True, np.arange(3000), lambda _, b: PairValues(1.0 - earlier[b], earlier=earlier[b])
     )
     factor, truth = blurred(event, 2, rng), robust(cohort, outcome_of(event, True), models="linear")
@@ -106,9 +114,9 @@ def test_each_candidate_brings_its_own_date():
 
 def test_review_overrules_the_evidence():
     cohort = drawn(100, 4)[0]
-    sample = register(cohort, np.full(100, 3.0))
+    linkage = linkage_of(np.zeros(100), np.zeros(100, bool))
     decisions = {(0, 0): Decision("", "", False), (1, 7): Decision("", "", True)}
-    evidence = Partners(cohort, sample.partners.linkage, sample.partners.links, (), decisions).evidence
+    evidence = matches_from(linkage, cohort, decisions).candidates
     assert 0 not in evidence.row_a
     assert evidence.row_b[evidence.row_a == 1].tolist() == [7] and evidence.factor[evidence.row_a == 1] > 1e9
 

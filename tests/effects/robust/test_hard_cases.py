@@ -134,7 +134,7 @@ def test_a_setting_that_the_leading_estimate_cannot_honour_is_serious():
 @given(st.integers(0, 10**6), st.integers(24, 200), st.sampled_from(["linear", "curves"]), st.floats(0, 0.3))
 def test_risks_stay_between_0_and_1_and_a_fragile_one_is_flagged(seed, size, models, risk):
     cohort, y = confounded(size, seed)
-    cohort = replace(cohort, treated=np.arange(size) % 2 == 0)
+    cohort = replace(cohort, arm=1 - np.arange(size) % 2)
     events = y > np.quantile(y, 1 - risk)
     found = robust(cohort, outcome_of(events, True), models=models)
     assert 0 <= found.arms.treated <= 1 and 0 <= found.arms.control <= 1 and found.variance >= 0

@@ -108,7 +108,7 @@ def test_chance_links_give_no_estimate():
 def test_links_without_outcome_or_covariates_are_counted():
     cohort, y = confounded(300)
     y[:7] = np.nan
-    cohort = replace(cohort, rows=cohort.rows[4:], treated=cohort.treated[4:], matrix=cohort.matrix[4:])
+    cohort = replace(cohort, rows=cohort.rows[4:], arm=cohort.arm[4:], matrix=cohort.matrix[4:])
     result = traced(linkage_of(np.full(300, 20), np.ones(300)), cohort, y)
     sample = result.ranked
     assert (sample.without_covariates, sample.without_outcome, result.path.anchor.links) == (4, 3, 293)

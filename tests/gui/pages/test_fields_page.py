@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import pandas as pd
 from PySide6.QtWidgets import QPushButton
 
@@ -10,7 +8,7 @@ from tests.gui.two_files import small_study
 
 
 def names(app):
-    return [each.name for each in app.study.linkage.fields]
+    return [each.name for each in app.study.file_b.linkage.fields]
 
 
 def toggle(app, name, key):
@@ -21,7 +19,9 @@ def toggle(app, name, key):
 
 
 def test_suggestions_are_filled_in_once_and_can_be_changed(app, tmp_path):
-    app.load(replace(small_study(tmp_path), linkage=LinkageSettings())).go("fields")
+    app.load(small_study(tmp_path).with_source(small_study(tmp_path).file_b, linkage=LinkageSettings())).go(
+        "fields"
+    )
     suggested = names(app)
     assert "true_id" not in suggested
     app.menu("Undo")
@@ -37,7 +37,7 @@ def test_suggestions_are_filled_in_once_and_can_be_changed(app, tmp_path):
     app.click("Several columns…")
     app.pick(f"File A part 2 {of}", "region")
     app.type(f"Tolerance {of}", "1,5")
-    added = app.study.linkage.fields[-1]
+    added = app.study.file_b.linkage.fields[-1]
     assert (added.a, added.tolerance) == (("birth_year", "region", "birth_day"), 1.5)
     assert added.b == ("birth_year", "birth_month", "birth_day")
 
@@ -56,17 +56,17 @@ def test_each_pass_shows_its_pairs_and_follows_its_fields(app, tmp_path):
     open_tab(app, "Fields")
     app.type("Name of field 3", "birth")
     app.type("Name of field 2", "sex")
-    assert app.study.linkage.blocking == (("sex", "birth.year"), ("sex 2",))
-    assert app.study.linkage.fields[1].columns_a == ("last_name",)
+    assert app.study.file_b.linkage.blocking == (("sex", "birth.year"), ("sex 2",))
+    assert app.study.file_b.linkage.fields[1].columns_a == ("last_name",)
     app.click("Remove field 2")
-    assert app.study.linkage.blocking == (("sex", "birth.year"),)
+    assert app.study.file_b.linkage.blocking == (("sex", "birth.year"),)
     open_tab(app, "Blocking")
     app.type("Most pairs allowed", "400")
     assert "over the limit" in app.text()
     app.click("Use the suggested passes")
     assert app.status("links")[0] == "done"
     app.click("Choose the passes for me")
-    assert app.study.linkage.blocking is None
+    assert app.study.file_b.linkage.blocking is None
 
 
 def test_m_and_u_can_be_overridden_kept_and_learned_again(app, tmp_path):
@@ -78,14 +78,16 @@ def test_m_and_u_can_be_overridden_kept_and_learned_again(app, tmp_path):
     assert {f"{each.field}: Equal" for each in learned} <= set(view.chart.chart.y.categories)
     view.sheet.grid.selectRow(len(learned[0].levels))
     app.type("Own m", "0.5")
-    assert app.study.linkage.fields[1].levels == (LevelOverride("exact", m=0.5),)
+    assert app.study.file_b.linkage.fields[1].levels == (LevelOverride("exact", m=0.5),)
     assert app.stages.linkage.current.linkage.weights[1].levels[0].m == 0.5
     app.type("Own m", "7")
     assert ("below 1" in app.dialogs.asked[0], app.find("Own m").text()) == (True, "0.5")
     app.type("Own m", "")
-    assert app.study.linkage.fields[1].levels == ()
+    assert app.study.file_b.linkage.fields[1].levels == ()
     app.click("Keep all in the study")
-    assert [each.m for each in app.study.linkage.fields[0].levels] == [each.m for each in learned[0].levels]
+    assert [each.m for each in app.study.file_b.linkage.fields[0].levels] == [
+        each.m for each in learned[0].levels
+    ]
     app.click("Learn all again")
     assert app.stages.linkage.current.linkage.weights == learned
 
@@ -131,12 +133,12 @@ def test_a_field_added_by_hand_is_never_paired_with_just_any_column(app, tmp_pat
     app.pick("Add a field", "region")
     assert (app.study, 'No column of File B looks like "region"' in app.text()) == (before, True)
     app.pick("Its partner in File B", "postcode")
-    assert app.study.linkage.fields[-1] == Field("region", "exact", ("region",), ("postcode",))
+    assert app.study.file_b.linkage.fields[-1] == Field("region", "exact", ("region",), ("postcode",))
 
 
 def test_weak_fields_are_pointed_out_before_linking(app, tmp_path, monkeypatch):
     monkeypatch.setattr(fields_page, "QUICK_RECORDS", 100)
     linkage = LinkageSettings(fields=(Field("sex", "exact"), Field("birth_month", "exact")))
-    app.load(replace(small_study(tmp_path), linkage=linkage)).go("fields")
+    app.load(small_study(tmp_path).with_source(small_study(tmp_path).file_b, linkage=linkage)).go("fields")
     assert "cannot tell people apart" in app.text()
     assert (app.status("fields"), app.stages.linkage.value) == (("serious", "1 serious warning"), None)

@@ -64,7 +64,7 @@ def test_search_finds_a_record_by_name_or_row(app, panel):
 
 def test_the_minimum_score_is_a_setting_and_bad_text_is_refused(app, panel):
     app.type("Minimum score", "3")
-    assert app.study.linkage.minimum_score == 3
+    assert app.study.file_b.linkage.minimum_score == 3
     assert app.stages.linkage.current.links.score.min() >= 3
     app.type("Minimum score", "many")
     assert "must be a number" in app.dialogs.asked[-1]
@@ -72,13 +72,15 @@ def test_the_minimum_score_is_a_setting_and_bad_text_is_refused(app, panel):
     app.type("Minimum score", "500")
     assert "would admit no links" in app.text() or "Warnings" in app.window.pages["links"].tabs.tabText(2)
     app.type("Minimum score", "")
-    assert app.study.linkage.minimum_score is None
+    assert app.study.file_b.linkage.minimum_score is None
 
 
 def test_links_and_design_work_without_an_outcome_and_show_accuracy_given_the_truth(app, tmp_path):
     study = small_study(tmp_path)
     file_b = replace(study.file_b, outcome=None, truth="true_id")
-    page = app.load(replace(study, file_a=replace(study.file_a, truth="true_id"), file_b=file_b)).go("links")
+    page = app.load(replace(study, file_a=replace(study.file_a, truth="true_id")).with_source(file_b)).go(
+        "links"
+    )
     assert "Precision" in cells(page.thresholds.sets.grid)[0]
     open_tab(app, "Accuracy")
     assert page.thresholds.accuracy.canvas.isVisible()

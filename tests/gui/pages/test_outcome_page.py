@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 from PySide6.QtWidgets import QPushButton
 
-from linkcausal.study.settings import Condition, OutcomeRecipe
+from linkcausal.study.settings import Condition, Variable
 from tests.outcomes.jobs import (
     EARNINGS_EFFECT,
     RISK_DIFFERENCE,
@@ -75,7 +75,7 @@ def earnings_job(app, paths, *covariates):
     assert app.status("outcome")[:2] == ("done", "mean earnings, from 2019")
     earlier = (Condition("year", at_most=2018),)
     assert app.study.baselines == (
-        OutcomeRecipe("earlier earnings, up to 2018", "mean", "earnings", where=earlier),
+        Variable("earlier earnings, up to 2018", "mean", "earnings", where=earlier),
     )
     return result(app)
 
@@ -110,16 +110,16 @@ def test_a_cause_of_death_is_built_from_menus_with_a_live_count(app, tmp_path):
     app.click("Other rows are competing events")
     app.type("Name", "heart")
     app.click("Make it the main one")
-    heart = OutcomeRecipe(
+    heart = Variable(
         "heart", "time", days=(0, 1000), where=(Condition("cause", starts_with=("I2",)),), competing=True
     )
-    assert app.study.outcomes == (heart, OutcomeRecipe("death", "any"))
+    assert app.study.outcomes == (heart, Variable("death", "any"))
     app.type("One start for everyone", "2015-01-01")
     app.type("One start for everyone", "01/02/2015")
     assert app.study.file_a.start == date(2015, 1, 1)
     app.click("Remove this one")
     app.click("Remove this one")
-    assert not app.study.recipes and "Add an outcome, and say" in app.text()
+    assert not app.study.variables("outcomes") and "Add an outcome, and say" in app.text()
 
 
 def test_another_register_brings_its_own_date_and_name(app, tmp_path):
@@ -152,7 +152,10 @@ def test_a_date_marked_as_the_outcome_becomes_the_time_to_it_in_one_click(app, t
     app.mark("Outcome", "stroke_date")
     app.click("Study the time to it")
     assert (app.study.file_a.start, app.study.file_b.end) == ("entry_date", "last_seen")
-    assert app.study.recipes == (OutcomeRecipe("stroke", "time"),) and app.status("outcome")[0] == "done"
+    assert (
+        app.study.variables("outcomes") == (Variable("stroke", "time"),)
+        and app.status("outcome")[0] == "done"
+    )
 
 
 def test_the_shared_register_job(app, shared_jobs):

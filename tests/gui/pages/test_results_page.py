@@ -118,7 +118,9 @@ def test_a_stale_result_cannot_be_saved_or_copied(app, page):
             "too few links",
         ),
         (
-            lambda study: replace(study, linkage=replace(study.linkage, minimum_score=500)),
+            lambda study: study.with_source(
+                study.file_b, linkage=replace(study.file_b.linkage, minimum_score=500)
+            ),
             "cannot be estimated",
             "no usable links",
         ),

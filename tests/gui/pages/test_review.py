@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication
 from linkcausal.pipeline.stages import Pipeline
 from linkcausal.report.content.pairs import compare_records
 from linkcausal.report.content.review_pairs import uncertain_pairs
-from linkcausal.study.settings import Field, FileA, FileB, LinkageSettings, Study
+from linkcausal.study.settings import Field, FileA, LinkageSettings, Source, Study
 from linkcausal.study.storage import load_study
 from tests.gui.gestures import cells, click_row, open_tab
 from tests.gui.studies import OUTCOME, small_study
@@ -60,7 +60,7 @@ def test_a_held_key_decides_one_pair(app, review):
     press(app, "y")
     for _ in range(3):
         QTest.simulateEvent(review.records, True, Qt.Key.Key_Y, Qt.KeyboardModifier.NoModifier, "y", True)
-    assert len(app.study.reviews[0].decisions) == 1
+    assert len(app.study.file_b.reviews[0].decisions) == 1
 
 
 def test_undo_walks_back_through_decisions_and_skips(app, review):
@@ -73,7 +73,7 @@ def test_undo_walks_back_through_decisions_and_skips(app, review):
         press(app, "u")
         assert on_screen(review) == pair
     app.settle()
-    assert (app.study.reviews, on_screen(review)) == ((), shown[0])
+    assert (app.study.file_b.reviews, on_screen(review)) == ((), shown[0])
     assert not app.find("Undo").isEnabled()
     press(app, "n")
     app.document.undo()
@@ -93,7 +93,7 @@ def test_an_earlier_decision_can_be_changed_or_cleared(app, review):
     assert verdicts(app.stages.linkage.current) == {first: False}
     click_row(review.decided.table, 0)
     app.click("Clear decision")
-    assert (app.study.reviews, on_screen(review)) == ((), first)
+    assert (app.study.file_b.reviews, on_screen(review)) == ((), first)
 
 
 def test_keys_decide_nothing_on_another_tab_or_once_the_pairs_are_out_of_date(app, review):
@@ -109,7 +109,7 @@ def test_keys_decide_nothing_on_another_tab_or_once_the_pairs_are_out_of_date(ap
     os.utime(app.study.file_b.path, ns=(1, 1))
     app.stages.check_files()
     press(app, "y")
-    assert app.study.reviews == ()
+    assert app.study.file_b.reviews == ()
 
 
 def test_saving_closing_and_reopening_gives_the_same_study_decisions_and_numbers(
@@ -140,8 +140,10 @@ def test_saving_closing_and_reopening_gives_the_same_study_decisions_and_numbers
     page = again.go("results")
     open_tab(again, "All estimates")
     assert again.study == load_study(path)
-    for part in ("linkage", "causal", "stopping", "report", "reviews"):
+    for part in ("causal", "stopping", "report"):
         assert getattr(again.study, part) == getattr(study, part)
+    for part in ("linkage", "reviews"):
+        assert getattr(again.study.file_b, part) == getattr(study.file_b, part)
     assert (cells(page.estimates.table.grid), page.headline.text()) == (numbers, sentence)
     assert again.stages.results.current.estimates == analysis.estimates
     assert verdicts(again.stages.linkage.current) == verdicts(analysis.linked)
@@ -231,6 +233,8 @@ def test_a_name_written_surname_first_is_marked_only_where_it_differs(tmp_path):
     (tmp_path / "a.csv").write_text('name\n"HANKS, Kyle"\n"LEE, Ann"\n')
     (tmp_path / "b.csv").write_text("name\nKyle Hankz\nAnn Lee\n")
     linkage = LinkageSettings("fixed", fields=(Field("name", "name"),))
-    linked = Pipeline().linked(Study(FileA(tmp_path / "a.csv"), FileB(tmp_path / "b.csv"), linkage))
+    linked = Pipeline().linked(
+        Study(FileA(tmp_path / "a.csv"), sources=(Source(tmp_path / "b.csv", linkage=linkage),))
+    )
     (name,) = compare_records(linked, 0, 0)
     assert (name.a, name.b) == ((("Kyle HANK", False), ("S", True)), (("Kyle Hank", False), ("z", True)))

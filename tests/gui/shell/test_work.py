@@ -124,7 +124,7 @@ def test_a_failed_stage_says_why_and_keeps_the_settings(app, tmp_path):
     app.load(broken).go("results")
     assert (app.status("results")[0], app.study) == ("asking", broken)
     app.click('"F" is the treated group')
-    assert app.stages.results.current.design.cohort.treated_value == "F"
+    assert app.stages.results.current.design.cohort.arm_names[1] == "F"
 
 
 def test_a_drag_is_one_undo_step_and_a_bad_value_is_none(app):

@@ -6,7 +6,7 @@ import numpy as np
 
 from linkcausal.linkage.people.grouping import find_people
 from linkcausal.progress import SILENT
-from linkcausal.study.settings import Field, FileA, FileB
+from linkcausal.study.settings import Field, FileA, Source
 from linkcausal.tables.cleaning.identifiers.clean import clean_identifiers
 from linkcausal.tables.reading.read import read_table
 from tests.linkage.towns import make_files, slip
@@ -52,8 +52,8 @@ def fields(names=USUAL):
 
 
 def identifiers(a, b, names=USUAL):
-    tables = read_table(FileA(), names, frame=a), read_table(FileB(), names, frame=b)
-    return clean_identifiers(fields(names), *tables, FileA(), FileB())
+    tables = read_table(FileA(), names, frame=a), read_table(Source(), names, frame=b)
+    return clean_identifiers(fields(names), *tables, FileA(), Source())
 
 
 def gathered(a, b, names=USUAL, ids=None):

@@ -7,7 +7,7 @@ import pytest
 from linkcausal.linkage.review.decisions import record_decision
 from linkcausal.pipeline.stages import Pipeline
 from linkcausal.report.content import pairs, review_pairs
-from linkcausal.study.settings import Decision, Field, LinkageSettings, Review, Study
+from linkcausal.study.settings import Decision, Field, LinkageSettings, Review, Source, Study
 from linkcausal.study.storage import load_study, save_study, study_text
 from tests.builders import codes
 
@@ -32,7 +32,11 @@ B = pd.DataFrame(
     columns=COLUMNS,
 )
 FIELDS = (Field("first", "name"), Field("last", "name"), Field("year", "exact"))
-STUDY = Study(linkage=LinkageSettings("fixed", blocking=(("year",),), fields=FIELDS, minimum_score=-20))
+STUDY = Study(
+    sources=(
+        Source(linkage=LinkageSettings("fixed", blocking=(("year",),), fields=FIELDS, minimum_score=-20)),
+    )
+)
 
 
 def decide(study, *verdicts):
@@ -48,7 +52,7 @@ def named_links(study, a=A, b=B):
 
 
 def with_fields(study, *fields):
-    return replace(study, linkage=replace(study.linkage, fields=fields))
+    return study.with_source(study.file_b, linkage=replace(study.file_b.linkage, fields=fields))
 
 
 def test_confirmed_pairs_become_known_and_rejected_ones_leave(tmp_path):
@@ -72,7 +76,7 @@ def test_decisions_outlive_a_change_of_fields():
     study = decide(study, ((2, 2), False))
     assert Pipeline(A, B).linked(study).review.confirmed == 1
     assert "Philippa" not in named_links(study)
-    assert len(decide(study, ((1, 1), None)).reviews) == 1
+    assert len(decide(study, ((1, 1), None)).file_b.reviews) == 1
 
 
 def test_a_decision_that_no_longer_names_one_record_is_reported_not_guessed():
@@ -91,13 +95,13 @@ def test_a_decision_that_no_longer_names_one_record_is_reported_not_guessed():
 def test_a_confirmed_pair_replaces_the_best_candidate():
     links = Pipeline(A, B).linked(decide(STUDY, ((1, 2), True))).links
     assert (links.row_b[1], links.known[1]) == (2, True)
-    exclusive = replace(STUDY, linkage=replace(STUDY.linkage, one_to_one=True))
+    exclusive = STUDY.with_source(STUDY.file_b, linkage=replace(STUDY.file_b.linkage, one_to_one=True))
     assert "Philippa" not in named_links(decide(exclusive, ((1, 2), True)))
 
 
 def test_fingerprints_saved_in_format_1_still_find_their_records():
     saved = Review("00112233aabbccdd", FIELDS, (Decision("9edff821ac6b7e2b", "5fbe872ba4e7f312", True),))
-    assert named_links(replace(STUDY, reviews=(saved,)))["Barnaby"]
+    assert named_links(STUDY.with_source(STUDY.file_b, reviews=(saved,)))["Barnaby"]
 
 
 def test_differences_are_marked():

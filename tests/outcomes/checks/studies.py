@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from linkcausal.study.settings import CausalSettings, Field, FileA, LinkageSettings, Study
+from linkcausal.study.settings import CausalSettings, Field, FileA, LinkageSettings, Source, Study
 
 DAY, FIRST, LAST = pd.Timedelta(days=1), pd.Timestamp("2010-01-01"), pd.Timestamp("2019-12-31")
 STUDY = Study(
-    file_a=FileA(treatment="drug", start="entry"),
-    linkage=LinkageSettings(fields=(Field("id", "exact"),)),
+    FileA(treatment="drug", start="entry"),
+    sources=(Source(linkage=LinkageSettings(fields=(Field("id", "exact"),))),),
     causal=CausalSettings(models="linear"),
 )
 

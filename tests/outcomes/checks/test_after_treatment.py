@@ -6,13 +6,15 @@ import pandas as pd
 import pytest
 
 from linkcausal.pipeline.stages import Pipeline
-from linkcausal.study.settings import Condition, FileB, OutcomeRecipe
+from linkcausal.study.settings import Condition, Source, Variable
 from linkcausal.study.storage import change_setting
 from tests.outcomes.jobs import EARNINGS_EFFECT, earnings_files, register_files
 from tests.outcomes.test_jobs import ADMITTED, BASE, TRAINING, after, serious
 
-MEAN = OutcomeRecipe("mean earnings", "mean", "earnings")
-PANEL = replace(BASE, file_a=TRAINING, file_b=FileB(rows="several"), outcomes=(MEAN,))
+MEAN = Variable("mean earnings", "mean", "earnings")
+PANEL = replace(BASE, file_a=TRAINING, outcomes=(MEAN,)).with_source(
+    Source(rows="several"), linkage=BASE.file_b.linkage
+)
 
 
 @pytest.fixture(scope="module")
@@ -50,7 +52,7 @@ def test_the_buttons_lead_from_the_wrong_sign_to_the_effect(files, column, value
 
 
 def test_one_year_picked_from_a_menu_is_checked_against_the_earlier_ones(files):
-    one_year = OutcomeRecipe("pay", "value", "earnings", where=(Condition("year", one_of=("2019",)),))
+    one_year = Variable("pay", "value", "earnings", where=(Condition("year", one_of=("2019",)),))
     study = replace(PANEL, outcomes=(one_year,))
     study = after(study, serious(Pipeline(*files).analysis(study))["arms-differed-before"])
     assert study.baselines[0].where == (Condition("year", at_most=2018),)
@@ -65,7 +67,7 @@ def test_only_a_condition_that_picks_a_time_is_an_answer(files):
         replace(MEAN, name="flagged", where=(Condition("new", one_of=("1",)),)),
         replace(MEAN, name="one sector", where=(Condition("sector", one_of=("1",)),)),
         replace(MEAN, name="total", take="sum"),
-        OutcomeRecipe("ever low", "any", where=(Condition("earnings", at_most=25_000),)),
+        Variable("ever low", "any", where=(Condition("earnings", at_most=25_000),)),
     )
     notices = asked(pipeline, replace(PANEL, outcomes=outcomes))
     assert [each.setting[1] for each in notices] == ["one sector", "total", "ever low"]

@@ -9,20 +9,26 @@ from linkcausal.study.settings import (
     Condition,
     Field,
     FileA,
-    FileB,
     LinkageSettings,
-    OutcomeRecipe,
+    Source,
     Study,
+    Variable,
 )
 from linkcausal.study.storage import change_setting
 from tests.outcomes.jobs import EARNINGS_EFFECT, earnings_files
 
 STUDY = Study(
     FileA(treatment="programme", treated="on_the_job", control="none", covariates=("age",)),
-    FileB(rows="several"),
-    LinkageSettings(fields=(Field("first_name", "name"), Field("last_name", "name"), Field("dob", "date"))),
-    CausalSettings(models="linear"),
-    outcomes=(OutcomeRecipe("pay", "mean", "earnings", where=(Condition("year", at_least=2019),)),),
+    sources=(
+        Source(
+            rows="several",
+            linkage=LinkageSettings(
+                fields=(Field("first_name", "name"), Field("last_name", "name"), Field("dob", "date"))
+            ),
+        ),
+    ),
+    causal=CausalSettings(models="linear"),
+    outcomes=(Variable("pay", "mean", "earnings", where=(Condition("year", at_least=2019),)),),
 )
 
 
@@ -45,9 +51,8 @@ def test_arms_that_differed_before_are_warned_of_and_the_button_mends_the_estima
         study = replace(
             study,
             file_a=replace(study.file_a, start=date(2019, 1, 1)),
-            file_b=replace(study.file_b, date="paid_on"),
-            outcomes=(OutcomeRecipe("pay", "mean", "earnings", days=(0, 546)),),
-        )
+            outcomes=(Variable("pay", "mean", "earnings", days=(0, 546)),),
+        ).with_source(study.file_b, date="paid_on")
     confounded = pipeline.analysis(study)
     (notice,) = warnings(confounded)
     assert (notice.level, confounded.effect.leading.ci_high < EARNINGS_EFFECT) == ("serious", True)

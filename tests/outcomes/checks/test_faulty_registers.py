@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from linkcausal.study.settings import Condition, FileB, OutcomeRecipe
+from linkcausal.study.settings import Condition, Source, Variable
 from tests.outcomes.checks.studies import DAY, FIRST, LAST, STUDY, codes, people
 from tests.outcomes.test_jobs import after, analyse, serious
 
-COUNT = OutcomeRecipe("stays", "count", days=(0, 2500))
-STAYS = replace(STUDY, file_b=FileB(lists="events", rows="several", date="day"), outcomes=(COUNT,))
+COUNT = Variable("stays", "count", days=(0, 2500))
+STAYS = replace(STUDY, outcomes=(COUNT,)).with_source(
+    Source(lists="events", rows="several", date="day"), linkage=STUDY.file_b.linkage
+)
 
 
 def files(seed=0, rows=9000):
@@ -72,8 +74,10 @@ def test_the_stay_at_which_the_treated_entered_is_serious_and_its_button_leaves_
 def test_a_yearly_panel_may_begin_on_the_first_day():
     cohort = people(400)
     rows = pd.concat(cohort[["id"]].assign(day=cohort["entry"] + DAY * 365 * year) for year in range(3))
-    recipe = OutcomeRecipe("pay", "mean", "pay", days=(0, 730))
-    study = replace(STUDY, file_b=FileB(rows="several", date="day"), outcomes=(recipe,))
+    recipe = Variable("pay", "mean", "pay", days=(0, 730))
+    study = replace(STUDY, outcomes=(recipe,)).with_source(
+        Source(rows="several", date="day"), linkage=STUDY.file_b.linkage
+    )
     found = analyse(cohort, rows.assign(pay=np.random.default_rng(0).normal(size=len(rows))), study)
     assert not serious(found)
 
@@ -106,6 +110,6 @@ def test_deaths_without_a_cause_are_counted_in_a_warning():
     cohort, stays = files()
     deaths = stays.drop_duplicates("id").reset_index(drop=True)
     deaths["code"] = deaths["code"].where(deaths.index % 4 > 0)
-    study = replace(where("I"), file_b=FileB(lists="events", date="day"))
+    study = where("I").with_source(Source(lists="events", date="day"), linkage=where("I").file_b.linkage)
     (notice,) = (each for each in analyse(cohort, deaths, study).notices if each.code == "condition-unknown")
     assert notice.counts == (deaths["code"].isna().sum(), len(deaths))

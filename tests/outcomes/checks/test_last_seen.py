@@ -7,24 +7,19 @@ import pytest
 
 from linkcausal.pipeline.stages import Pipeline
 from linkcausal.report.files.linked_data import linked_data
-from linkcausal.study.settings import Condition, Field, FileA, FileB, LinkageSettings, OutcomeRecipe
+from linkcausal.study.settings import Condition, Field, FileA, LinkageSettings, Source, Variable
 from linkcausal.study.stages import blockers
 from linkcausal.study.storage import change_setting
 from tests.outcomes.jobs import follow_up_files
 from tests.outcomes.test_jobs import BASE, after, serious
 
-STROKE = OutcomeRecipe("stroke", "time", days=(0, 1825))
-STUDY = replace(
-    BASE,
-    file_a=FileA(treatment="drug", start="entry_date"),
-    file_b=FileB(date="stroke_date"),
-    outcomes=(STROKE,),
+STROKE = Variable("stroke", "time", days=(0, 1825))
+STUDY = replace(BASE, file_a=FileA(treatment="drug", start="entry_date"), outcomes=(STROKE,)).with_source(
+    Source(date="stroke_date"), linkage=BASE.file_b.linkage
 )
 ONE_DATE = replace(
-    STUDY,
-    file_b=FileB(date="last_seen"),
-    outcomes=(replace(STROKE, where=(Condition("stroke", one_of=("1",)),)),),
-)
+    STUDY, outcomes=(replace(STROKE, where=(Condition("stroke", one_of=("1",)),)),)
+).with_source(Source(date="last_seen"), linkage=STUDY.file_b.linkage)
 
 
 @pytest.fixture(scope="module")
@@ -59,7 +54,7 @@ def test_an_unused_end_is_serious_and_its_button_gives_the_kaplan_meier_risks(fi
 
 def test_data_linked_by_an_id_are_saved_with_the_outcome_corrected_for_censoring(files):
     by_id = LinkageSettings(fields=(Field("id", "exact", ("id",), ("id",)),))
-    study = replace(STUDY, file_b=FileB(date="stroke_date", end="last_seen"), linkage=by_id)
+    study = STUDY.with_source(Source(date="stroke_date", end="last_seen"), linkage=by_id)
     found = Pipeline(*(each.assign(id=np.arange(len(each)) * 7919 % 10007) for each in files)).analysis(study)
     saved = {each.name: np.asarray(each.values) for each in linked_data(found, "robust").columns}
     controls = saved["corrected_outcome"][saved["drug"] == 0]
@@ -67,12 +62,12 @@ def test_data_linked_by_an_id_are_saved_with_the_outcome_corrected_for_censoring
 
 
 def test_a_yes_or_no_is_doubted_where_one_arm_is_followed_for_less(pipeline):
-    study = replace(STUDY, file_b=FileB(outcome="stroke"), outcomes=())
+    study = replace(STUDY, outcomes=()).with_source(Source(outcome="stroke"), linkage=STUDY.file_b.linkage)
     assert "follow-up-differs-by-arm" in serious(pipeline.analysis(study))
 
 
 def test_a_horizon_beyond_everyones_end_is_serious(pipeline):
-    study = replace(STUDY, file_b=FileB(date="stroke_date", end="last_seen"))
+    study = STUDY.with_source(Source(date="stroke_date", end="last_seen"), linkage=STUDY.file_b.linkage)
     study = change_setting(study, ("outcomes", "stroke", "days"), (0, 2300))
     assert after(study, serious(pipeline.analysis(study))["horizon-thin"]).outcomes == (STROKE,)
 
@@ -83,5 +78,7 @@ def test_an_end_that_is_the_same_for_all_raises_nothing(files):
 
 
 def test_a_register_cannot_end_follow_up():
-    study = replace(STUDY, file_b=FileB(lists="events", date="stroke_date", end="last_seen"))
+    study = STUDY.with_source(
+        Source(lists="events", date="stroke_date", end="last_seen"), linkage=STUDY.file_b.linkage
+    )
     assert any("A register cannot end" in each.text for each in blockers(study, "results"))

@@ -7,11 +7,13 @@ import pandas as pd
 import pytest
 
 from linkcausal.problems import InputError
-from linkcausal.study.settings import Condition, FileA, FileB, OutcomeRecipe
+from linkcausal.study.settings import Condition, FileA, Source, Variable
 from tests.outcomes.checks.studies import DAY, LAST, STUDY, codes, people
 from tests.outcomes.test_jobs import after, analyse, serious
 
-DEATH = replace(STUDY, file_b=FileB(lists="events", date="day"), outcomes=(OutcomeRecipe("death", "time"),))
+DEATH = replace(STUDY, outcomes=(Variable("death", "time"),)).with_source(
+    Source(lists="events", date="day"), linkage=STUDY.file_b.linkage
+)
 
 
 def cohort_and_deaths(treated_start_later):
@@ -31,7 +33,7 @@ def test_the_default_horizon_is_one_that_both_arms_reach():
 
 
 def test_a_horizon_that_one_arm_never_reaches_is_refused():
-    study = replace(DEATH, outcomes=(OutcomeRecipe("death", "time", days=(0, 3000)),))
+    study = replace(DEATH, outcomes=(Variable("death", "time", days=(0, 3000)),))
     with pytest.raises(InputError, match="nobody among the treated is followed for 3,000 days") as caught:
         analyse(*cohort_and_deaths(1800), study)
     leading = analyse(*cohort_and_deaths(1800), after(study, caught.value.problems[0])).effect.leading
@@ -43,14 +45,16 @@ def test_a_horizon_that_file_b_lets_only_one_arm_reach_is_serious():
     seen = (cohort["entry"] + DAY * 900).where(cohort["drug"] == 1, LAST)
     followed = cohort[["id"]].assign(seen=seen, day=deaths["day"].reindex(cohort.index))
     followed["day"] = followed["day"].where(followed["day"] <= seen)
-    recipe = OutcomeRecipe("death", "time", days=(0, 2000))
-    study = replace(STUDY, file_b=FileB(date="day", end="seen"), outcomes=(recipe,))
+    recipe = Variable("death", "time", days=(0, 2000))
+    study = replace(STUDY, outcomes=(recipe,)).with_source(
+        Source(date="day", end="seen"), linkage=STUDY.file_b.linkage
+    )
     assert "few of the treated" in serious(analyse(cohort, followed, study))["horizon-thin"].text
 
 
 @pytest.mark.parametrize("later", [0, 500])
 def test_every_row_counted_is_serious_only_if_one_arm_is_followed_longer(later):
-    study = replace(DEATH, outcomes=(OutcomeRecipe("death", "any"),))
+    study = replace(DEATH, outcomes=(Variable("death", "any"),))
     assert ("unequal-follow-up" in serious(analyse(*cohort_and_deaths(later), study))) == bool(later)
 
 
@@ -70,7 +74,9 @@ def test_a_status_with_a_time_that_differs_by_arm_is_serious(name):
     cohort, rng = people(1000), np.random.default_rng(2)
     event, left = rng.exponential(3000, 1000), rng.uniform(500, np.where(cohort["drug"], 1500, 4000))
     followed = cohort[["id"]].assign(status=(event < left) * 1, **{name: np.minimum(event, left).round()})
-    found = analyse(cohort, followed, replace(STUDY, file_b=FileB(outcome="status")))
+    found = analyse(
+        cohort, followed, STUDY.with_source(Source(outcome="status"), linkage=STUDY.file_b.linkage)
+    )
     assert "follow-up-differs-by-arm" in serious(found)
 
 
@@ -83,8 +89,10 @@ def panel(dropping_out, trend, effect=0):
 
 
 def of_panel(take):
-    recipe = OutcomeRecipe("pay", take, "pay", where=(Condition("year", at_least=2019),))
-    return replace(STUDY, file_a=FileA(treatment="drug"), file_b=FileB(rows="several"), outcomes=(recipe,))
+    recipe = Variable("pay", take, "pay", where=(Condition("year", at_least=2019),))
+    return replace(STUDY, file_a=FileA(treatment="drug"), outcomes=(recipe,)).with_source(
+        Source(rows="several"), linkage=STUDY.file_b.linkage
+    )
 
 
 @pytest.mark.parametrize("take", ["mean", "sum"])

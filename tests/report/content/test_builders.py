@@ -95,7 +95,7 @@ def test_a_waterfall_ends_at_the_score():
 def test_a_long_path_is_thinned_without_losing_its_extremes():
     rng = np.random.default_rng(0)
     linkage = linkage_of(rng.normal(size=50_000), np.arange(50_000) < 100)
-    sets = nest_links(linkage, linkage.links, "all-agree")
+    sets = nest_links(linkage.links, "all-agree", linkage.keys_a, linkage.keys_b, one_to_one=False)
     curve = np.where(np.arange(len(sets)) < 40, np.nan, rng.normal(size=len(sets)))
     rows = outline_rows(sets, curve)
     assert len(rows) < 1300

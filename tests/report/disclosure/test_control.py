@@ -268,7 +268,8 @@ def test_missing_codes_and_review_fingerprints_stay_in_the_study_file():
     analysis = analyse(*frames(), file_a=codes)
     review = Review("5a175a175a175a17", (Field("id", "exact"),), (Decision("aaaa1111", "bbbb2222", True),))
     text, note = released_settings(
-        replace(analysis, study=replace(analysis.study, reviews=(review,))), Disclosure.of(analysis.study)
+        replace(analysis, study=analysis.study.with_source(analysis.study.file_b, reviews=(review,))),
+        Disclosure.of(analysis.study),
     )
     text += str(exhibits(analysis)["reading"].column("Value").values)
     assert "-99" in text and "Unknown" in text
@@ -316,6 +317,6 @@ def test_balance_is_not_shown_both_with_and_without_one_record():
 def test_the_report_owns_up_to_an_identifier_that_is_also_a_covariate():
     analysis = analyse(*frames())
     assert "no identifier's value and" in report_document(analysis).disclosure
-    linkage = replace(analysis.study.linkage, fields=(Field("area", "exact", ("region",)),))
-    both = replace(analysis, study=replace(analysis.study, linkage=linkage))
+    linkage = replace(analysis.study.file_b.linkage, fields=(Field("area", "exact", ("region",)),))
+    both = replace(analysis, study=analysis.study.with_source(analysis.study.file_b, linkage=linkage))
     assert "except the categories of region" in report_document(both).disclosure

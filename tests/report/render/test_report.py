@@ -51,7 +51,7 @@ def test_the_report_holds_none_of_the_examples_names():
     names = set()
     for source, side in ((study.file_a, "columns_a"), (study.file_b, "columns_b")):
         table = pd.read_csv(source.path, dtype=str, keep_default_na=False)
-        for field in (each for each in study.linkage.fields if each.compare == "name"):
+        for field in (each for each in study.file_b.linkage.fields if each.compare == "name"):
             names |= set(table[getattr(field, side)[0]]) - {""}
     assert len(names) > 1000
     # Some names are also plain words, which a report about other people would hold too.

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from linkcausal.linkage.link import link_records
-from linkcausal.study.settings import ColumnReading, Field, FileA, FileB, LinkageSettings
+from linkcausal.study.settings import ColumnReading, Field, FileA, LinkageSettings, Source
 from linkcausal.tables.cleaning.identifiers.clean import clean_identifiers
 from linkcausal.tables.reading.read import read_table
 from tests.tables.helpers import agreeing, cleaned, codes_of, compare, identify, refusal, save, sources
@@ -81,17 +81,17 @@ def test_spellings_that_differ(tmp_path, kind, one, other):
 @pytest.mark.parametrize("extension", ["xlsx", "sav", "parquet"])
 def test_a_postcode_as_text_meets_one_stored_as_a_number(tmp_path, extension):
     file_a, _ = sources(tmp_path, ["02139", "10001"], [""])
-    file_b = FileB(path=save(pd.DataFrame({"x": [2139.0, 10001.0]}), tmp_path, extension))
+    file_b = Source(path=save(pd.DataFrame({"x": [2139.0, 10001.0]}), tmp_path, extension))
     assert agreeing(identify(file_a, file_b, Field("x", "code"))) == [True, True]
 
 
 def test_long_ids_that_have_lost_digits_never_agree(tmp_path):
     ids = [1234567890123456789, 1234567890123456788]
     exact = save(pd.DataFrame({"x": ids}), tmp_path, "parquet")
-    assert len(set(cleaned(identify(FileA(path=exact), FileB(path=exact), Field("x", "exact"))))) == 2
+    assert len(set(cleaned(identify(FileA(path=exact), Source(path=exact), Field("x", "exact"))))) == 2
     rounded = save(pd.DataFrame({"x": ids}, dtype=float), tmp_path, "dta")
     for identifiers in (
-        identify(FileA(path=rounded), FileB(path=rounded), Field("x", "exact")),
+        identify(FileA(path=rounded), Source(path=rounded), Field("x", "exact")),
         compare(tmp_path, "code", ["1.23457E+18", "1,23457E+12"]),
     ):
         assert cleaned(identifiers) == [None, None] and "rounded-ids" in codes_of(identifiers)
@@ -234,9 +234,9 @@ def test_codes_ignore_row_order_and_the_log_adds_up(a, b, kind, seed):
     def clean(*sides):
         tables = [
             read_table(source, None, frame=pd.DataFrame({"x": side}))
-            for source, side in zip((FileA(), FileB()), sides, strict=True)
+            for source, side in zip((FileA(), Source()), sides, strict=True)
         ]
-        return clean_identifiers([Field("x", kind)], *tables, FileA(), FileB())
+        return clean_identifiers([Field("x", kind)], *tables, FileA(), Source())
 
     # A first row of text keeps the column from being one of dates, which may rightly be refused.
     a, b = (["Lee"] * len(side) + side for side in (a, b))

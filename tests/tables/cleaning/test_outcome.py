@@ -7,14 +7,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from linkcausal.study.settings import FileB
+from linkcausal.study.settings import Source
 from linkcausal.tables.cleaning.outcome import clean_outcome
 from linkcausal.tables.reading.read import read_table
 from tests.tables.helpers import answered, codes_of, guessed, refusal, write_columns
 
 
 def source(folder, values, separator=",", **others):
-    return FileB(path=write_columns(folder / "b.csv", separator, y=values, **others), outcome="y")
+    return Source(path=write_columns(folder / "b.csv", separator, y=values, **others), outcome="y")
 
 
 def outcome(file_b):
@@ -102,7 +102,7 @@ def test_a_binary_outcome(tmp_path, texts):
 def test_which_value_is_the_event_is_asked_for(tmp_path):
     labels = {"y": {1: "Alive", 2: "Dead"}}
     pyreadstat.write_sav(pd.DataFrame({"y": [1, 2]}), tmp_path / "b.sav", variable_value_labels=labels)
-    for file_b in (source(tmp_path, ["Alive", "Dead"]), FileB(path=tmp_path / "b.sav", outcome="y")):
+    for file_b in (source(tmp_path, ["Alive", "Dead"]), Source(path=tmp_path / "b.sav", outcome="y")):
         error = refusal(outcome, file_b)
         assert "file_b.event" in str(error)
         assert values(answered(file_b, error, '"Dead"')) == [0, 1]

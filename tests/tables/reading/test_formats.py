@@ -12,7 +12,7 @@ import pyreadstat
 import pytest
 import xlsxwriter
 
-from linkcausal.study.settings import Field, FileA, FileB
+from linkcausal.study.settings import Field, FileA, Source
 from linkcausal.tables.cleaning.cells import Cells, Findings
 from linkcausal.tables.cleaning.values.numbers import parse_numbers
 from linkcausal.tables.reading.checksum import file_checksum
@@ -152,7 +152,7 @@ def test_dates_open_with_one_out_of_range(tmp_path, extension, display, start, u
     path = write_serials(tmp_path / f"a.{extension}", [float(unit * day) for day in (*days, 10**8)], display)
     (notice,) = read(path).notices
     assert (notice.code, notice.counts) == ("dates-out-of-range", (1,))
-    identifiers = identify(FileA(path=path), FileB(path=path), Field("x", "date"))
+    identifiers = identify(FileA(path=path), Source(path=path), Field("x", "date"))
     assert cleaned(identifiers) == ["19610403", "19311225", None]
 
 
@@ -197,7 +197,7 @@ def test_labels_are_kept_and_shown(labelled):
 
 @pytest.mark.parametrize("other", [["male", "FEMALE", "Female"], ["M", "F", "F"], ["1", "2", "2"]])
 def test_labelled_codes_meet_text_by_label_and_bare_codes_by_code(labelled, other):
-    file_b = FileB(path=write_columns(labelled.parent / "b.csv", x=other))
+    file_b = Source(path=write_columns(labelled.parent / "b.csv", x=other))
     assert agreeing(identify(FileA(path=labelled), file_b, Field("x", "exact"))) == [True, True, False]
 
 
@@ -205,7 +205,7 @@ def test_two_labelled_files_are_compared_by_label_whatever_the_codes(labelled):
     path = labelled.parent / "b.sav"
     labels = {"x": {2: "Male", 1: "Female"}}
     pyreadstat.write_sav(pd.DataFrame({"x": [2, 1, 1]}), path, variable_value_labels=labels)
-    assert agreeing(identify(FileA(path=labelled), FileB(path=path), Field("x", "exact"))) == [
+    assert agreeing(identify(FileA(path=labelled), Source(path=path), Field("x", "exact"))) == [
         True,
         True,
         False,

@@ -1,4 +1,4 @@
-from linkcausal.study.settings import Field, FileA, FileB, Study
+from linkcausal.study.settings import Field, FileA, Source, Study
 from linkcausal.study.storage import change_setting, load_study, save_study
 from linkcausal.tables.cleaning.file_a.cohort import clean_cohort
 from linkcausal.tables.cleaning.identifiers.clean import clean_identifiers
@@ -24,7 +24,9 @@ def clean(study):
 
 def test_every_guess_is_a_setting_that_the_study_can_save(tmp_path):
     path = write(tmp_path / "a.csv", EXTRACT.encode("cp1252"))
-    study = Study(FileA(path=path, treatment="w", covariates=("kg",)), FileB(path=path, outcome="died"))
+    study = Study(
+        FileA(path=path, treatment="w", covariates=("kg",)), sources=(Source(path=path, outcome="died"),)
+    )
     guesses, values = clean(study)
     assert values == (["19610425", "20050403", None], [[70.5], [1080.5]], [0, 1])
     assert {guess.setting[-1] for guess in guesses} == {

@@ -6,7 +6,7 @@ import pyreadstat
 import pytest
 
 from linkcausal.progress import Cancelled, Progress
-from linkcausal.study.settings import FileA, FileB
+from linkcausal.study.settings import FileA, Source
 from linkcausal.tables.reading.binary import isolation, serialisation
 from linkcausal.tables.reading.read import read_table
 from tests.tables.damage import outcomes
@@ -39,7 +39,7 @@ def test_a_table_comes_back_whole_from_the_child(path, monkeypatch):
 
 def test_an_error_comes_back_with_its_fixes(tmp_path, monkeypatch):
     monkeypatch.setattr(isolation, "read_binary", None)
-    (problem,) = refusal(read_table, FileB(path=save(FRAME, tmp_path, "xlsx"), sheet="Data")).problems
+    (problem,) = refusal(read_table, Source(path=save(FRAME, tmp_path, "xlsx"), sheet="Data")).problems
     assert [(fix.setting, fix.value) for fix in problem.fixes] == [(("file_b", "sheet"), "Sheet1")]
 
 

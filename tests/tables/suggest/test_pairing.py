@@ -6,7 +6,7 @@ import pyreadstat
 import pytest
 
 from linkcausal.simulation.people import generate_files
-from linkcausal.study.settings import Field, FileA, FileB
+from linkcausal.study.settings import Field, FileA, Source
 from linkcausal.tables.cleaning.identifiers.clean import clean_identifiers
 from linkcausal.tables.reading.read import read_table
 from linkcausal.tables.suggest.pairing import suggest
@@ -53,7 +53,7 @@ def people():
 
 
 def suggested(a, b, file_a=None, file_b=None):
-    file_a, file_b = file_a or FileA(), file_b or FileB()
+    file_a, file_b = file_a or FileA(), file_b or Source()
     fields = suggest(read_table(file_a, frame=a), read_table(file_b, frame=b), file_a, file_b).fields
     assert len({field.name for field in fields}) == len(fields)
     return {("+".join(field.a), "+".join(field.b), field.compare) for field in fields}
@@ -104,7 +104,7 @@ def test_roles_and_row_numbers_are_never_suggested(people):
     )
     file_a = FileA(treatment="sex", covariates=("POSTCODE", "WARD"), truth="street")
     a, b = (each.assign(ward=["north", "south", "east"] * (len(each) // 3)) for each in (a, b))
-    assert suggested(a, b, file_a, FileB(outcome="first_name")) == {
+    assert suggested(a, b, file_a, Source(outcome="first_name")) == {
         ("last_name", "last_name", "name"),
         ("postcode", "postcode", "code"),
     }
@@ -125,7 +125,7 @@ def unnamed(people, folder, full_name):
     register |= {"q9": b.index % 45 + 40}
     labels = {"q6": {1: "Male", 2: "Female"}}
     pyreadstat.write_sav(pd.DataFrame(register), folder / "b.sav", variable_value_labels=labels)
-    file_a, file_b = FileA(covariates=("v4", "v7")), FileB(path=folder / "b.sav")
+    file_a, file_b = FileA(covariates=("v4", "v7")), Source(path=folder / "b.sav")
     return suggest(read_table(file_a, frame=pd.DataFrame(cohort)), read_table(file_b), file_a, file_b)
 
 
@@ -150,7 +150,7 @@ def test_weak_fields_are_named_before_linking(people):
     a, b = (read_table(FileA(), frame=each) for each in people)
 
     def cleaned(*names):
-        return clean_identifiers([Field(name, "exact") for name in names], a, b, FileA(), FileB())
+        return clean_identifiers([Field(name, "exact") for name in names], a, b, FileA(), Source())
 
     assert [each.level for each in weak_fields(cleaned("sex", "birth_year"))] == ["serious"]
     assert not weak_fields(cleaned("first_name", "last_name", "birth_year"))
@@ -160,6 +160,6 @@ def test_the_share_with_a_double_is_what_strangers_give():
     random = np.random.default_rng(1)
     a, b = (pd.DataFrame(random.integers(10, 70, (rows, 2)), columns=["x", "y"]) for rows in (3000, 2000))
     tables = [read_table(FileA(), frame=each) for each in (a, b)]
-    cleaned = clean_identifiers([Field("x", "exact"), Field("y", "exact")], *tables, FileA(), FileB())
+    cleaned = clean_identifiers([Field("x", "exact"), Field("y", "exact")], *tables, FileA(), Source())
     counted = len(a.merge(b.drop_duplicates())) / len(a)
     assert share_with_a_double(cleaned) == pytest.approx(counted, abs=0.03)

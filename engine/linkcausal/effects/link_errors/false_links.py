@@ -10,13 +10,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from linkcausal.arrays import Floats, Ints, scramble, totals
+from linkcausal.arrays import Codes, Floats, Ints, scramble, totals
 from linkcausal.effects.link_errors.priors import prior_adjustment
 from linkcausal.effects.link_errors.shares import OutcomeShares, gather_shares, neighbours, thinned
 from linkcausal.effects.sample import NEAR_CERTAIN, Sample
 from linkcausal.learning.basis import standardised
 from linkcausal.progress import Progress
-from linkcausal.tables.model import Identifier
 
 _CERTAIN = 0.999
 _LEAST_PROBABILITY = 0.02
@@ -66,27 +65,25 @@ def _false_link_noise(sample: Sample) -> float:
 
 def _donors(sample: Sample, members: Ints) -> Ints:
     """File B people whose linking fields predict the same outcome as those of each member's link."""
-    keys = scramble(sample.partners.linkage.keys_b[sample.pool])
+    keys = scramble(sample.partners.matches.keys_b[sample.pool])
     chosen = np.flatnonzero(thinned(keys, _MOST_IN_POOL))
     chosen = chosen[np.argsort(scramble(keys[chosen] ^ sample.pool_values[chosen].view(np.uint64)))]
     pool, values = sample.pool[chosen], sample.pool_values[chosen]
     rows = np.append(pool, sample.partners.row_b[members])
-    predicted = _additive_means(values, list(_coarse_fields(sample.partners.fields, rows)), len(rows))
+    predicted = _additive_means(
+        values, list(_coarse_fields(sample.partners.matches.groups_b, rows)), len(rows)
+    )
     order = np.argsort(predicted[: len(pool)], kind="stable")
     hashes = scramble(sample.partners.content[members])
     return pool[order[neighbours(predicted[order], predicted[len(pool) :], hashes, _DONORS)]]
 
 
-def _coarse_fields(fields: tuple[Identifier, ...], rows: Ints) -> Iterator[Ints]:
-    """Each field that has few values among these rows of File B, as codes from 0. A date gives its year."""
-    for field in fields:
-        codes = field.b[rows].astype(np.int64) + 1
-        present = np.bincount(codes) > 0
-        used, codes = np.flatnonzero(present) - 1, (np.cumsum(present) - 1)[codes]
-        if field.field.traits.reads == "dates":
-            years = np.array([field.values[code][:4] if code >= 0 else "" for code in used.tolist()])
-            codes = np.unique(years, return_inverse=True)[1][codes]
-        if codes.max() < _MOST_LEVELS and not field.field.traits.personal_name:
+def _coarse_fields(groups: tuple[Codes, ...], rows: Ints) -> Iterator[Ints]:
+    """Each field that has few values among these rows of File B, as codes from 0."""
+    for field in groups:
+        codes = field[rows].astype(np.int64) + 1
+        codes = (np.cumsum(np.bincount(codes) > 0) - 1)[codes]
+        if codes.max() < _MOST_LEVELS:
             yield codes
 
 

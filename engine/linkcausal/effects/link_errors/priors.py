@@ -29,9 +29,9 @@ def prior_adjustment(partners: Partners, progress: Progress) -> Floats:
 
 def _adjustment(partners: Partners, progress: Progress) -> Floats:
     """One step of Fisher scoring from the linkage's prior, as for a register."""
-    cohort, evidence = partners.cohort, partners.evidence
+    cohort, evidence = partners.cohort, partners.matches.candidates
     factor = (totals(evidence.row_a, evidence.factor, cohort.rows_read) + evidence.lost)[cohort.rows]
-    common = float(np.clip(partners.linkage.fit.partner_share, _SURE_PRIOR, 1 - _SURE_PRIOR))
+    common = float(np.clip(partners.matches.partner_share, _SURE_PRIOR, 1 - _SURE_PRIOR))
 
     def per_factor(prior: Floats | float) -> Floats:
         return np.asarray(prior / (1 - prior + prior * factor))

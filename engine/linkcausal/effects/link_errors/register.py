@@ -56,7 +56,7 @@ def _kinds(found: PairValues) -> Ints:
 
 def _kinds_by_chance(sample: Sample) -> Floats:
     people = sample.outcome.people
-    people = people[thinned(scramble(sample.partners.linkage.keys_b[people]), _MOST_IN_POOL)]
+    people = people[thinned(scramble(sample.partners.matches.keys_b[people]), _MOST_IN_POOL)]
     kinds = _kinds(sample.outcome.of(stand_ins(sample.partners, people), people))
     return np.asarray((np.bincount(kinds, minlength=_KINDS) + 0.5) / (len(kinds) + 0.5 * _KINDS))
 
@@ -64,7 +64,7 @@ def _kinds_by_chance(sample: Sample) -> Floats:
 def infer_partners(sample: Sample, progress: Progress) -> Posterior:
     """A candidate's rows are evidence too: partners' kinds are learned in each arm, against chance's."""
     progress.update("Weighing each person's chance of being in File B")
-    partners, cohort, evidence = sample.partners, sample.cohort, sample.partners.evidence
+    partners, cohort, evidence = sample.partners, sample.cohort, sample.partners.matches.candidates
     member = partners.member[evidence.row_a]
     studied = member >= 0
     member, row_b, factor = member[studied], evidence.row_b[studied], evidence.factor[studied]
@@ -140,7 +140,7 @@ def _donors(sample: Sample, posterior: Posterior, arm: Bools) -> Ints | None:
 def shares_above(sample: Sample, probability: float) -> tuple[OutcomeShares, int]:
     """The usual analysis, for comparison: a link at least this likely is an event. With the links' number."""
     partners = sample.partners
-    linked = partners.by_person(partners.believed.probability, 0.0) >= probability
+    linked = partners.by_person(partners.matches.links.probability, 0.0) >= probability
     size, row_b = len(linked), np.where(linked, partners.row_b, NOBODY)
     return gather_shares(sample.outcome, np.arange(size), row_b, np.ones(size), np.ones(size)), int(
         linked.sum()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from linkcausal.arrays import Bools, Floats, Hashes, Ints, totals
-from linkcausal.outcomes.model import Outcome
+from linkcausal.outcomes.model import VariableValues
 
 NOBODY = -1
 """In a register of events, the share of having no partner."""
@@ -33,7 +33,7 @@ class OutcomeShares:
 
 
 def gather_shares(
-    outcome: Outcome, member: Ints, row_b: Ints, share: Floats, probability: Floats
+    outcome: VariableValues, member: Ints, row_b: Ints, share: Floats, probability: Floats
 ) -> OutcomeShares:
     """The share of a File B person who turns out to have no value goes to the person's other shares.
 
@@ -41,7 +41,10 @@ def gather_shares(
     """
     somebody = row_b != NOBODY
     found = outcome.of(member[somebody], row_b[somebody])
-    value, days = np.full(len(member), outcome.absent or 0.0), np.full(len(member), np.inf)
+    value, days = (
+        np.full(len(member), outcome.unlinked_value if outcome.in_register else 0.0),
+        np.full(len(member), np.inf),
+    )
     value[somebody] = found.value
     if found.days is not None:
         days[somebody] = found.days

@@ -29,7 +29,7 @@ USE_LINKED = Fix("Describe only the linked", ("causal", "population"), "linked")
 
 def too_few(people: Members, sample: Sample | None = None) -> Notice | None:
     usable = people.trust > 0
-    unlinked = sample is not None and not len(sample.partners.believed)
+    unlinked = sample is not None and not len(sample.partners.matches.links)
     if not unlinked and min(usable[people.arm].sum(), usable[~people.arm].sum()) >= _FEWEST_IN_AN_ARM:
         return None
     text = (
@@ -125,7 +125,7 @@ def unsteady_notices(fit: Fit, found: Estimate, binary: bool, name: str) -> Iter
 
 
 def _register_notices(sample: Sample, corrected: CorrectedOutcomes) -> Iterator[Notice]:
-    evidence = sample.partners.evidence
+    evidence = sample.partners.matches.candidates
     weak = corrected.posterior is not None and min(corrected.posterior.information_kept) < _WEAK_EVIDENCE
     if evidence.errors_differ:
         control, treated = np.mean([each.rates for each in evidence.error_rates], axis=0)

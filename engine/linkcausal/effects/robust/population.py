@@ -41,7 +41,7 @@ def _correct(sample: Sample, progress: Progress) -> CorrectedOutcomes:
     likely = posterior.chance > 0.5
     member, row_b, before = posterior.member[likely], posterior.row_b[likely], []
     for recipe in sample.baselines.recipes:
-        values = np.full(len(sample.value), np.nan if recipe.absent is None else recipe.absent)
+        values = np.full(len(sample.value), recipe.unlinked_value)
         values[member] = recipe.of(member, row_b).value
         before.append(values)
     # Leaving out those with no earlier rows would select on being in the register.

@@ -28,11 +28,12 @@ class RankedLinks:
 
 def rank_links(partners: Partners, value: Floats, known: KnownLinks) -> RankedLinks:
     """`value` is the outcome of each row of the cohort, or NaN."""
-    links = partners.believed
+    links = partners.matches.links
     member = partners.member[links.row_a]
     described = member >= 0
     usable = links.take(described & ~np.isnan(value[member]))
-    sets = nest_links(partners.linkage, usable, known, partners.content[partners.member[usable.row_a]])
+    content, matches = partners.content[partners.member[usable.row_a]], partners.matches
+    sets = nest_links(usable, known, content, matches.keys_b, matches.one_to_one)
     usable = usable.take(sets.order)
     members = partners.member[usable.row_a]
     return RankedLinks(

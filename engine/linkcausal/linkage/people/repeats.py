@@ -15,7 +15,7 @@ from linkcausal.linkage.people.variants import (
 )
 from linkcausal.problems import Fix, Level, Notice
 from linkcausal.progress import SILENT, Progress
-from linkcausal.study.settings import FileA, FileB
+from linkcausal.study.settings import FileA, Source
 from linkcausal.tables.model import Identifier
 
 NO_PERSON_ID = Fix("Tell people apart by their identifiers", ("file_b", "person"), None)
@@ -91,7 +91,7 @@ def repeats_in_file_a(file: str, source: FileA, repeats: Repeats) -> list[Notice
     return [Notice("repeated-people", text, (repeats.extra, repeats.rows), level=repeats.level, fixes=fixes)]
 
 
-def repeats_in_file_b(file: str, source: FileB, repeats: Repeats) -> list[Notice]:
+def repeats_in_file_b(file: str, source: Source, repeats: Repeats) -> list[Notice]:
     """With a person id, `repeats` is among the rows that stand for people."""
     if not repeats.beyond_chance:
         return []

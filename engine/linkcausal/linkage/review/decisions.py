@@ -73,7 +73,7 @@ def record_decision(
 ) -> Study:
     """The study with a pair confirmed, rejected or, with None, undecided again. Takes no time."""
     linking = compared(each.field for each in identifiers.fields)
-    current = next((each for each in study.reviews if each.fields == linking), None)
+    current = next((each for each in study.file_b.reviews if each.fields == linking), None)
     current = current or Review(secrets.token_hex(8), linking)
     row_a, row_b = ([row] for row in pair)
     a = f"{_fingerprint(current.salt, ((f, f.a[row_a]) for f in _as_cleaned(identifiers)), SILENT)[0]:016x}"
@@ -83,11 +83,11 @@ def record_decision(
         second_partner = bool(match) and old.match and old.a == a
         return (old.a, old.b) == (a, b) or second_partner or old == reviewed.decisions.get(pair)
 
-    reviews = [*(each for each in study.reviews if each is not current), current]
+    reviews = [*(each for each in study.file_b.reviews if each is not current), current]
     reviews = [replace(r, decisions=tuple(d for d in r.decisions if not outdated(d))) for r in reviews]
     if match is not None:
         reviews[-1] = replace(current, decisions=(*reviews[-1].decisions, Decision(a, b, match)))
-    return replace(study, reviews=tuple(each for each in reviews if each.decisions))
+    return study.with_source(study.file_b, reviews=tuple(each for each in reviews if each.decisions))
 
 
 def _find(text: str, hashes: Hashes, rows: Ints, keys: Hashes) -> list[int]:

@@ -11,14 +11,14 @@ from linkcausal.outcomes.selection import Task
 from linkcausal.problems import Fix, Notice
 from linkcausal.study.names import words_of
 from linkcausal.study.recipes import named, with_recipe
-from linkcausal.study.settings import Condition, OutcomeRecipe, Study
+from linkcausal.study.settings import Condition, Study, Variable
 
 _MOST_BUTTONS = 12
 _OPENING = 0.1
 """Conditions that drop all of this earliest share of the rows have picked a time, whatever they test."""
 
 
-def may_pool_periods(study: Study, recipe: OutcomeRecipe) -> bool:
+def may_pool_periods(study: Study, recipe: Variable) -> bool:
     """With a start and dated rows, the links show which rows come too early, so nothing need be asked."""
     source, started = study.file_b, study.file_a.start is not None
     timed = started and (source.date is not None or source.lists == "events")
@@ -28,15 +28,15 @@ def may_pool_periods(study: Study, recipe: OutcomeRecipe) -> bool:
 def period_candidates(study: Study, columns: Sequence[str]) -> tuple[list[str], list[str]]:
     """Those of these columns that are likely to be the panel's time, and the others that could be."""
     source = study.file_b
-    measured = {words_of(recipe.column) for recipe in study.recipes if recipe.column}
-    tested = {words_of(each.column) for recipe in study.recipes for each in recipe.where}
+    measured = {words_of(recipe.column) for recipe in study.variables("outcomes") if recipe.column}
+    tested = {words_of(each.column) for recipe in study.variables("outcomes") for each in recipe.where}
     names = [each for each in columns if words_of(each) not in measured]
     timely = {*named_like_periods(names), source.date}
     likely = [each for each in names if each in timely or words_of(each) in tested]
     return likely, [each for each in names if each not in likely]
 
 
-def _tests_time(recipe: OutcomeRecipe, found: Sequence[Periods]) -> bool:
+def _tests_time(recipe: Variable, found: Sequence[Periods]) -> bool:
     """That a date is filled in says nothing of when."""
     times = {words_of(each.column) for each in found}
     return any(
@@ -75,12 +75,14 @@ def pooled_period_notices(study: Study, task: Task, counted: Bools, found: Seque
     opening = np.cumsum(there) - there < _OPENING * there.sum()
     if np.count_nonzero(used) < 2 or (recipe.where and not used[opening].any()):
         return []
-    place = study.recipes.index(recipe)
+    place = study.variables("outcomes").index(recipe)
     fixes = [
         Fix(
             label,
             ("outcomes", recipe.name),
-            with_recipe(study, "outcomes", place, where=(*recipe.where, condition)).recipes[place],
+            with_recipe(study, "outcomes", place, where=(*recipe.where, condition)).variables("outcomes")[
+                place
+            ],
         )
         for label, condition in _answers(periods)
     ]
@@ -96,8 +98,8 @@ def pooled_period_notices(study: Study, task: Task, counted: Bools, found: Seque
 
 
 def earlier_periods(
-    study: Study, recipe: OutcomeRecipe, counted: Sequence[Bools], found: Sequence[Periods]
-) -> tuple[OutcomeRecipe, str] | None:
+    study: Study, recipe: Variable, counted: Sequence[Bools], found: Sequence[Periods]
+) -> tuple[Variable, str] | None:
     """A baseline like `recipe` from the periods before those of all outcomes, and those periods in words."""
     if study.file_a.start or not (found and recipe.where and may_pool_periods(study, recipe)):
         return None
@@ -111,13 +113,13 @@ def earlier_periods(
     times = {words_of(each.column) for each in found}
     where = (*(each for each in recipe.where if words_of(each.column) not in times),)
     take = "mean" if recipe.column else recipe.take
-    earlier = OutcomeRecipe(
+    earlier = Variable(
         "", take, recipe.column, recipe.event, where=(*where, periods.between(None, first - 1))
     )
     return named(study, "baselines", len(study.baselines), earlier), _span(periods, 0, first - 1)
 
 
-def baseline_offer(earlier: OutcomeRecipe, span: str) -> Notice:
+def baseline_offer(earlier: Variable, span: str) -> Notice:
     text = (
         "File B has rows from before those of the outcome. If they also come before the treatment, adjusting "
         "for them removes differences that the arms had all along."

@@ -12,7 +12,7 @@ from linkcausal.outcomes.selection import Task
 from linkcausal.outcomes.timeline import Timeline
 from linkcausal.problems import Fix, InputError, Notice
 from linkcausal.study.recipes import condition_before
-from linkcausal.study.settings import OutcomeRecipe
+from linkcausal.study.settings import Variable
 from linkcausal.tables.cleaning.values.days import day_date
 from linkcausal.tables.model import Cohort, Table
 
@@ -20,8 +20,8 @@ _NOTABLE = 0.1
 """In standard deviations: the usual limit for a balanced covariate."""
 
 
-def _earlier_recipe(recipe: OutcomeRecipe, timeline: Timeline, cohort: Cohort) -> OutcomeRecipe | None:
-    earlier = OutcomeRecipe(f"earlier {recipe.column}", "mean", recipe.column, recipe.event)
+def _earlier_recipe(recipe: Variable, timeline: Timeline, cohort: Cohort) -> Variable | None:
+    earlier = Variable(f"earlier {recipe.column}", "mean", recipe.column, recipe.event)
     first_start = None if cohort.start is None else day_date(cohort.start.min())
     periods = {
         each: condition_before(each, first_start) for each in recipe.where if each.column != recipe.column
@@ -42,7 +42,7 @@ def earlier_value_notices(
     cohort: Cohort,
     members: Ints,
     rows_b: Ints,
-    by_period: OutcomeRecipe | None = None,
+    by_period: Variable | None = None,
 ) -> list[Notice]:
     """For a study without baselines. `members` are rows of the cohort with likely links, to `rows_b`.
 

@@ -9,13 +9,13 @@ import numpy as np
 
 from linkcausal.arrays import Floats, Ints
 from linkcausal.outcomes.arms import BEYOND_CHANCE, arm_gap, by_arm
-from linkcausal.outcomes.model import Outcome
+from linkcausal.outcomes.model import VariableValues
 from linkcausal.outcomes.selection import Task
 from linkcausal.outcomes.timeline import Timeline, last_of_each
 from linkcausal.outcomes.windows import STILL_FOLLOWED, plan_window, thin_horizon, usable_horizon
 from linkcausal.problems import Fix, InputError, Level, Notice
 from linkcausal.study.names import words_of
-from linkcausal.study.settings import Source
+from linkcausal.study.settings import DataFile
 from linkcausal.study.wording import round_span, span_in_words
 from linkcausal.tables import arrow
 from linkcausal.tables.cleaning.cells import Cells, Findings
@@ -56,7 +56,7 @@ def named_like_ends(names: Iterable[str]) -> list[str]:
     return [name for name in names if _END.search(words_of(name))]
 
 
-def find_ending(table: Table, source: Source, people: People, names: Sequence[str]) -> Ending | None:
+def find_ending(table: Table, source: DataFile, people: People, names: Sequence[str]) -> Ending | None:
     """Of these columns, one of dates if there is one."""
     found = []
     for name in names:
@@ -79,7 +79,7 @@ def find_ending(table: Table, source: Source, people: People, names: Sequence[st
 
 
 def unused_ending_notices(
-    task: Task, outcome: Outcome, timeline: Timeline, cohort: Cohort, ending: Ending | None
+    task: Task, outcome: VariableValues, timeline: Timeline, cohort: Cohort, ending: Ending | None
 ) -> list[Notice]:
     """For a time to an event, in a study that ends nobody's follow-up."""
     if ending is None or outcome.follow_up is None or cohort.start is None or timeline.latest is None:
@@ -103,7 +103,7 @@ def unused_ending_notices(
 
 
 def followed_notices(
-    task: Task, outcome: Outcome, cohort: Cohort, members: Ints, rows_b: Ints
+    task: Task, outcome: VariableValues, cohort: Cohort, members: Ints, rows_b: Ints
 ) -> list[Notice]:
     """Only the links show how far follow-up reaches, where File B ends it."""
     if (follow_up := outcome.follow_up) is None or not follow_up.ends_in_b:
@@ -146,7 +146,7 @@ def unused_end_in_a_notices(
 
 def uneven_ending_notices(
     task: Task,
-    outcome: Outcome,
+    outcome: VariableValues,
     cohort: Cohort,
     ending: Ending | None,
     members: Ints,

@@ -12,7 +12,7 @@ from linkcausal.arrays import Bools, Codes, Floats
 from linkcausal.problems import InputError
 from linkcausal.study.names import words_of
 from linkcausal.study.recipes import YEARS
-from linkcausal.study.settings import Condition, FileB
+from linkcausal.study.settings import Condition, Source
 from linkcausal.study.wording import bound_text
 from linkcausal.tables import arrow
 from linkcausal.tables.cleaning.cells import Cells, Findings
@@ -128,7 +128,7 @@ def _is_time(periods: Periods, people: People) -> bool:
     return (whole or periods.kind == "text") and new >= _KEY and each_has >= FILLED_GRID * len(periods)
 
 
-def find_periods(table: Table, source: FileB, people: People, names: Iterable[str]) -> list[Periods]:
+def find_periods(table: Table, source: Source, people: People, names: Iterable[str]) -> list[Periods]:
     """Those of these columns that are a panel's time, the plainest first: years, then the fewest values."""
     found = []
     for name in dict.fromkeys(names):

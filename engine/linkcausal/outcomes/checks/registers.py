@@ -11,7 +11,7 @@ import numpy as np
 from linkcausal.outcomes.selection import ONLY_EVENTS
 from linkcausal.problems import InputError, Notice
 from linkcausal.study.names import DEATH, words_of
-from linkcausal.study.settings import FileB
+from linkcausal.study.settings import Source
 from linkcausal.tables import arrow
 from linkcausal.tables.cleaning.cells import Cells, Findings
 from linkcausal.tables.cleaning.values.categories import is_plain_no
@@ -50,7 +50,7 @@ def telling_columns(header: Iterable[str], most: int = 12) -> list[str]:
     return list(dict.fromkeys(found))[:most]
 
 
-def register_sign(table: Table, source: FileB) -> Sign | None:
+def register_sign(table: Table, source: Source) -> Sign | None:
     """`table` has the `telling_columns`. One that shows people without the event outweighs the rest."""
     signs = []
     for name in telling_columns(table.header):
@@ -78,7 +78,7 @@ def register_sign(table: Table, source: FileB) -> Sign | None:
     return min(signs, key=lambda sign: (sign.kind != "death", not sign.is_date), default=None)
 
 
-def scattered_dates(table: Table, source: FileB) -> Sign | None:
+def scattered_dates(table: Table, source: Source) -> Sign | None:
     """Whatever its name, a column with a date in every row, spread over years as events are."""
     for name, column in table.columns.items():
         cells = Cells(table, source, name, Findings())

@@ -24,7 +24,7 @@ def _outcome_text(analysis: Analysis, disclosure: Disclosure) -> list[str]:
 def analysis_text(analysis: Analysis) -> str:
     """Serious warnings come before the estimates."""
     disclosure, groups = Disclosure.of(analysis.study), folded(released_notices(analysis))
-    treated = f'Treated means "{analysis.study.file_a.treatment}" = {analysis.design.cohort.treated_value}.'
+    treated = f'Treated means "{analysis.study.file_a.treatment}" = {analysis.design.cohort.arm_names[1]}.'
     outcomes = (_outcome_text(analysis.focused(at), disclosure) for at in range(len(analysis.effects)))
     parts = (
         wrapped(f"{linked_counts(analysis.linked, disclosure)} {treated}"),

@@ -45,7 +45,7 @@ def _baselines(analysis: Analysis) -> Iterator[Variable]:
     register = sample.link_is_outcome
     known = likely_links(sample) if register else sample.plausible
     for recipe in sample.baselines.recipes:
-        elsewhere = recipe.absent if register and recipe.absent is not None else np.nan
+        elsewhere = recipe.unlinked_value if register else np.nan
         yield recipe.title, np.where(known, linked_values(sample.partners, recipe), elsewhere)
 
 

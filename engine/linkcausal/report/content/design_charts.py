@@ -39,11 +39,11 @@ def propensity_chart(design: Design, disclosure: Disclosure = OPEN) -> Chart:
             centres - 0.22 * step,
             controls,
             "control",
-            f"Controls ({cohort.control_value})",
+            f"Controls ({cohort.arm_names[0]})",
             width=0.44 * step,
         ),
         Bars(
-            centres + 0.22 * step, treated, "treated", f"Treated ({cohort.treated_value})", width=0.44 * step
+            centres + 0.22 * step, treated, "treated", f"Treated ({cohort.arm_names[1]})", width=0.44 * step
         ),
     ]
     for at, value in enumerate(design.breaks.tolist()):

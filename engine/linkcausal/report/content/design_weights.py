@@ -83,7 +83,7 @@ def weight_sheet(weighting: Weighting, disclosure: Disclosure = OPEN) -> Sheet:
     return Sheet(
         "Weights",
         (
-            Column("Arm", [f"Treated ({cohort.treated_value})", f"Controls ({cohort.control_value})"]),
+            Column("Arm", [f"Treated ({cohort.arm_names[1]})", f"Controls ({cohort.arm_names[0]})"]),
             disclosure.column("People", np.array([len(each) for each in arms])),
             disclosure.column(
                 "Effective size",
@@ -112,8 +112,8 @@ def weight_chart(weighting: Weighting) -> Chart:
         ),
         Axis("File A records", low=0),
         (
-            Bars(places - 0.22, controls, "control", f"Controls ({cohort.control_value})", width=0.44),
-            Bars(places + 0.22, treated, "treated", f"Treated ({cohort.treated_value})", width=0.44),
+            Bars(places - 0.22, controls, "control", f"Controls ({cohort.arm_names[0]})", width=0.44),
+            Bars(places + 0.22, treated, "treated", f"Treated ({cohort.arm_names[1]})", width=0.44),
         ),
         "A few very large weights make the estimate rest on a few people.",
     )

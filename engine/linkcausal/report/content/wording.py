@@ -10,7 +10,7 @@ from linkcausal.effects.registry import RECOMMENDED_RULE
 from linkcausal.effects.stopping.rules import ANCHORS
 from linkcausal.report.sheet import decimals_for, format_number
 from linkcausal.study import wording as study_wording
-from linkcausal.study.settings import OutcomeRecipe, Source, Study
+from linkcausal.study.settings import DataFile, Study, Variable
 from linkcausal.study.wording import condition_in_words
 from linkcausal.tables.model import Exclusion, Term
 
@@ -54,16 +54,16 @@ def term_title(term: Term) -> str:
     return term.title or term.label
 
 
-def column_title(analysis: Analysis, source: Source, name: str) -> str:
+def column_title(analysis: Analysis, source: DataFile, name: str) -> str:
     """The file's own label for a column, where it has one."""
-    table = analysis.tables.get(source.SECTION)
+    table = analysis.tables.get(source.name)
     return (table.columns[name].label if table and name in table.columns else "") or name
 
 
 def field_titles(analysis: Analysis) -> list[str]:
     """A field that is named after its column takes that column's label."""
     study = analysis.study
-    return [column_title(analysis, study.file_a, each.name) for each in study.linkage.fields]
+    return [column_title(analysis, study.file_a, each.name) for each in study.file_b.linkage.fields]
 
 
 def criterion_text(analysis: Analysis, exclusion: Exclusion) -> str:
@@ -74,9 +74,9 @@ def criterion_text(analysis: Analysis, exclusion: Exclusion) -> str:
     return condition_in_words(replace(condition, column=title))
 
 
-def recipe_of(analysis: Analysis) -> OutcomeRecipe:
+def recipe_of(analysis: Analysis) -> Variable:
     """The first outcome's."""
-    return {each.name: each for each in analysis.study.recipes}[analysis.outcome.name]
+    return {each.name: each for each in analysis.study.variables("outcomes")}[analysis.outcome.name]
 
 
 def has_subclasses(analysis: Analysis) -> bool:
@@ -87,7 +87,7 @@ def has_subclasses(analysis: Analysis) -> bool:
 def arm_names(analysis: Analysis) -> tuple[str, str]:
     """The controls', then the treated's."""
     cohort = analysis.design.cohort
-    return f"Controls ({cohort.control_value})", f"Treated ({cohort.treated_value})"
+    return f"Controls ({cohort.arm_names[0]})", f"Treated ({cohort.arm_names[1]})"
 
 
 def interval_text(estimate: Estimate, decimals: int) -> str:

@@ -69,7 +69,7 @@ def coarse_note(analysis: Analysis, estimators: Iterable[Estimator], disclosure:
 
 def likely_links(sample: Sample) -> Bools:
     partners = sample.partners
-    return partners.by_person(partners.believed.probability, 0.0) > LIKELY
+    return partners.by_person(partners.matches.links.probability, 0.0) > LIKELY
 
 
 def _cells(analysis: Analysis) -> Ints:
@@ -86,7 +86,7 @@ def _find_cells(sample: Sample) -> Ints:
     """Each person's place in the table of arm by event. For an amount, any but the usual one is an event."""
     values = sample.value
     if sample.link_is_outcome:
-        values = np.where(likely_links(sample), values, sample.outcome.absent or 0.0)
+        values = np.where(likely_links(sample), values, 0.0)
     present = ~np.isnan(values)
     usual = 0.0 if sample.outcome.binary or not present.any() else np.median(values[present])
     return np.asarray(2 * sample.cohort.treated + (present & (values != usual)), np.int64)

@@ -7,7 +7,7 @@ from typing import Any
 from linkcausal.analysis import Analysis
 from linkcausal.report.disclosure.control import WITHHELD, Disclosure
 from linkcausal.study.schema import about, setting_about
-from linkcausal.study.settings import ColumnReading, Condition, FileA, Source, Study
+from linkcausal.study.settings import ColumnReading, Condition, DataFile, FileA, Study
 from linkcausal.study.stages import identifying_columns
 from linkcausal.tables.model import Guess
 from linkcausal.tables.reading.header import name_key
@@ -21,15 +21,15 @@ def _has_digit(text: str) -> bool:
     return any(map(str.isdigit, text))
 
 
-def _identifies(study: Study, source: Source, column: str) -> bool:
+def _identifies(study: Study, source: DataFile, column: str) -> bool:
     return name_key(column) in map(name_key, identifying_columns(study, source))
 
 
-def is_private(analysis: Analysis, source: Source, condition: Condition) -> bool:
+def is_private(analysis: Analysis, source: DataFile, condition: Condition) -> bool:
     """Whether a condition's values could single out a person."""
     if isinstance(source, FileA):
         return all(each.condition != condition for each in analysis.design.cohort.exclusions)
-    table = analysis.tables.get(source.SECTION)
+    table = analysis.tables.get(source.name)
     column = table.columns.get(condition.column) if table else None
     if column is None or _identifies(analysis.study, source, condition.column):
         return True
@@ -47,8 +47,8 @@ class SettingsRelease:
         # Outcomes and baselines are made from File B.
         self.study: Study = self._section(analysis.study, analysis.study.file_b)
 
-    def _section(self, section: Any, source: Source) -> Any:
-        source, changes = section if isinstance(section, Source) else source, {}
+    def _section(self, section: Any, source: DataFile) -> Any:
+        source, changes = section if isinstance(section, DataFile) else source, {}
         for field in fields(section):
             value = getattr(section, field.name)
             if value == field.default or not field.metadata.get("saved", True):
@@ -74,13 +74,13 @@ class SettingsRelease:
                 self.lacking.append(what)
         return replace(section, **changes)
 
-    def _public(self, value: Any, source: Source) -> Any:
+    def _public(self, value: Any, source: DataFile) -> Any:
         """Declaring a section public says nothing of the settings in it."""
         if isinstance(value, tuple):
             return tuple(self._public(each, source) for each in value)
         return self._section(value, source) if is_dataclass(value) else value
 
-    def _cells(self, section: Any, value: Any, source: Source) -> Any:
+    def _cells(self, section: Any, value: Any, source: DataFile) -> Any:
         """A withheld value leaves a mark, so that the settings cannot pass for the whole study."""
         if isinstance(value, tuple):
             return tuple(dict.fromkeys(self._cells(section, each, source) for each in value))

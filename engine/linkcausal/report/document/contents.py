@@ -59,7 +59,7 @@ def report_document(analysis: Analysis, progress: Progress = SILENT) -> ReportCo
 
     promise = _promise(analysis, disclosure)
     if study.report.example_pairs:
-        pairs = pairs_sheet(example_pairs(analysis.linked), study.linkage.method)
+        pairs = pairs_sheet(example_pairs(analysis.linked), study.file_b.linkage.method)
         layout.add("Example pairs", layout.numbered("pairs", pairs))
         promise = "This report shows identifiers, under Example pairs. It must stay in the secure room."
     outcomes = listed(effect.sample.outcome.title for effect in analysis.effects)
@@ -74,7 +74,7 @@ def report_document(analysis: Analysis, progress: Progress = SILENT) -> ReportCo
 
 def _promise(analysis: Analysis, disclosure: Disclosure) -> str:
     cohort = analysis.design.cohort
-    identifying = {column for each in analysis.study.linkage.fields for column in each.columns_a}
+    identifying = {column for each in analysis.study.file_b.linkage.fields for column in each.columns_a}
     named = (
         *(each.covariate for each in cohort.terms if each.reference),
         *(each.column for each in cohort.subgroups),

@@ -143,7 +143,7 @@ def _choice(analysis: Analysis, disclosure: Disclosure) -> str:
     if (threshold := chosen_threshold(analysis)) is None:
         text = f"{it} kept only the {links} {baseline(analysis)} links."
     else:
-        shown = format_number(threshold, score_decimals(analysis.study.linkage.method))
+        shown = format_number(threshold, score_decimals(analysis.study.file_b.linkage.method))
         text = f"{it} chose a threshold of {shown}, which gave {links} links."
     false = disclosure.part(float(analysis.path.sets.false_links[chosen.row]), chosen.links)
     return (

@@ -41,7 +41,7 @@ def _gathering(analysis: Analysis) -> str:
 def _variables(analysis: Analysis, disclosure: Disclosure) -> Iterator[str]:
     yield f"The study includes {people_text(analysis, disclosure)}"
     for focused in map(analysis.focused, range(len(analysis.effects))):
-        yield f'Outcome "{focused.outcome.title}": {outcome_text(focused)}'
+        yield f'VariableValues "{focused.outcome.title}": {outcome_text(focused)}'
     for recipe in analysis.study.baselines:
         yield f'Covariate "{recipe.name}", from File B: {recipe_text(analysis, recipe)}'
 
@@ -63,7 +63,7 @@ def _spot_check(analysis: Analysis, disclosure: Disclosure) -> str:
 
 
 def _linkage(analysis: Analysis, disclosure: Disclosure) -> str:
-    linked, settings, count = analysis.linked, analysis.study.linkage, disclosure.text
+    linked, settings, count = analysis.linked, analysis.study.file_b.linkage, disclosure.text
     blocking = OPEN.counted(len(linked.linkage.passes), "blocking pass", "blocking passes")
     if settings.blocking is None:
         blocking += " chosen from the data"

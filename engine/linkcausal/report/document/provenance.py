@@ -23,9 +23,9 @@ def files_sheet(analysis: Analysis) -> Sheet:
     return Sheet(
         "Input files",
         (
-            Column("File", [source.TITLE for source in sources]),
+            Column("File", [source.title for source in sources]),
             Column("Name", [table.name for table in tables]),
-            Column("SHA-256", [analysis.checksums.get(each.SECTION, "none: not a file") for each in sources]),
+            Column("SHA-256", [analysis.checksums.get(each.name, "none: not a file") for each in sources]),
         ),
     )
 

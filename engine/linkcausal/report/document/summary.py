@@ -28,7 +28,7 @@ def _linkage(analysis: Analysis, disclosure: Disclosure) -> str:
     sample = analysis.sample
     register = sample.link_is_outcome
     found = likely_links(sample) if register else sample.partners.row_b >= 0
-    false = (1 - sample.partners.by_person(sample.partners.believed.probability, 1.0))[found].sum()
+    false = (1 - sample.partners.by_person(sample.partners.matches.links.probability, 1.0))[found].sum()
     return (
         f"To {analysis.linked.table_b.name} (File B; {file_b_text(analysis, disclosure)}), by "
         f"{listed(field_titles(analysis))}. {'A likely link' if register else 'A link'} was found for "

@@ -7,7 +7,7 @@ from linkcausal.analysis import Analysis
 from linkcausal.report.content.wording import column_title, criterion_text, listed, recipe_of, treatment_title
 from linkcausal.report.disclosure.control import Disclosure
 from linkcausal.report.disclosure.settings import is_private
-from linkcausal.study.settings import OutcomeRecipe
+from linkcausal.study.settings import Variable
 from linkcausal.study.wording import recipe_in_words
 
 
@@ -17,8 +17,8 @@ def people_text(analysis: Analysis, disclosure: Disclosure) -> str:
     share = f"{count(len(cohort.rows))} of the" if len(cohort.rows) < cohort.rows_read else "the"
     text = (
         f"{share} {count(cohort.rows_read)} records in {cohort.file} (File A): "
-        f'{count(treated)} treated, with {treatment_title(analysis)} "{cohort.treated_value}", and '
-        f'{disclosure.counted(len(cohort.rows) - treated, "control")}, with "{cohort.control_value}".'
+        f'{count(treated)} treated, with {treatment_title(analysis)} "{cohort.arm_names[1]}", and '
+        f'{disclosure.counted(len(cohort.rows) - treated, "control")}, with "{cohort.arm_names[0]}".'
     )
     if criteria := list(filter(None, (criterion_text(analysis, each) for each in cohort.exclusions))):
         text += f" A person is eligible if {' and '.join(criteria)}."
@@ -33,7 +33,7 @@ def file_b_text(analysis: Analysis, disclosure: Disclosure) -> str:
     return f"{disclosure.counted(rows, 'row')} of {disclosure.counted(len(people), 'person', 'people')}"
 
 
-def recipe_text(analysis: Analysis, recipe: OutcomeRecipe) -> str:
+def recipe_text(analysis: Analysis, recipe: Variable) -> str:
     source = analysis.study.file_b
     private = any(is_private(analysis, source, each) for each in recipe.where)
     where = tuple(replace(each, column=column_title(analysis, source, each.column)) for each in recipe.where)

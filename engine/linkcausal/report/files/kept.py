@@ -9,13 +9,13 @@ from linkcausal.arrays import Ints
 from linkcausal.linkage.linked import Linked
 from linkcausal.progress import Progress
 from linkcausal.report.sheet import Column
-from linkcausal.study.settings import FileA, FileB, Study
+from linkcausal.study.settings import FileA, Source, Study
 
 Suffixed = tuple[Column, str]
 """A column, and what is added to its name if that is taken."""
 
 
-def _kept(linked: Linked, source: FileA | FileB, rows: Ints, progress: Progress) -> Iterator[Column]:
+def _kept(linked: Linked, source: FileA | Source, rows: Ints, progress: Progress) -> Iterator[Column]:
     if not source.keep:
         return
     table = linked.read_columns(source, source.keep, progress)

@@ -73,7 +73,7 @@ def _covariates(cohort: Cohort, members: Ints, progress: Progress) -> Iterator[C
 
 def _link_columns(analysis: Analysis, members: Ints) -> list[Column]:
     partners = analysis.sample.partners
-    links = partners.believed
+    links = partners.matches.links
 
     def spread(values: Floats) -> Floats:
         return partners.by_person(values, np.nan)[members]
@@ -99,7 +99,13 @@ def _outcome_columns(analysis: Analysis, members: Ints) -> Iterator[Column]:
     ):
         values = linked_values(partners, outcome)[members]
         yield Column(
-            outcome.name, np.where(linked | (outcome.absent is None), values, outcome.absent or 0.0), "number"
+            outcome.name,
+            np.where(
+                linked | (not outcome.in_register),
+                values,
+                outcome.unlinked_value if outcome.in_register else 0.0,
+            ),
+            "number",
         )
         if outcome.follow_up is not None:
             times = linked_times(partners, outcome, outcome.follow_up, partners.row_b >= 0)

@@ -8,7 +8,7 @@ from linkcausal.effects.estimate import Estimate, Subgroups
 from linkcausal.effects.measures import DIFFERENCE, MEASURES
 from linkcausal.effects.registry import DEFAULT, ESTIMATORS
 from linkcausal.effects.sensitivity import MissedEvents, e_value, missed_events
-from linkcausal.outcomes.model import Outcome
+from linkcausal.outcomes.model import VariableValues
 from linkcausal.report.disclosure.control import Disclosure
 from linkcausal.report.disclosure.estimates import released_estimates
 from linkcausal.report.disclosure.notices import released_notices
@@ -21,7 +21,7 @@ def _number(value: float | None) -> float | None:
     return float(value) if value is not None and math.isfinite(value) else None
 
 
-def _entry(found: Estimate, outcome: Outcome, disclosure: Disclosure) -> dict[str, Any]:
+def _entry(found: Estimate, outcome: VariableValues, disclosure: Disclosure) -> dict[str, Any]:
     entry: dict[str, Any] = {
         "estimate": _number(found.estimate),
         "variance": _number(found.variance),
@@ -43,7 +43,7 @@ def _entry(found: Estimate, outcome: Outcome, disclosure: Disclosure) -> dict[st
     return entry
 
 
-def _subgroups(groups: Subgroups, outcome: Outcome, disclosure: Disclosure) -> dict[str, Any]:
+def _subgroups(groups: Subgroups, outcome: VariableValues, disclosure: Disclosure) -> dict[str, Any]:
     levels = zip(groups.levels, groups.estimates, strict=True)
     entries = {name: _entry(each, outcome, disclosure) for name, each in levels}
     return {"levels": entries, "p_value": _number(groups.p_value)}
@@ -105,8 +105,8 @@ def results_dict(analysis: Analysis) -> dict[str, Any]:
         "estimand": analysis.design.estimand,
         "treatment": {
             "column": study.file_a.treatment,
-            "treated": cohort.treated_value,
-            "control": cohort.control_value,
+            "treated": cohort.arm_names[1],
+            "control": cohort.arm_names[0],
         },
         "outcome": {"column": outcome.name, "event": outcome.event},
         "primary": _primary(analysis),

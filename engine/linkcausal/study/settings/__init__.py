@@ -11,7 +11,7 @@ from linkcausal.study.settings.estimation import (
     Population,
     StoppingSettings,
 )
-from linkcausal.study.settings.files import Condition, FileA, FileB, OutcomeRecipe, Take
+from linkcausal.study.settings.files import ROLES, Condition, FileA, Role, Source, Take, Variable
 from linkcausal.study.settings.linkage import (
     DATE_PARTS,
     Decision,
@@ -21,39 +21,43 @@ from linkcausal.study.settings.linkage import (
     Method,
     Review,
 )
-from linkcausal.study.settings.reading import ColumnReading, DateOrder, DecimalMark, Source
+from linkcausal.study.settings.reading import FILE_A, FILE_B, ColumnReading, DataFile, DateOrder, DecimalMark
 from linkcausal.study.settings.study import FORMAT, ReportSettings, Study
 
 __all__ = [
     "DATE_PARTS",
+    "FILE_A",
+    "FILE_B",
     "FORMAT",
+    "ROLES",
     "About",
     "Bounds",
     "CausalSettings",
     "CellValue",
     "ColumnReading",
     "Condition",
+    "DataFile",
     "DateOrder",
     "DecimalMark",
     "Decision",
     "Estimand",
     "Field",
     "FileA",
-    "FileB",
     "KnownLinks",
     "LevelOverride",
     "LinkageSettings",
     "MedovForm",
     "Method",
     "Models",
-    "OutcomeRecipe",
     "Population",
     "ReportSettings",
     "Review",
+    "Role",
     "Share",
     "Source",
     "StoppingSettings",
     "Study",
     "Take",
     "Traits",
+    "Variable",
 ]

@@ -34,6 +34,8 @@ class OneOf:
     options: Collection[str]
 
 
+NOT_SAVED = {"saved": False}
+"""The metadata of a field that is no key of the study file."""
 AS_TEXT = "a number or true/false is read as its text"
 
 Share = Annotated[float, Bounds(0, 1, strict=True)]

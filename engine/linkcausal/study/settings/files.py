@@ -1,12 +1,16 @@
-"""The roles of the two files' columns: who is studied, and how outcomes are made from File B's rows."""
+"""The roles of the files' columns: who is studied, and how variables are made from a source's rows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date as Date
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
-from linkcausal.study.settings.declarations import About, CellValue, public
-from linkcausal.study.settings.reading import Source
+from linkcausal.study.settings.declarations import NOT_SAVED, About, CellValue, public
+from linkcausal.study.settings.linkage import LinkageSettings, Review
+from linkcausal.study.settings.reading import FILE_A, FILE_B, DataFile
 
+Role = Literal["outcomes", "baselines"]
+"""What a variable is used for. Each role is a list of the study."""
+ROLES: tuple[Role, ...] = ("outcomes", "baselines")
 Take = Literal["value", "any", "time", "count", "sum", "mean", "first", "last"]
 
 
@@ -23,12 +27,14 @@ class Condition:
 
 
 @dataclass(frozen=True)
-class FileA(Source):
-    SECTION = "file_a"
-    TITLE = "File A"
+class FileA(DataFile):
+    """The cohort: who is studied, with their arms, covariates and follow-up."""
 
+    name: str = field(default=FILE_A, kw_only=True, metadata=NOT_SAVED)
     treatment: Annotated[str | None, public("Treatment")] = None
     treated: Annotated[CellValue | None, public("Treated value")] = None
+    also_treated: tuple[str, ...] = field(default=(), kw_only=True, metadata=NOT_SAVED)
+    """Further treated arms, each compared with the control."""
     control: Annotated[CellValue | None, public("Control value")] = None
     covariates: Annotated[tuple[str, ...], public("Covariates")] = ()
     categorical: Annotated[tuple[str, ...], public("Categories")] = ()
@@ -45,9 +51,10 @@ class FileA(Source):
 
 
 @dataclass(frozen=True)
-class FileB(Source):
-    SECTION = "file_b"
-    TITLE = "File B"
+class Source(DataFile):
+    """An outside file: how it is read, whom and which days it covers, and how it is linked to File A."""
+
+    KEYED: ClassVar[bool] = True
 
     outcome: Annotated[str | None, public("Outcome")] = None
     event: Annotated[CellValue | None, public("Event value")] = None
@@ -59,11 +66,13 @@ class FileB(Source):
     """When each person was last seen."""
     until: Annotated[Date | None, public("Last day covered")] = None
     keep: Annotated[tuple[str, ...], public("Columns to keep")] = ()
+    linkage: Annotated[LinkageSettings, public("Linkage")] = LinkageSettings()
+    reviews: Annotated[tuple[Review, ...], About("Review decisions", "records")] = ()
 
 
 @dataclass(frozen=True)
-class OutcomeRecipe:
-    """How a person's File B rows become one outcome, or one baseline covariate."""
+class Variable:
+    """How a person's rows in one source become one value, such as an outcome or a baseline covariate."""
 
     name: Annotated[str, public("Name")]
     take: Annotated[Take, public("Take")] = "value"
@@ -72,3 +81,4 @@ class OutcomeRecipe:
     days: Annotated[tuple[int, ...] | None, public("Days from the start")] = None
     where: Annotated[tuple[Condition, ...], public("Rows that count")] = ()
     competing: Annotated[bool, public("Competing events")] = False
+    source: str = field(default=FILE_B, kw_only=True, metadata=NOT_SAVED)

@@ -1,11 +1,16 @@
 """How a file and its columns are read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, ClassVar, Literal
 
-from linkcausal.study.settings.declarations import About, Bounds, CellValue, public
+from linkcausal.problems import Setting
+from linkcausal.study.settings.declarations import NOT_SAVED, About, Bounds, CellValue, public
 
+FILE_A, FILE_B = "file_a", "file_b"
+"""The names of the cohort's file, and of the source that a study of two files has."""
+BESIDE_FILE_B = ("linkage", "reviews")
+"""File B's settings that the study file writes as sections of their own."""
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal[".", ","]
 Percent = Literal["fractions", "points"]
@@ -36,11 +41,10 @@ class ColumnReading:
 
 
 @dataclass(frozen=True)
-class Source:
+class DataFile:
     """A file and how to read it. None means that the reader works it out."""
 
-    SECTION: ClassVar[str]
-    TITLE: ClassVar[str]
+    name: str = field(default=FILE_B, kw_only=True, metadata=NOT_SAVED)
 
     path: Annotated[Path | None, About("File", "folders")] = None
     encoding: Annotated[str | None, public("Encoding")] = None
@@ -57,3 +61,14 @@ class Source:
     truth: Annotated[str | None, public("True id")] = None
     when_unsure: Annotated[Literal["ask", "assume"], public("Where a meaning is unclear")] = "ask"
     """Format 1 studies assume what they always did, with a serious warning, so that they still run."""
+
+    @property
+    def title(self) -> str:
+        """What messages call the file."""
+        return {FILE_A: "File A", FILE_B: "File B"}.get(self.name, self.name)
+
+    def setting(self, *keys: str) -> Setting:
+        """Where one of this file's settings stands in the study file."""
+        if self.name not in (FILE_A, FILE_B):
+            return ("sources", self.name, *keys)
+        return keys if keys and keys[0] in BESIDE_FILE_B else (self.name, *keys)

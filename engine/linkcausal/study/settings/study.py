@@ -1,13 +1,13 @@
 """The whole study."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from linkcausal.study.settings.declarations import About, Bounds, public
+from linkcausal.study.settings.declarations import NOT_SAVED, Bounds, public
 from linkcausal.study.settings.estimation import CausalSettings, StoppingSettings
-from linkcausal.study.settings.files import FileA, FileB, OutcomeRecipe
-from linkcausal.study.settings.linkage import LinkageSettings, Review
+from linkcausal.study.settings.files import FileA, Role, Source, Variable
+from linkcausal.study.settings.reading import FILE_A, FILE_B
 
 FORMAT = 2
 
@@ -26,24 +26,49 @@ class Study:
     """All the settings of one analysis. Paths are absolute; a study may be unfinished."""
 
     file_a: Annotated[FileA, public("File A")] = FileA()
-    file_b: Annotated[FileB, public("File B")] = FileB()
-    linkage: Annotated[LinkageSettings, public("Linkage")] = LinkageSettings()
+    sources: Annotated[tuple[Source, ...], public("Sources")] = (Source(),)
     causal: Annotated[CausalSettings, public("Design")] = CausalSettings()
     stopping: Annotated[StoppingSettings, public("Stopping rules")] = StoppingSettings()
     report: Annotated[ReportSettings, public("Report")] = ReportSettings()
-    outcomes: Annotated[tuple[OutcomeRecipe, ...], public("Outcomes")] = ()
-    baselines: Annotated[tuple[OutcomeRecipe, ...], public("Baselines")] = ()
-    reviews: Annotated[tuple[Review, ...], About("Review decisions", "records")] = ()
-    origin: Path | None = field(default=None, compare=False, metadata={"saved": False})
+    outcomes: Annotated[tuple[Variable, ...], public("Outcomes")] = ()
+    baselines: Annotated[tuple[Variable, ...], public("Baselines")] = ()
+    origin: Path | None = field(default=None, compare=False, metadata=NOT_SAVED)
+
+    @property
+    def files(self) -> tuple[FileA | Source, ...]:
+        """File A, then the sources."""
+        return (self.file_a, *self.sources)
 
     @property
     def inputs(self) -> tuple[Path, ...]:
         """The files that no output may replace."""
-        return tuple(path for path in (self.file_a.path, self.file_b.path, self.origin) if path is not None)
+        return tuple(path for path in (*(each.path for each in self.files), self.origin) if path is not None)
 
     @property
-    def recipes(self) -> tuple[OutcomeRecipe, ...]:
-        """Every outcome. `file_b.outcome` is the short form of one, and comes first."""
-        column = self.file_b.outcome
-        short = (OutcomeRecipe(column, "value", column, self.file_b.event),) if column else ()
+    def file_b(self) -> Source:
+        """The source of a study of two files."""
+        return self.source(FILE_B)
+
+    def source(self, name: str) -> Source:
+        """The source of this name."""
+        return {each.name: each for each in self.sources}[name]
+
+    def file(self, name: str) -> FileA | Source:
+        """File A or a source, by name."""
+        return self.file_a if name == FILE_A else self.source(name)
+
+    def with_source(self, source: Source, **changes: Any) -> "Study":
+        """The study with this source, after any `changes` to it, in place of the one of the same name."""
+        sources = {each.name: each for each in self.sources} | {source.name: replace(source, **changes)}
+        return replace(self, sources=tuple(sources.values()))
+
+    def variables(self, role: Role) -> tuple[Variable, ...]:
+        """The variables in one role. A source's `outcome` is the short form of one, and comes first."""
+        if role != "outcomes":
+            return self.baselines
+        short = (
+            Variable(each.outcome, "value", each.outcome, each.event, source=each.name)
+            for each in self.sources
+            if each.outcome
+        )
         return (*short, *self.outcomes)

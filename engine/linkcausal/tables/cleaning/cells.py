@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from linkcausal.arrays import Bools, Ints
 from linkcausal.problems import Fix, InputError, Level, Notice, Problem, Setting
 from linkcausal.progress import SILENT, Progress
-from linkcausal.study.settings import ColumnReading, Source
+from linkcausal.study.settings import ColumnReading, DataFile
 from linkcausal.tables import arrow
 from linkcausal.tables.arrow import Texts
 from linkcausal.tables.model import Guess, LogEntry, Table, TextColumn
@@ -53,7 +53,7 @@ def _loosely(table: Table, name: str) -> TextColumn:
     return table.columns[names[locate(table.name, names, [name])[name]]]
 
 
-def _reading(table: Table, source: Source, name: str) -> ColumnReading:
+def _reading(table: Table, source: DataFile, name: str) -> ColumnReading:
     """The study's entry for a column, whose name it may spell as loosely as anywhere else."""
     alike = [each for each in source.columns if name_key(each.name) == name_key(name)]
     if alike and sum(name_key(each) == name_key(name) for each in table.header) > 1:
@@ -65,7 +65,7 @@ class Cells:
     """Masks and arrays here have one entry for each distinct text of the column."""
 
     def __init__(
-        self, table: Table, source: Source, name: str, findings: Findings, progress: Progress = SILENT
+        self, table: Table, source: DataFile, name: str, findings: Findings, progress: Progress = SILENT
     ) -> None:
         self.table, self.source, self.findings = table, source, findings
         self.progress = progress
@@ -135,7 +135,7 @@ class Cells:
         return declared if "" in listed else declared | arrow.among(self.texts, usual)
 
     def setting(self, key: str) -> Setting:
-        return (self.source.SECTION, "columns", self.reading.name, key)
+        return self.source.setting("columns", self.reading.name, key)
 
     def guess(self, key: str, value: object, chosen: bool) -> None:
         self.findings.guesses.append(Guess(self.setting(key), value, chosen))

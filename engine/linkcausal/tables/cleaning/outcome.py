@@ -3,7 +3,7 @@
 import numpy as np
 
 from linkcausal.problems import Fix, InputError, Problem, Setting
-from linkcausal.study.settings import FileB
+from linkcausal.study.settings import Source
 from linkcausal.tables import arrow
 from linkcausal.tables.cleaning.cells import Cells, Findings
 from linkcausal.tables.cleaning.values.categories import (
@@ -94,7 +94,7 @@ def _doubt_quantity(cells: Cells, numbers: Numbers, event_setting: Setting) -> N
 
 def clean_outcome(
     table: Table,
-    source: FileB,
+    source: Source,
     column: str | None = None,
     event: str | None = None,
     event_setting: Setting = ("file_b", "event"),

@@ -66,6 +66,7 @@ def range_notices(file: str, columns: Mapping[str, TextColumn]) -> list[Notice]:
             "Correct them in the file if they matter.",
             (int(column.counts[beyond].sum()),),
             level="caution",
+            column=name,
         )
         for name, column in columns.items()
         if (beyond := arrow.among(column.texts, marker)).any()

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from linkcausal.problems import Fix, InputError, Notice, Problem
-from linkcausal.study.settings import Source
+from linkcausal.study.settings import DataFile
 from linkcausal.tables.model import Guess, LogEntry
 
 Row = Sequence[str]
@@ -35,12 +35,12 @@ def empty_file(name: str) -> InputError:
     return InputError(f"{name} is empty. Export the table again, or choose another file.")
 
 
-def header_hint(source: Source, header: int) -> Problem:
+def header_hint(source: DataFile, header: int) -> Problem:
     text = f" These come from row {header + 1}; if the names are elsewhere, choose the header row."
-    return Problem(text, setting=(source.SECTION, "header_row"))
+    return Problem(text, setting=source.setting("header_row"))
 
 
-def find_header(name: str, rows: Sequence[Row], source: Source) -> int:
+def find_header(name: str, rows: Sequence[Row], source: DataFile) -> int:
     """The index of the row with the column names."""
     used = [at for at, row in enumerate(rows) if filled(row)]
     if not used:
@@ -52,7 +52,7 @@ def find_header(name: str, rows: Sequence[Row], source: Source) -> int:
             Problem(
                 f"{name}: row {source.header_row} is empty or past the end, so it cannot hold the column "
                 "names. Choose another row.",
-                (Fix("Find the header row", (source.SECTION, "header_row"), None),),
+                (Fix("Find the header row", source.setting("header_row"), None),),
             )
         )
     return source.header_row - 1
@@ -108,7 +108,15 @@ def footer_length(last: Sequence[Row], width: int) -> int:
 
 
 def describe_layout(
-    name: str, source: Source, header: int, *, titles: int, wording: int, blank: int, repeats: int, notes: int
+    name: str,
+    source: DataFile,
+    header: int,
+    *,
+    titles: int,
+    wording: int,
+    blank: int,
+    repeats: int,
+    notes: int,
 ) -> tuple[tuple[Guess, ...], tuple[LogEntry, ...], tuple[Notice, ...]]:
     counts = {
         "lines above the header skipped": titles,
@@ -117,10 +125,10 @@ def describe_layout(
         "repeats of the header skipped": repeats,
         "notes or totals below the table skipped": notes,
     }
-    guesses = [Guess((source.SECTION, "header_row"), header + 1, source.header_row is not None)]
+    guesses = [Guess(source.setting("header_row"), header + 1, source.header_row is not None)]
     notices = []
     if wording:
-        setting = (source.SECTION, "wording_rows")
+        setting = source.setting("wording_rows")
         guesses.append(Guess(setting, wording, source.wording_rows is not None))
         if source.wording_rows is None:
             which = (

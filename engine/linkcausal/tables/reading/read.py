@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from linkcausal.problems import InputError, Problem
 from linkcausal.progress import SILENT, Progress
-from linkcausal.study.settings import Source
+from linkcausal.study.settings import DataFile
 from linkcausal.tables.model import Table
 from linkcausal.tables.reading.binary.isolation import read_isolated
 from linkcausal.tables.reading.files import detect_format, out_of_memory
@@ -17,17 +17,17 @@ if TYPE_CHECKING:
 
 
 def read_table(
-    source: Source,
+    source: DataFile,
     columns: Sequence[str] | None = None,
     progress: Progress = SILENT,
     frame: "DataFrame | None" = None,
 ) -> Table:
     """The named columns, or all. The settings that say what values mean are not used."""
     if frame is not None:
-        table = read_frame(source.TITLE, frame, columns, progress)
+        table = read_frame(source.title, frame, columns, progress)
     elif source.path is None:
         raise InputError(
-            Problem(f"{source.TITLE} has not been chosen. Choose it.", setting=(source.SECTION, "path"))
+            Problem(f"{source.title} has not been chosen. Choose it.", setting=source.setting("path"))
         )
     elif (kind := detect_format(source.path)) == "text":
         try:

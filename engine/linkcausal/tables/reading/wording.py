@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from linkcausal.study.settings import Source
+from linkcausal.study.settings import DataFile
 from linkcausal.tables.reading.layout import Row, filled, is_figure
 from linkcausal.tables.reading.no_value import NO_FIGURE, says_no_answer
 
@@ -43,7 +43,7 @@ def _is_wording(row: Row, figures: dict[int, set[str]]) -> bool:
     return only_there or (len(set(cells.values())) > 1 and 2 * len(cells) > len(figures))
 
 
-def count_wording(names: Row, below: Sequence[Row], source: Source) -> int:
+def count_wording(names: Row, below: Sequence[Row], source: DataFile) -> int:
     """How many of the rows below the header are not records."""
     if source.wording_rows is not None:
         return min(source.wording_rows, len(below))

@@ -10,7 +10,7 @@ import numpy as np
 from linkcausal.arrays import Ints
 from linkcausal.problems import InputError
 from linkcausal.progress import SILENT, Progress
-from linkcausal.study.settings import Source
+from linkcausal.study.settings import DataFile
 from linkcausal.study.settings.comparisons import traits_of
 from linkcausal.tables import arrow
 from linkcausal.tables.arrow import LETTER
@@ -99,7 +99,7 @@ class CandidateField:
 
 
 def find_candidates(
-    table: Table, source: Source, barred: Collection[str | None], progress: Progress
+    table: Table, source: DataFile, barred: Collection[str | None], progress: Progress
 ) -> list[CandidateField]:
     """Of a large table, from a sample of its rows."""
     taken = {name_key(name) for name in (*barred, source.truth) if name is not None}

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from linkcausal.progress import SILENT, Progress
-from linkcausal.study.settings import Field, FileA, FileB
+from linkcausal.study.settings import Field, FileA, Source
 from linkcausal.tables.model import Table
 from linkcausal.tables.reading.header import name_key
 from linkcausal.tables.suggest.candidates import CandidateField, find_candidates
@@ -109,7 +109,7 @@ def _comparable(
 
 
 def suggest(
-    table_a: Table, table_b: Table, file_a: FileA, file_b: FileB, progress: Progress = SILENT
+    table_a: Table, table_b: Table, file_a: FileA, file_b: Source, progress: Progress = SILENT
 ) -> Suggestions:
     """Never the treatment, outcome or truth; a covariate only if it also identifies people, as sex does."""
     a = find_candidates(table_a, file_a, [file_a.treatment], progress)

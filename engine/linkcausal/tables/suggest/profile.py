@@ -7,7 +7,7 @@ from typing import Literal
 from linkcausal.arrays import Bools
 from linkcausal.problems import Problem, Problems
 from linkcausal.progress import SILENT, Progress
-from linkcausal.study.settings import Source
+from linkcausal.study.settings import DataFile
 from linkcausal.tables.cleaning.cells import Cells, Findings
 from linkcausal.tables.cleaning.values.dates import FULL_DATE, holds_dates, parse_dates, share_matching
 from linkcausal.tables.cleaning.values.numbers import holds_measurements, parse_numbers, share_of_numbers
@@ -60,7 +60,7 @@ def missing_of(cells: Cells, kind: Kind) -> Bools:
     return cells.no_text(NO_TEXT if kind == "category" else NO_NAME)
 
 
-def profile_table(table: Table, source: Source, progress: Progress = SILENT) -> tuple[ColumnProfile, ...]:
+def profile_table(table: Table, source: DataFile, progress: Progress = SILENT) -> tuple[ColumnProfile, ...]:
     profiles = []
     for done, name in enumerate(table.columns):
         progress.update(f"Looking at {table.name}", done / len(table.columns))

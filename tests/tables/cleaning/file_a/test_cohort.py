@@ -39,7 +39,7 @@ def labels(file_a):
 def test_a_plain_treatment_is_understood_in_any_case(tmp_path, treated, control):
     result = cohort(source(tmp_path, [control, treated, treated, treated.swapcase(), f" {control.upper()}"]))
     assert result.treated.tolist() == [False, True, True, True, False]
-    assert result.treated_value == guessed(result)["treated",] == treated
+    assert result.arm_names[1] == guessed(result)["treated",] == treated
 
 
 def test_several_spellings_of_yes_and_no(tmp_path):

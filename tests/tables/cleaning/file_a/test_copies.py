@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from linkcausal.pipeline.stages import Pipeline
-from linkcausal.study.settings import Field, FileA, FileB, LinkageSettings, Study
+from linkcausal.study.settings import Field, FileA, LinkageSettings, Source, Study
 from linkcausal.tables.cleaning.file_a.copies import is_copy
 
 RANDOM = np.random.default_rng(5)
@@ -27,8 +27,13 @@ def test_the_analysis_names_the_covariate_and_an_idle_code():
     a = pd.DataFrame({"id": range(600), "w": [0, 1] * 300, "age": RANDOM.normal(50, 9, 600), "kg": Y})
     study = Study(
         FileA(treatment="w", covariates=("age", "kg")),
-        FileB(outcome="y", missing=(">200",)),
-        LinkageSettings("fixed", fields=(Field("id", "exact"),)),
+        sources=(
+            Source(
+                outcome="y",
+                missing=(">200",),
+                linkage=LinkageSettings("fixed", fields=(Field("id", "exact"),)),
+            ),
+        ),
     )
     analysis = Pipeline(a, pd.DataFrame({"id": range(600), "y": Y})).analysis(study, quick=True)
     serious = {each.code: each for each in analysis.notices if each.level == "serious"}

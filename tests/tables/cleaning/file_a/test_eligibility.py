@@ -62,7 +62,7 @@ def test_several_arms_are_asked_about_in_turn(tmp_path):
     result = cohort(answered(file_a, refusal(cohort, file_a), '"a" is the control'))
     assert (result.rows.tolist(), result.treated.tolist()) == ([0, 2, 3], [False, True, True])
     assert "both the treated and the control" in str(refusal(cohort, replace(file_a, control="C")))
-    assert cohort(source(tmp_path, {"w": ["a", "b"]}, control="b")).treated_value == "a"
+    assert cohort(source(tmp_path, {"w": ["a", "b"]}, control="b")).arm_names[1] == "a"
 
 
 def test_stray_values_in_excluded_rows_stop_nothing(tmp_path):

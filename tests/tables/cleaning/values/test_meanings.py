@@ -8,7 +8,7 @@ import pandas as pd
 import pyreadstat
 import pytest
 
-from linkcausal.study.settings import ColumnReading, Field, FileA, FileB
+from linkcausal.study.settings import ColumnReading, Field, FileA, Source
 from linkcausal.tables.cleaning.file_a.cohort import clean_cohort
 from linkcausal.tables.cleaning.outcome import clean_outcome
 from linkcausal.tables.cleaning.values.missing_codes import idle_missing_codes
@@ -40,7 +40,7 @@ def file_with(folder, values, labels=None, extension="dta"):
 
 
 def as_outcome(path, **settings):
-    return FileB(path=path, outcome="x", **settings)
+    return Source(path=path, outcome="x", **settings)
 
 
 def as_covariate(path, **settings):
@@ -48,13 +48,13 @@ def as_covariate(path, **settings):
 
 
 def clean(source):
-    return (clean_outcome if isinstance(source, FileB) else clean_cohort)(read_table(source), source)
+    return (clean_outcome if isinstance(source, Source) else clean_cohort)(read_table(source), source)
 
 
 def numbers(source):
     """Without the missing ones."""
     result = clean(source)
-    if isinstance(source, FileB):
+    if isinstance(source, Source):
         return result.values[~np.isnan(result.values)].tolist()
     assert len(result.terms) == 1
     return result.matrix[:, 0].tolist()
@@ -121,7 +121,7 @@ def test_labels_that_say_no_answer():
 
 def test_no_answer_in_a_linking_field_agrees_with_nothing(tmp_path):
     path = file_with(tmp_path, [1, 2, 9, 9], {1: "Male", 2: "Female", 9: "Refused"})
-    assert agreeing(identify(FileA(path=path), FileB(path=path), Field("x", "exact"))) == [
+    assert agreeing(identify(FileA(path=path), Source(path=path), Field("x", "exact"))) == [
         True,
         True,
         False,

@@ -51,7 +51,7 @@ def arms_sheet(analysis: Analysis, disclosure: Disclosure = OPEN) -> Sheet:
     everyone = np.ones(len(sample.value), bool)
     if sample.link_is_outcome:
         counted, linked, name = everyone, likely_links(sample), "With a likely link to File B"
-        values = np.where(linked, sample.value, outcome.absent or 0.0)
+        values = np.where(linked, sample.value, outcome.unlinked_value if outcome.in_register else 0.0)
         note = f"Links with a probability above {LIKELY} are taken as right here."
     else:
         counted, linked, name = sample.plausible, sample.plausible, "With a plausible link and an outcome"

@@ -74,7 +74,7 @@ def error_rate_sheet(analysis: Analysis, disclosure: Disclosure = OPEN) -> Sheet
     title = "Errors in the identifiers, by arm"
     if not analysis.sample.link_is_outcome or analysis.pending:
         return Sheet(title, ())
-    evidence = analysis.sample.partners.evidence
+    evidence = analysis.sample.partners.matches.candidates
     if len(evidence.partners) < 2 or min(evidence.partners) < max(disclosure.group, 1):
         return Sheet(title, ())
     columns = [Column("Field", [each.field for each in evidence.error_rates])]

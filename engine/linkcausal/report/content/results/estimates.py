@@ -43,7 +43,7 @@ def estimate_columns(
 ) -> tuple[Column, ...]:
     decimals, scores = (
         effect_decimals(analysis.estimates.values()),
-        score_decimals(analysis.study.linkage.method),
+        score_decimals(analysis.study.file_b.linkage.method),
     )
     return (
         Column("Estimate", [each.estimate for each in found], "number", decimals),

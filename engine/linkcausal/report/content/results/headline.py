@@ -80,9 +80,9 @@ def period_text(days: float) -> str:
 
 def _contrast(analysis: Analysis) -> str:
     cohort, title = analysis.design.cohort, treatment_title(analysis)
-    if (cohort.treated_value.casefold(), cohort.control_value.casefold()) in _YES_AND_NO:
+    if (cohort.arm_names[1].casefold(), cohort.arm_names[0].casefold()) in _YES_AND_NO:
         return f"with {title} than without"
-    return f'with {title} "{cohort.treated_value}" than with "{cohort.control_value}"'
+    return f'with {title} "{cohort.arm_names[1]}" than with "{cohort.arm_names[0]}"'
 
 
 def _event(analysis: Analysis) -> str:
@@ -99,7 +99,7 @@ def _event(analysis: Analysis) -> str:
 
 def headline(analysis: Analysis, disclosure: Disclosure = OPEN) -> Headline:
     cohort, outcome, primary = analysis.design.cohort, analysis.outcome, analysis.primary
-    exposure = f'"{treatment_title(analysis)}" ({cohort.treated_value} against {cohort.control_value})'
+    exposure = f'"{treatment_title(analysis)}" ({cohort.arm_names[1]} against {cohort.arm_names[0]})'
     released = released_estimates(analysis, disclosure)
     found = released[primary.key]
     if analysis.pending and not found.estimable:

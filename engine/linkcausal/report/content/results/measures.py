@@ -110,7 +110,7 @@ def _contrast_columns(rows: Sequence[tuple[Analysis, Estimate]]) -> list[Column]
 
 def outcomes_sheet(analysis: Analysis, disclosure: Disclosure = OPEN) -> Sheet:
     """The leading estimate for every outcome."""
-    places = {recipe.name: at for at, recipe in enumerate(analysis.study.recipes)}
+    places = {recipe.name: at for at, recipe in enumerate(analysis.study.variables("outcomes"))}
     each_outcome = sorted(
         map(analysis.focused, range(len(analysis.effects))), key=lambda each: places[each.outcome.name]
     )

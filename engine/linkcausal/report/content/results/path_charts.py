@@ -91,7 +91,7 @@ def estimate_chart(
     path, k = analysis.path, analysis.study.stopping.k
     title, axes = (
         "Estimate by threshold",
-        (Axis(score_label(analysis.study.linkage.method)), Axis(effect_label(analysis))),
+        (Axis(score_label(analysis.study.file_b.linkage.method)), Axis(effect_label(analysis))),
     )
     rows = _drawn_rows(analysis, selected_row, disclosure)
     x, (estimate, variance) = positions(path.sets, rows), path_values(analysis, rows, disclosure)
@@ -124,7 +124,7 @@ def variance_chart(
     analysis: Analysis, selected_row: int | None = None, disclosure: Disclosure = OPEN
 ) -> Chart:
     path = analysis.path
-    title, axis = "Variance by threshold", Axis(score_label(analysis.study.linkage.method))
+    title, axis = "Variance by threshold", Axis(score_label(analysis.study.file_b.linkage.method))
     rows = _drawn_rows(analysis, selected_row, disclosure)
     variance = path_values(analysis, rows, disclosure)[1]
     if np.isnan(variance).all():

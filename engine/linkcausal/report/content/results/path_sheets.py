@@ -31,7 +31,7 @@ def thresholds_sheet(analysis: Analysis, rows: Ints | None = None, disclosure: D
     """Every row of the path, or only the given ones."""
     path, which = analysis.path, slice(None) if rows is None else rows
     numbers = np.arange(len(path.sets))[which]
-    described, *counts = set_columns(path.sets, which, analysis.study.linkage.method, disclosure)
+    described, *counts = set_columns(path.sets, which, analysis.study.file_b.linkage.method, disclosure)
     labels = np.asarray(described.values, object)
     if path.sets.has_known:
         labels[numbers == 0] = baseline(analysis).capitalize()

@@ -12,7 +12,7 @@ from linkcausal.tables import arrow, limits
 from linkcausal.tables.cleaning.cells import Findings, tally
 from linkcausal.tables.cleaning.file_a import roles
 from linkcausal.tables.cleaning.file_a.arms import choose_arms
-from linkcausal.tables.cleaning.file_a.covariates import Variable, clean_covariate
+from linkcausal.tables.cleaning.file_a.covariates import CleanedColumn, clean_covariate
 from linkcausal.tables.cleaning.file_a.eligibility import LEFT_OUT_EARLIER, Eligibility
 from linkcausal.tables.cleaning.values.categories import MERGED, Categories
 from linkcausal.tables.cleaning.values.codes import code_notices
@@ -70,7 +70,7 @@ def clean_cohort(
 
     treated = arrow.spread(categories.codes == arms.treated, cells.column.codes, False)
     _account(
-        Variable(cells, categories.missing, {MERGED: categories.merged}, categories), eligible, drop=True
+        CleanedColumn(cells, categories.missing, {MERGED: categories.merged}, categories), eligible, drop=True
     )
     with_treatment = eligible.keep
     for covariate in covariates:
@@ -84,11 +84,10 @@ def clean_cohort(
         table.name,
         table.rows,
         rows,
-        treated[rows],
+        treated[rows].astype(np.int64),
         matrix,
         terms,
-        yes,
-        no,
+        (no, yes),
         *findings.frozen(),
         weights=None if weights is None else weights[rows],
         clusters=None if clusters is None else np.unique(clusters[rows], return_inverse=True)[1],
@@ -100,7 +99,7 @@ def clean_cohort(
     )
 
 
-def _account(variable: Variable, eligible: Eligibility, *, drop: bool) -> None:
+def _account(variable: CleanedColumn, eligible: Eligibility, *, drop: bool) -> None:
     """Log every row of the column, and leave out those that it lacks."""
     cells, keep = variable.cells, eligible.keep
     cells.note_missing(variable.missing)
@@ -120,7 +119,7 @@ def _account(variable: Variable, eligible: Eligibility, *, drop: bool) -> None:
 
 
 def _require_both_arms(
-    eligible: Eligibility, treated: Bools, with_treatment: Bools, covariates: list[Variable]
+    eligible: Eligibility, treated: Bools, with_treatment: Bools, covariates: list[CleanedColumn]
 ) -> None:
     for group, arm in (("treated", treated), ("control", ~treated)):
         if (arm & eligible.keep).any():
@@ -158,7 +157,7 @@ def _note_losses(eligible: Eligibility, columns: list[str], with_treatment: int)
         )
 
 
-def _matrix(covariates: list[Variable], keep: Bools) -> tuple[Floats, tuple[Term, ...]]:
+def _matrix(covariates: list[CleanedColumn], keep: Bools) -> tuple[Floats, tuple[Term, ...]]:
     # Each term is a column of numbers, or a column of category codes with the code that it stands for.
     parts: list[tuple[Term, Floats | Codes, int | None]] = []
     for covariate in covariates:

@@ -36,7 +36,7 @@ _COMPACT_DATE = r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])"
 
 
 @dataclass(frozen=True)
-class Variable:
+class CleanedColumn:
     """A column read as numbers or as categories, with one entry for each distinct text."""
 
     cells: Cells
@@ -61,7 +61,7 @@ def _as_categories(cells: Cells, source: FileA) -> list[Fix]:
     return [fix] if len(cells.texts) <= limits.CATEGORIES else []
 
 
-def clean_covariate(cells: Cells, source: FileA) -> Variable:
+def clean_covariate(cells: Cells, source: FileA) -> CleanedColumn:
     present = ~cells.no_figure
     if not present.any():
         raise cells.error("this covariate is missing in every row. Leave it out.", [_without(cells, source)])
@@ -70,7 +70,7 @@ def clean_covariate(cells: Cells, source: FileA) -> Variable:
         return _categories(cells, source)
     if _holds_dates(cells):
         years = _EPOCH_YEAR + parse_days(cells) / _DAYS_IN_A_YEAR
-        return Variable(cells, np.isnan(years), {_AS_YEARS: ~np.isnan(years)}, years)
+        return CleanedColumn(cells, np.isnan(years), {_AS_YEARS: ~np.isnan(years)}, years)
     if _mostly_numbers(cells) or (cells.reading.quantity or cells.reading.unit or cells.reading.use_limits):
         return _quantity(cells, source)
     if not holds_measurements(cells):
@@ -126,7 +126,7 @@ def _mostly_numbers(cells: Cells) -> bool:
     return share > 0.5 or bool(figures > 0.5 * len(cells.texts))
 
 
-def _quantity(cells: Cells, source: FileA) -> Variable:
+def _quantity(cells: Cells, source: FileA) -> CleanedColumn:
     numbers = parse_numbers(cells)
     # Sixty categories are no way to keep ">90".
     few = (~cells.no_figure).sum() <= 3 * FEW_VALUES or not number_fixes(cells, numbers)[1:]
@@ -136,28 +136,30 @@ def _quantity(cells: Cells, source: FileA) -> Variable:
     warn_of_missing_codes(cells, numbers)
     warn_of_two_scales(cells, numbers)
     if cells.reading.quantity:
-        return Variable(cells, numbers.missing, numbers.changes, numbers.values)
+        return CleanedColumn(cells, numbers.missing, numbers.changes, numbers.values)
     if is_serial(cells.name, numbers.values[~numbers.missing], cells.counts[~numbers.missing]):
         cells.warn(
             "id-as-covariate",
             "this looks like an id or a serial number, not a covariate.",
             fixes=[_without(cells, source), Fix("It is a quantity", cells.setting("quantity"), True)],
         )
-    return Variable(cells, numbers.missing, numbers.changes, numbers.values, may_be_codes(cells, numbers))
+    return CleanedColumn(
+        cells, numbers.missing, numbers.changes, numbers.values, may_be_codes(cells, numbers)
+    )
 
 
 def _few_enough(categories: int, rows: int) -> bool:
     return categories <= limits.CATEGORIES and (categories <= FEW_VALUES or 2 * categories <= rows)
 
 
-def _categories(cells: Cells, source: FileA) -> Variable:
+def _categories(cells: Cells, source: FileA) -> CleanedColumn:
     present = ~cells.no_figure
     count, rows = int(present.sum()), cells.rows_with(present)
     if count <= 10 * limits.CATEGORIES:
         categories = categorise(cells)
         count = len(categories.names)
         if _few_enough(count, rows):
-            return Variable(cells, categories.missing, {MERGED: categories.merged}, categories)
+            return CleanedColumn(cells, categories.missing, {MERGED: categories.merged}, categories)
     raise cells.error(
         f"this covariate has {count:,} categories in {rows:,} rows, so it looks like an id or free text. "
         f"Leave it out, or group its values (the limit is {limits.CATEGORIES}).",

@@ -11,7 +11,7 @@ from linkcausal.arrays import Bools, Codes, Ints
 from linkcausal.parallel import in_parallel, threads_for
 from linkcausal.problems import InputError, Notice, Problems
 from linkcausal.progress import SILENT, Progress
-from linkcausal.study.settings import Field, FileB, Source
+from linkcausal.study.settings import DataFile, Field, Source
 from linkcausal.study.settings.comparisons import Reads
 from linkcausal.tables import arrow
 from linkcausal.tables.arrow import Texts
@@ -34,8 +34,8 @@ def clean_identifiers(
     fields: Sequence[Field],
     table_a: Table,
     table_b: Table,
-    file_a: Source,
-    file_b: Source,
+    file_a: DataFile,
+    file_b: DataFile,
     progress: Progress = SILENT,
 ) -> Identifiers:
     problems, found = Problems(), [Findings() for _ in fields]
@@ -57,7 +57,7 @@ def clean_identifiers(
         else:
             read.append(each)
     problems.raise_any()
-    if isinstance(file_b, FileB) and file_b.rows == "several" and table_b.rows < _HEAPS_DROWN:
+    if isinstance(file_b, Source) and file_b.rows == "several" and table_b.rows < _HEAPS_DROWN:
         read = [_by_people(each, [x.identifier.b for x in read if x is not each]) for each in read]
     meeting = [each for each in read if each.meets]
     cleaned = [_reconciled(each, [x.identifier for x in meeting if x is not each], progress) for each in read]

@@ -21,6 +21,6 @@ def full_years(cells: Cells, short: Ints, counts: Ints, known: Ints) -> Ints:
         low, high = np.quantile(known, [0.002, 0.998]) if len(known) else (0, 9999)
         distance = np.maximum(0, np.maximum(low - years, years - high))
         pivot = int(pivots[np.argmin(distance @ rows)])
-    setting = (cells.source.SECTION, "century_pivot")
+    setting = cells.source.setting("century_pivot")
     cells.findings.guesses.append(Guess(setting, pivot, cells.source.century_pivot is not None))
     return short + np.where(short < pivot, 2000, 1900)

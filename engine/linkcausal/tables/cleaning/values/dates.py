@@ -239,6 +239,6 @@ def _settle(cells: Cells, readings: Ints, counts: Ints, texts_in: Bools, separat
     raise cells.error(
         f"{why} ({cells.examples(texts_in, 3)}). Which comes first?",
         (Fix(ORDERS[each], cells.setting("date_order"), each) for each in choices),
-        setting=(cells.source.SECTION, "date_order"),
+        setting=cells.source.setting("date_order"),
         values=cells.doubtful(texts_in),
     )

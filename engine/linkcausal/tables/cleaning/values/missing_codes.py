@@ -7,7 +7,7 @@ import numpy as np
 
 from linkcausal.arrays import Bools, Floats, Ints
 from linkcausal.problems import Fix, Notice, Setting
-from linkcausal.study.settings import Source
+from linkcausal.study.settings import DataFile
 from linkcausal.tables.cleaning.cells import Cells, Findings
 from linkcausal.tables.cleaning.values.numbers import FEW_VALUES, Numbers
 from linkcausal.tables.model import Table
@@ -111,17 +111,17 @@ def warn_of_missing_codes(cells: Cells, numbers: Numbers) -> None:
         )
 
 
-def idle_column_codes(table: Table, source: Source, names: Iterable[str]) -> Iterator[Notice]:
+def idle_column_codes(table: Table, source: DataFile, names: Iterable[str]) -> Iterator[Notice]:
     """For each of these columns whose own codes for missing match no cell."""
     for name in dict.fromkeys(names):
         cells = Cells(table, source, name, Findings())
         yield from _idle(cells.place, cells.reading.missing, [cells], cells.setting("missing"))
 
 
-def idle_missing_codes(table: Table, source: Source, names: Sequence[str]) -> tuple[Notice, ...]:
+def idle_missing_codes(table: Table, source: DataFile, names: Sequence[str]) -> tuple[Notice, ...]:
     """The same, and for the file's codes. `names` are all the columns that the study uses."""
     columns = [Cells(table, source, name, Findings()) for name in names]
-    of_file = _idle(table.name, source.missing, columns, (source.SECTION, "missing"))
+    of_file = _idle(table.name, source.missing, columns, source.setting("missing"))
     return (*idle_column_codes(table, source, names), *of_file)
 
 

@@ -151,7 +151,7 @@ def _settle(cells: Cells, point: Floats, comma: Floats, ask: bool) -> DecimalMar
             Fix(f"Decimal point: {text} is {point[first]:.15g}", cells.setting("decimal"), "."),
             Fix(f"Decimal comma: {text} is {comma[first]:.15g}", cells.setting("decimal"), ","),
         ),
-        setting=(cells.source.SECTION, "decimal"),
+        setting=cells.source.setting("decimal"),
         values=cells.doubtful(open_question),
     )
 
@@ -210,4 +210,4 @@ def require_numbers(cells: Cells, numbers: Numbers, remedy: str = "", fixes: Ite
         if arrow.matches(arrow.take(cells.texts, bad), r"-?\d*[.,][\d.,]+").any():
             text += " A column has one decimal mark."
     offers = (*number_fixes(cells, numbers), *fixes)
-    raise cells.error(text + remedy, offers, setting=(cells.source.SECTION, "missing"), values=values)
+    raise cells.error(text + remedy, offers, setting=cells.source.setting("missing"), values=values)

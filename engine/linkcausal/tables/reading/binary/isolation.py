@@ -14,7 +14,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 
 from linkcausal.progress import Progress
-from linkcausal.study.settings import Source
+from linkcausal.study.settings import DataFile
 from linkcausal.tables.model import Table
 from linkcausal.tables.reading.binary import serialisation
 from linkcausal.tables.reading.binary.failures import explain_exit
@@ -50,12 +50,12 @@ def _environment() -> dict[str, str] | None:
 
 
 def read_isolated(
-    path: Path, kind: Format, source: Source, wanted: Sequence[str] | None, progress: Progress
+    path: Path, kind: Format, source: DataFile, wanted: Sequence[str] | None, progress: Progress
 ) -> Table:
     request = {
         "path": str(path.absolute()),
         "kind": kind,
-        "section": source.SECTION,
+        "name": source.name,
         "layout": {key: getattr(source, key) for key in ("encoding", "header_row", "wording_rows", "sheet")},
         "wanted": None if wanted is None else list(wanted),
     }

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from linkcausal.problems import Notice
-from linkcausal.study.settings import Source
+from linkcausal.study.settings import DataFile
 from linkcausal.tables.model import LogEntry, Table
 from linkcausal.tables.reading import layout
 from linkcausal.tables.reading.binary.sheet_marks import Marks
@@ -30,7 +30,7 @@ def _is_filled(row: Sequence[object]) -> bool:
     return any(not isinstance(cell, str) or cell.strip() for cell in row)
 
 
-def _header(name: str, rows: Grid, marks: Marks, source: Source) -> tuple[int, list[str]]:
+def _header(name: str, rows: Grid, marks: Marks, source: DataFile) -> tuple[int, list[str]]:
     """The row of the column names, and those. Of two rows of headings, it is the lower."""
     first_used = next((at for at, row in enumerate(rows) if any(cell != "" for cell in row)), 0)
     start: list[list[str]] = [[]] * first_used
@@ -61,7 +61,7 @@ def _fill_merged(rows: Grid, marks: Marks, body: range) -> int:
     return len(changed)
 
 
-def sheet_table(name: str, rows: Grid, marks: Marks, source: Source, wanted: Sequence[str] | None) -> Table:
+def sheet_table(name: str, rows: Grid, marks: Marks, source: DataFile, wanted: Sequence[str] | None) -> Table:
     at, names = _header(name, rows, marks, source)
     below = texts_of(rows[at + 1 : at + 1 + _SAMPLE])
     wording = count_wording(names, below, source)

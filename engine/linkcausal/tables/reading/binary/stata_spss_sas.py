@@ -11,7 +11,7 @@ import numpy as np
 import pyreadstat
 
 from linkcausal.problems import Fix, InputError, Notice, Problem
-from linkcausal.study.settings import Source
+from linkcausal.study.settings import DataFile
 from linkcausal.tables import arrow, limits
 from linkcausal.tables.model import Guess, Table, TextColumn
 from linkcausal.tables.reading.binary.calendars import clock_of, clock_texts
@@ -32,7 +32,7 @@ _ICONV_NAMES = {"mac-roman": "MACINTOSH", "shift_jis": "CP932", "big5hkscs": "BI
 _EXACT_IN_FLOAT = 2**24
 
 
-def read_package(path: Path, kind: Format, source: Source, wanted: Sequence[str] | None) -> Table:
+def read_package(path: Path, kind: Format, source: DataFile, wanted: Sequence[str] | None) -> Table:
     given = known_encoding(path.name, source)
     with seekable(path) as file:
         if kind == "xport":
@@ -45,7 +45,7 @@ def read_package(path: Path, kind: Format, source: Source, wanted: Sequence[str]
             ):
                 raise
             if given is not None:
-                fix = Fix("Use the file's own encoding", (source.SECTION, "encoding"), None)
+                fix = Fix("Use the file's own encoding", source.setting("encoding"), None)
                 text = f"{path.name} cannot be read in the encoding {given}. Choose another."
                 raise InputError(Problem(text, (fix,))) from None
             # Transport files state no encoding, and others sometimes state the wrong one.
@@ -74,7 +74,7 @@ def _read(
     name: str,
     file: IO[bytes],
     kind: Format,
-    source: Source,
+    source: DataFile,
     wanted: Sequence[str] | None,
     encoding: str | None,
 ) -> Table:
@@ -120,9 +120,7 @@ def _read(
         *range_notices(name, columns),
         *(each for asked in single for each in _rounding(name, columns[asked])),
     )
-    guesses = (
-        (Guess((source.SECTION, "encoding"), encoding, source.encoding is not None),) if encoding else ()
-    )
+    guesses = (Guess(source.setting("encoding"), encoding, source.encoding is not None),) if encoding else ()
     return Table(name, rows, columns, header, guesses, notices=notices)
 
 
@@ -160,4 +158,4 @@ def _rounding(file: str, column: TextColumn) -> list[Notice]:
         "digits. If they are ids or dates, their last digits may be wrong: make the variable again as long, "
         "double or text."
     )
-    return [Notice("rounded-ids", text, level="caution")]
+    return [Notice("rounded-ids", text, level="caution", column=column.name)]

@@ -12,7 +12,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 from linkcausal.problems import Fix, InputError, Problem
 from linkcausal.progress import SILENT
-from linkcausal.study.settings import Source
+from linkcausal.study.settings import DataFile
 from linkcausal.tables import limits
 from linkcausal.tables.model import Guess, Table
 from linkcausal.tables.reading import layout
@@ -29,7 +29,7 @@ _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d{1,9})"[^<>/]*>')
 _TITLE_ROWS, _CODEBOOK_ROWS, _MOST_SHEETS = 10, 5000, 4
 
 
-def read_workbook(path: Path, source: Source, wanted: Sequence[str] | None) -> Table:
+def read_workbook(path: Path, source: DataFile, wanted: Sequence[str] | None) -> Table:
     name = path.name
     contents = bytes(read_contents(path, SILENT))
     if contents.startswith(b"PK"):
@@ -51,7 +51,7 @@ def read_workbook(path: Path, source: Source, wanted: Sequence[str] | None) -> T
         if first[1] >= left
     ]
     table = sheet_table(name, rows, marks, source, wanted)
-    chosen = Guess((source.SECTION, "sheet"), sheet.name, source.sheet is not None)
+    chosen = Guess(source.setting("sheet"), sheet.name, source.sheet is not None)
     return replace(table, guesses=(chosen, *table.guesses), sheets=tuple(sheets))
 
 
@@ -86,8 +86,10 @@ def _check_archive(name: str, contents: bytes) -> None:
             limits.check_sheet(name, height, width, cells)
 
 
-def _choose_sheet(name: str, workbook: CalamineWorkbook, sheets: list[str], source: Source) -> CalamineSheet:
-    setting = (source.SECTION, "sheet")
+def _choose_sheet(
+    name: str, workbook: CalamineWorkbook, sheets: list[str], source: DataFile
+) -> CalamineSheet:
+    setting = source.setting("sheet")
     if source.sheet is not None:
         alike = [each for each in sheets if tidy_name(each).casefold() == tidy_name(source.sheet).casefold()]
         if source.sheet in sheets or len(alike) == 1:

@@ -7,14 +7,14 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from linkcausal.problems import InputError
-from linkcausal.study.settings import FileA, FileB, Source
+from linkcausal.study.settings import DataFile
 from linkcausal.tables.model import Table
 from linkcausal.tables.reading.binary import serialisation
 from linkcausal.tables.reading.binary.failures import explain
 from linkcausal.tables.reading.files import Format
 
 
-def _parse(path: Path, kind: Format, source: Source, wanted: Sequence[str] | None) -> Table:
+def _parse(path: Path, kind: Format, source: DataFile, wanted: Sequence[str] | None) -> Table:
     # Each library is slow to import, and needed only for its own files.
     if kind == "workbook":
         from linkcausal.tables.reading.binary.workbook import read_workbook
@@ -29,7 +29,7 @@ def _parse(path: Path, kind: Format, source: Source, wanted: Sequence[str] | Non
     return read_package(path, kind, source, wanted)
 
 
-def read_binary(path: Path, kind: Format, source: Source, wanted: Sequence[str] | None) -> Table:
+def read_binary(path: Path, kind: Format, source: DataFile, wanted: Sequence[str] | None) -> Table:
     try:
         with warnings.catch_warnings(action="ignore"):
             return _parse(path, kind, source, wanted)
@@ -47,8 +47,7 @@ def main() -> int:
         request = json.load(requests)
         answers.write(serialisation.STARTED)
         answers.flush()
-        side = FileA if request["section"] == FileA.SECTION else FileB
-        source = side(**request["layout"])
+        source = DataFile(name=request["name"], **request["layout"])
         try:
             serialisation.write_table(
                 answers, read_binary(Path(request["path"]), request["kind"], source, request["wanted"])

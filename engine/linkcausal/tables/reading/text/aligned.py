@@ -10,7 +10,7 @@ import numpy as np
 from linkcausal.arrays import Bools
 from linkcausal.problems import InputError, Problem
 from linkcausal.progress import Progress
-from linkcausal.study.settings import Source
+from linkcausal.study.settings import DataFile
 from linkcausal.tables.reading import layout
 from linkcausal.tables.reading.text.dialect import ALIGNED, has_separator
 
@@ -63,7 +63,7 @@ def _spans(names: str, records: Sequence[str]) -> list[tuple[int, int]]:
     return spans
 
 
-def _split(lines: list[str], source: Source) -> list[list[str]] | None:
+def _split(lines: list[str], source: DataFile) -> list[list[str]] | None:
     """Each line's cells; a title or a note is one cell. None if the lines do not form columns."""
     end = len(lines) - layout.footer_length([[line] for line in lines[-layout.FOOTER_ROWS :]], 2)
     wordy = [
@@ -94,7 +94,7 @@ def _is_whole(names: str, spans: Sequence[tuple[int, int]]) -> bool:
     return not any("  " in names[start:stop].strip() for start, stop in spans)
 
 
-def _cells(data: bytes | bytearray, source: Source, measure: Measure) -> list[list[str]] | None:
+def _cells(data: bytes | bytearray, source: DataFile, measure: Measure) -> list[list[str]] | None:
     if measure is len:
         return _split(_lines(data), source)
     lines = [
@@ -105,14 +105,14 @@ def _cells(data: bytes | bytearray, source: Source, measure: Measure) -> list[li
     return cells and [[cell.replace(_FILLER, "") for cell in row] for row in cells]
 
 
-def _best_measure(start: bytes | bytearray, source: Source) -> Measure | None:
+def _best_measure(start: bytes | bytearray, source: DataFile) -> Measure | None:
     """Programs pad to a number of characters, of bytes or of places on a screen. A wrong one merges cells."""
     found = {each: _cells(start, source, each) for each in ((len,) if start.isascii() else _MEASURES)}
     filled = {each: sum(map(layout.filled, cells)) for each, cells in found.items() if cells}
     return max(filled, key=lambda each: filled[each], default=None)
 
 
-def as_tab_separated(name: str, data: bytearray, source: Source, progress: Progress) -> bytearray | None:
+def as_tab_separated(name: str, data: bytearray, source: DataFile, progress: Progress) -> bytearray | None:
     """Line for line, so that messages keep their line numbers. None if the file has a separator."""
     start = (
         data[: data.rfind(b"\n", 0, _SAMPLE_BYTES) + 1 or _SAMPLE_BYTES]
@@ -134,7 +134,7 @@ def as_tab_separated(name: str, data: bytearray, source: Source, progress: Progr
                 f"{name} seems to have columns of fixed width, but no space parts them in every line, or no "
                 "line names them. Open it in the program that made it, or in a spreadsheet, and save it as "
                 "CSV.",
-                setting=(source.SECTION, "separator"),
+                setting=source.setting("separator"),
             )
         )
     return bytearray("\n".join("\t".join(map(_quoted, row)) for row in cells).encode() + b"\n")

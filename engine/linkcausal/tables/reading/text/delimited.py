@@ -14,7 +14,7 @@ from pyarrow import csv
 from linkcausal.arrays import Bools
 from linkcausal.problems import Notice
 from linkcausal.progress import Progress
-from linkcausal.study.settings import Source
+from linkcausal.study.settings import DataFile
 from linkcausal.tables import arrow
 from linkcausal.tables.model import Guess, Table, TextColumn
 from linkcausal.tables.reading import layout
@@ -35,7 +35,7 @@ class _Irregular(Exception):
     """The file has uneven rows or loose quoting."""
 
 
-def read_delimited(path: Path, source: Source, wanted: Sequence[str] | None, progress: Progress) -> Table:
+def read_delimited(path: Path, source: DataFile, wanted: Sequence[str] | None, progress: Progress) -> Table:
     name = path.name
     decoded = decode(name, read_contents(path, progress), source, progress)
     separator = source.separator
@@ -60,9 +60,9 @@ def read_delimited(path: Path, source: Source, wanted: Sequence[str] | None, pro
         notes=dialect.notes,
     )
     guesses: tuple[Guess, ...] = (
-        Guess((source.SECTION, "encoding"), source.encoding or decoded.encoding, source.encoding is not None),
+        Guess(source.setting("encoding"), source.encoding or decoded.encoding, source.encoding is not None),
         Guess(
-            (source.SECTION, "separator"),
+            source.setting("separator"),
             dialect.separator if aligned is None else ALIGNED,
             separator is not None,
         ),
@@ -93,6 +93,7 @@ def _swallowed_rows(name: str, body: Body, dialect: Dialect) -> Iterator[Notice]
                 "Look for stray quotation marks in this column, and remove them.",
                 (int(swallowed.sum()),),
                 level="serious",
+                column=column.name,
             )
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import takewhile
 
 from linkcausal.problems import Fix, InputError, Problem
-from linkcausal.study.settings import DecimalMark, Source
+from linkcausal.study.settings import DataFile, DecimalMark
 from linkcausal.tables import limits
 from linkcausal.tables.reading import layout
 from linkcausal.tables.reading.decimal_mark import decimal_shown
@@ -99,11 +99,11 @@ def has_separator(lines: Sequence[str]) -> bool:
     return False
 
 
-def _separator(name: str, lines: Sequence[str], source: Source) -> str:
+def _separator(name: str, lines: Sequence[str], source: DataFile) -> str:
     if source.separator is not None:
         separator = {"tab": "\t", "\\t": "\t"}.get(source.separator.lower(), source.separator)
         if len(separator) != 1 or not separator.isascii() or separator in '"\r\n\0' or separator.isalnum():
-            setting = (source.SECTION, "separator")
+            setting = source.setting("separator")
             raise InputError(
                 Problem(
                     f'{name}: the separator must be one sign, such as "," or ";", or "tab" or "aligned".',
@@ -138,7 +138,7 @@ def _footer(data: bytearray, start: int, separator: str, width: int) -> tuple[in
     return end - sum(map(len, lines[len(lines) - len(rows) + kept :])), notes
 
 
-def detect_dialect(name: str, data: bytearray, source: Source) -> Dialect:
+def detect_dialect(name: str, data: bytearray, source: DataFile) -> Dialect:
     start = 0
     while data.startswith(codecs.BOM_UTF8, start):
         start += len(codecs.BOM_UTF8)

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from linkcausal.problems import Fix, InputError, Notice, Problem
 from linkcausal.progress import Progress
-from linkcausal.study.settings import Source
+from linkcausal.study.settings import DataFile
 from linkcausal.tables.reading.files import BLOCK, SAVE_AGAIN
 from linkcausal.tables.reading.text.code_pages import MIXED, guess_code_page
 
@@ -68,7 +68,7 @@ def _is_utf8(data: bytearray) -> bool:
     return True
 
 
-def known_encoding(name: str, source: Source) -> str | None:
+def known_encoding(name: str, source: DataFile) -> str | None:
     """Python's name for the study's encoding."""
     if source.encoding is None:
         return None
@@ -79,7 +79,7 @@ def known_encoding(name: str, source: Source) -> str | None:
         raise _ask(name, source, f'"{source.encoding}" is not the name of an encoding') from None
 
 
-def decode(name: str, data: bytearray, source: Source, progress: Progress) -> Decoded:
+def decode(name: str, data: bytearray, source: DataFile, progress: Progress) -> Decoded:
     given = known_encoding(name, source)
     # A byte-order mark outranks the study, which may have been saved for an earlier export of the file.
     stated = next((each for mark, each in _MARKS.items() if data.startswith(mark)), None)
@@ -101,7 +101,7 @@ def decode(name: str, data: bytearray, source: Source, progress: Progress) -> De
         doubt = f"{name} looks like UTF-8, but was read as {encoding}, as the study says. {check}"
     text = _transcode(name, data, encoding, source, progress)
     _refuse_binary(name, text)
-    setting = (source.SECTION, "encoding")
+    setting = source.setting("encoding")
     notices = (Notice("encoding-doubtful", doubt, level="caution", setting=setting),) if doubt else ()
     return Decoded(text, None if encoding == MIXED else encoding, notices)
 
@@ -136,7 +136,7 @@ def _wide(data: bytearray) -> str | None:
     return None
 
 
-def _transcode(name: str, data: bytearray, encoding: str, source: Source, progress: Progress) -> bytearray:
+def _transcode(name: str, data: bytearray, encoding: str, source: DataFile, progress: Progress) -> bytearray:
     if encoding == "utf-16" and not data.startswith(tuple(_MARKS)):
         encoding = _wide(data) or "utf-16-le"
     encoding, errors = ("utf-8", MIXED) if encoding == MIXED else (encoding, "strict")
@@ -155,8 +155,8 @@ def _transcode(name: str, data: bytearray, encoding: str, source: Source, progre
     return result
 
 
-def _ask(name: str, source: Source, why: str) -> InputError:
-    setting = (source.SECTION, "encoding")
+def _ask(name: str, source: DataFile, why: str) -> InputError:
+    setting = source.setting("encoding")
     fixes = [Fix(ENCODINGS[each], setting, each) for each in ("cp1252", "cp1250", "cp1251")]
     if source.encoding is not None:
         fixes.insert(0, Fix("Detect the encoding", setting, None))

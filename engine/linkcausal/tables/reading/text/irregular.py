@@ -9,7 +9,7 @@ from itertools import islice
 
 from linkcausal.problems import InputError, Notice, Problem, Setting
 from linkcausal.progress import Progress
-from linkcausal.study.settings import Source
+from linkcausal.study.settings import DataFile
 from linkcausal.tables import arrow, limits
 from linkcausal.tables.model import TextColumn
 from linkcausal.tables.reading import layout
@@ -31,7 +31,7 @@ class Body:
 class _Records:
     """The records of a file, each with one cell for each column, and a count of the rows that are none."""
 
-    def __init__(self, name: str, data: bytearray, dialect: Dialect, source: Source) -> None:
+    def __init__(self, name: str, data: bytearray, dialect: Dialect, source: DataFile) -> None:
         self.name, self.dialect, self.source = name, dialect, source
         self.body = bytes(memoryview(data)[dialect.body])
         self.line = dialect.first_line
@@ -88,7 +88,7 @@ class _Records:
                     self.line,
                     f"this row has {layout.extent(row)} cells, but the header has {width}. Put quotation "
                     "marks around values that contain the separator, or check the separator and header row.",
-                    (self.source.SECTION, "separator"),
+                    self.source.setting("separator"),
                 )
             if len(row) < width:
                 self._check_short(row)
@@ -135,7 +135,7 @@ def read_irregular(
     data: bytearray,
     dialect: Dialect,
     positions: dict[str, int],
-    source: Source,
+    source: DataFile,
     progress: Progress,
 ) -> Body:
     records = _Records(name, data, dialect, source)
