@@ -19,13 +19,16 @@ from linkcausal.report.document.contents import report_document
 from linkcausal.report.files.links import links_file
 from linkcausal.report.files.results_json import results_dict
 from linkcausal.report.render.html import report_html
-from linkcausal.report.render.pdf import paginate, write_pdf
-from linkcausal.report.render.typesetting import PAGE_HEIGHT, document_strips
+from linkcausal.report.render.pagination import paginate
+from linkcausal.report.render.pdf import write_pdf
+from linkcausal.report.render.style import PAGE_HEIGHT
+from linkcausal.report.render.typesetting import document_strips
 from linkcausal.study.settings import StoppingSettings
 from linkcausal.study.storage import parse_study
 from tests.report.studies import Page, analyse, example, frames, report_text, reporting
 
 HOSTILE = '<script>alert("$x^$")</script> 年齢 \x07{{7*7}}'
+RIGHT_TO_LEFT = "דוד בן גוריון"
 
 
 @cache
@@ -126,7 +129,7 @@ def test_long_tables_run_over_pages_under_their_headings():
     assert all(page[-1][0] + page[-1][1].height < PAGE_HEIGHT - 40 for page in pages)
     assert {id(each) for each in placed} >= {id(each) for each in strips if each.draw}
     assert len(pairs_sheet(example_pairs(example().linked), "em")) > 60
-    assert pages[-1][0][1] is pages[-1][1][1].heading
+    assert pages[-1][0][1] is pages[-1][1][1].repeated_header
 
 
 def test_a_cancelled_pdf_leaves_nothing(tmp_path):
@@ -139,11 +142,22 @@ def test_a_cancelled_pdf_leaves_nothing(tmp_path):
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs poppler's pdftotext, which Windows lacks")
 def test_the_pdf_can_be_read_back(tmp_path):
     a, b = frames(40, unlinked=34)
-    write_pdf(analyse(a.rename(columns={"x": HOSTILE}), b, [HOSTILE]), tmp_path / "report.pdf")
+    analysis = analyse(a.rename(columns={"x": HOSTILE}), b, [HOSTILE])
+    write_pdf(reporting(analysis, title=RIGHT_TO_LEFT), tmp_path / "report.pdf")
     found = subprocess.run(["pdftotext", tmp_path / "report.pdf", "-"], capture_output=True, check=True)
     text = " ".join(found.stdout.decode().split())
     assert "cannot be estimated from these links" in text
     assert '<script>alert("$x^$")</script>' in text
+    # Poppler orders text by its position on the page, so this fails if the words are drawn left to right.
+    assert RIGHT_TO_LEFT in text
+
+
+def test_the_same_report_gives_the_same_pdf(tmp_path, monkeypatch):
+    analysis = analyse(*frames(40, unlinked=34))
+    for name, seconds in (("first.pdf", "0"), ("second.pdf", "60")):
+        monkeypatch.setenv("SOURCE_DATE_EPOCH", seconds)  # Matplotlib's clock
+        write_pdf(analysis, tmp_path / name)
+    assert (tmp_path / "first.pdf").read_bytes() == (tmp_path / "second.pdf").read_bytes()
 
 
 def test_the_methods_and_link_rates_match_the_files():

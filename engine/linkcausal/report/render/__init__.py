@@ -1,1 +1,1 @@
-"""From charts and pages to pictures, HTML, PDF and Word."""
+"""Draws charts as images, and writes the report as HTML, PDF or Word."""

@@ -1,29 +1,34 @@
-"""The flow diagram: steps down the left, and what joins or leaves between them on the right."""
+"""Draws the CONSORT-style flow diagram: steps down the left, with inputs and exclusions on the right."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from linkcausal.report.content.flow import Count, FlowStep
-from linkcausal.report.render.canvas import ACCENT, INK, MUTED, RULE, TINT, Canvas
+from linkcausal.report.render.canvas import Canvas
+from linkcausal.report.render.style import ACCENT, INK, MUTED, RULE, TINT
 from linkcausal.report.render.text_metrics import width_of, wrap
 
-_SIZE, _LINE, _PAD, _GAP, _SPACE = 8.5, 12.0, 5.0, 20.0, 3.0
-_COLUMN, _SIDE = 0.42, 0.54
-_MOST_CHANGES = 10
+_FONT_SIZE, _LINE_HEIGHT, _PADDING = 8.5, 12.0, 5.0
+_STEP_GAP = 20.0  # Between two steps that have no side box between them
+_SIDE_GAP = 3.0  # Above and below a side box
+_STEP_SHARE, _SIDE_SHARE = 0.42, 0.54  # The boxes' widths, as shares of the diagram's
+_MAX_REASONS = 10
 
 
 def _rows(counts: Sequence[Count], width: float, main: bool) -> Iterator[tuple[str, str, bool]]:
-    """Each line's words and number, and whether it belongs to a part of the box's first count."""
+    """Each line of a box: its label, its number, and whether it is a subtotal of the box's first count."""
     for at, (label, count) in enumerate(counts):
-        number, part = f"{count:,}" if isinstance(count, int) else str(count), main and at > 0
-        first, *rest = wrap(label, width - 3 * _PAD - 8 - width_of(number, _SIZE, bold=True), _SIZE)
-        yield first, number, part
-        yield from ((line, "", part) for line in rest)
+        number = f"{count:,}" if isinstance(count, int) else str(count)
+        subtotal = main and at > 0
+        label_width = width - 3 * _PADDING - 8 - width_of(number, _FONT_SIZE, bold=True)
+        first, *rest = wrap(label, label_width, _FONT_SIZE)
+        yield first, number, subtotal
+        yield from ((line, "", subtotal) for line in rest)
 
 
 @dataclass(frozen=True)
 class _Box:
-    """A `main` box is a step or a file. The others hold what leaves."""
+    """A `main` box is a step or an input file, and is shaded. The others list exclusions."""
 
     rows: tuple[tuple[str, str, bool], ...]
     main: bool
@@ -31,50 +36,51 @@ class _Box:
 
     @property
     def bottom(self) -> float:
-        return self.top + _LINE * len(self.rows) + 2 * _PAD
+        return self.top + _LINE_HEIGHT * len(self.rows) + 2 * _PADDING
 
     @property
     def middle(self) -> float:
         return (self.top + self.bottom) / 2
 
 
-def _few(changes: Sequence[Count]) -> Sequence[Count]:
-    """A page has room for only so many."""
-    if len(changes) <= _MOST_CHANGES:
+def _truncated(changes: Sequence[Count]) -> Sequence[Count]:
+    """Cut a long list of reasons short, so that the diagram fits on a page."""
+    if len(changes) <= _MAX_REASONS:
         return changes
     return (
-        *changes[: _MOST_CHANGES - 1],
-        (f"And {len(changes) - _MOST_CHANGES + 1} more reasons: see the table", ""),
+        *changes[: _MAX_REASONS - 1],
+        (f"And {len(changes) - _MAX_REASONS + 1} more reasons: see the table", ""),
     )
 
 
-def _boxes(steps: Sequence[FlowStep], whole: float, top: float) -> Iterator[tuple[list[_Box], _Box]]:
-    """For each step, the boxes beside the arrow that leads to it, and its own."""
+def _boxes(steps: Sequence[FlowStep], width: float, top: float) -> Iterator[tuple[list[_Box], _Box]]:
+    """Lay out each step: the side boxes next to the arrow that leads to it, and the step's own box."""
     y = top + 1
     for at, step in enumerate(steps):
-        beside = []
+        side_boxes = []
         joined = (step.joined.count, *step.joined.parts) if step.joined else ()
-        for counts, main in ((joined, True), (_few(step.changes), False)):
+        for counts, main in ((joined, True), (_truncated(step.changes), False)):
             if counts:
-                beside.append(_Box(tuple(_rows(counts, _SIDE * whole, main)), main, y + _SPACE))
-                y = beside[-1].bottom
-        y += _SPACE if beside else _GAP if at else 0
-        own = _Box(tuple(_rows((step.count, *step.parts), _COLUMN * whole, True)), True, y)
-        yield beside, own
-        y = own.bottom
+                side_boxes.append(_Box(tuple(_rows(counts, _SIDE_SHARE * width, main)), main, y + _SIDE_GAP))
+                y = side_boxes[-1].bottom
+        y += _SIDE_GAP if side_boxes else _STEP_GAP if at else 0
+        step_box = _Box(tuple(_rows((step.count, *step.parts), _STEP_SHARE * width, True)), True, y)
+        yield side_boxes, step_box
+        y = step_box.bottom
 
 
-def flow_height(steps: Sequence[FlowStep], whole: float) -> float:
-    return max(own.bottom for _, own in _boxes(steps, whole, 0)) + 6
+def flow_height(steps: Sequence[FlowStep], width: float) -> float:
+    """The diagram's height in points, when it is drawn `width` points wide."""
+    return max(step_box.bottom for _, step_box in _boxes(steps, width, 0)) + 6
 
 
 def _draw_box(canvas: Canvas, box: _Box, x: float, width: float) -> None:
     canvas.box(x, box.top, width, box.bottom - box.top, *((TINT, ACCENT) if box.main else ("white", RULE)))
-    for at, (label, number, part) in enumerate(box.rows):
-        baseline, shade = box.top + _PAD + _LINE * at + 9, MUTED if part else INK
-        canvas.text(x + _PAD + (10 if part else 2), baseline, label, _SIZE, shade)
-        bold = box.main and not part
-        canvas.text(x + width - _PAD - 2, baseline, number, _SIZE, shade, bold=bold, align="right")
+    for at, (label, number, subtotal) in enumerate(box.rows):
+        baseline, color = box.top + _PADDING + _LINE_HEIGHT * at + 9, MUTED if subtotal else INK
+        canvas.text(x + _PADDING + (10 if subtotal else 2), baseline, label, _FONT_SIZE, color)
+        bold = box.main and not subtotal
+        canvas.text(x + width - _PADDING - 2, baseline, number, _FONT_SIZE, color, bold=bold, align="right")
 
 
 def _arrow(canvas: Canvas, x: Sequence[float], y: Sequence[float], head: str) -> None:
@@ -82,15 +88,16 @@ def _arrow(canvas: Canvas, x: Sequence[float], y: Sequence[float], head: str) ->
     canvas.line(x[-1:], y[-1:], MUTED, marker=head, markersize=4)
 
 
-def draw_flow(canvas: Canvas, steps: Sequence[FlowStep], left: float, top: float, whole: float) -> None:
-    right, middle = left + (1 - _SIDE) * whole, left + _COLUMN * whole / 2
-    above = None
-    for beside, own in _boxes(steps, whole, top):
-        _draw_box(canvas, own, left, _COLUMN * whole)
-        if above is not None:
-            _arrow(canvas, [middle, middle], [above, own.top - 3], "v")
-        for box in beside:
-            _draw_box(canvas, box, right, _SIDE * whole)
+def draw_flow(canvas: Canvas, steps: Sequence[FlowStep], left: float, top: float, width: float) -> None:
+    """Draw the diagram `width` points wide, with its top left corner at (`left`, `top`)."""
+    right, middle = left + (1 - _SIDE_SHARE) * width, left + _STEP_SHARE * width / 2
+    previous_bottom = None
+    for side_boxes, step_box in _boxes(steps, width, top):
+        _draw_box(canvas, step_box, left, _STEP_SHARE * width)
+        if previous_bottom is not None:
+            _arrow(canvas, [middle, middle], [previous_bottom, step_box.top - 3], "v")
+        for box in side_boxes:
+            _draw_box(canvas, box, right, _SIDE_SHARE * width)
             ends, head = ([right, middle + 3], "<") if box.main else ([middle, right - 3], ">")
             _arrow(canvas, ends, [box.middle] * 2, head)
-        above = own.bottom
+        previous_bottom = step_box.bottom

@@ -14,23 +14,28 @@ from linkcausal.report.document.blocks import TONE_COLOURS
 from linkcausal.report.document.contents import report_document
 from linkcausal.report.render.drawing import chart_bytes
 
-_FOR_SVG_FILES_ONLY = re.compile(
+# Namespaces, group ids, style sheets and font names: the HTML page supplies these or has no use for them.
+_NOT_NEEDED_INLINE = re.compile(
     r' xmlns(:\w+)?="[^"]*"|(?<=<g) id="[^"]*"|<style.*?</style>|\s*font-family: [^;"]*;?', re.DOTALL
 )
 
 
 def _inline_svg(chart: Chart, number: int) -> str:
-    """Matplotlib has escaped the chart's text. Ids get a prefix, to be unique in the page."""
+    """The chart as an <svg> element, with `number` prefixed to its ids to make them unique in the page.
+
+    Matplotlib has already escaped the chart's text.
+    """
     svg = chart_bytes(chart, "svg", titled=False).decode()
 
     def tidy(tag: re.Match[str]) -> str:
-        kept = _FOR_SVG_FILES_ONLY.sub("", tag[0])
+        kept = _NOT_NEEDED_INLINE.sub("", tag[0])
         return re.sub(r'( id="|href="#|url\(#)', rf"\g<1>c{number}", " ".join(kept.split()))
 
     return re.sub(r"<style.*?</style>|<[^>]*>", tidy, svg[svg.index("<svg") :], flags=re.DOTALL)
 
 
 def report_html(analysis: Analysis, progress: Progress = SILENT) -> str:
+    """The report as a self-contained HTML page, with its charts as inline SVG."""
     document = report_document(analysis, progress)
     charts = [each for section in document.sections for each in section.blocks if isinstance(each, Chart)]
     drawings = {}
@@ -49,5 +54,6 @@ def report_html(analysis: Analysis, progress: Progress = SILENT) -> str:
 
 
 def write_report(analysis: Analysis, path: Path, progress: Progress = SILENT) -> None:
+    """Write the report as HTML. The file is written whole or not at all, and never over an input."""
     with replacing(path, analysis.study.inputs) as scratch:
         scratch.write_text(report_html(analysis, progress), encoding="utf-8", errors="replace", newline="\n")

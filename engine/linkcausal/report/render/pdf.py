@@ -1,6 +1,9 @@
-"""The report as an A4 PDF, set with matplotlib so that it needs no window and no browser."""
+"""The report as an A4 PDF: `typesetting` cuts it into strips, `pagination` fills pages, and this draws them.
 
-from collections.abc import Iterator
+Matplotlib draws the pages because it orders and shapes right-to-left text, and keeps the charts as vector
+drawings with selectable labels. ReportLab does neither without further libraries.
+"""
+
 from pathlib import Path
 
 from matplotlib.backends.backend_pdf import PdfPages
@@ -9,53 +12,23 @@ from linkcausal.analysis import Analysis
 from linkcausal.atomic import replacing
 from linkcausal.progress import SILENT, Progress
 from linkcausal.report.document.contents import report_document
-from linkcausal.report.render.canvas import MUTED, Canvas, drawing_style
-from linkcausal.report.render.drawing import WIDTH
+from linkcausal.report.render.canvas import Canvas, drawing_style
+from linkcausal.report.render.pagination import paginate
+from linkcausal.report.render.style import MUTED, PAGE_HEIGHT, PAGE_WIDTH, SIDE_MARGIN, TEXT_WIDTH
 from linkcausal.report.render.text_metrics import shorten
-from linkcausal.report.render.typesetting import LEFT, PAGE_HEIGHT, PAGE_WIDTH, Strip, document_strips
+from linkcausal.report.render.typesetting import document_strips
 from linkcausal.version import __version__
-
-_TOP, _BOTTOM = 50.0, PAGE_HEIGHT - 58
-
-
-def _runs(strips: list[Strip]) -> Iterator[list[Strip]]:
-    """Strips that should share a page."""
-    run: list[Strip] = []
-    for strip in strips:
-        run.append(strip)
-        if not strip.keep_with_next:
-            yield run
-            run = []
-    yield run
-
-
-def paginate(strips: list[Strip]) -> list[list[tuple[float, Strip]]]:
-    """Each page's strips, with their distances from its top."""
-    pages: list[list[tuple[float, Strip]]] = [[]]
-    y = _TOP
-    for run in _runs(strips):
-        together = sum(strip.height for strip in run)
-        for at, strip in enumerate(run):
-            needed = together if not at and together <= _BOTTOM - _TOP else strip.height
-            if (strip.new_page or y + needed > _BOTTOM) and pages[-1]:
-                pages.append([])
-                y = _TOP
-                if strip.heading:
-                    pages[-1].append((y, strip.heading))
-                    y += strip.heading.height
-            if strip.draw or pages[-1]:
-                pages[-1].append((y, strip))
-                y += strip.height
-    return [page for page in pages if page]
 
 
 def save_pdf(analysis: Analysis, path: Path, progress: Progress = SILENT) -> None:
-    """Write straight to `path`, which should be a scratch file from `linkcausal.atomic`."""
+    """Write the report as a PDF directly to `path`, a scratch file from `linkcausal.atomic`."""
     document = report_document(analysis, progress)
-    details = {"Title": document.title, "Creator": f"LinkCausal {__version__}"}
-    with drawing_style(truetype=False), path.open("wb") as file, PdfPages(file, metadata=details) as pdf:
+    # With no time stamp, the same report gives the same bytes. Its byline has the date.
+    metadata = {"Title": document.title, "Creator": f"LinkCausal {__version__}", "CreationDate": None}
+    with drawing_style(truetype=False), path.open("wb") as file, PdfPages(file, metadata=metadata) as pdf:
         pages = paginate(list(document_strips(document)))
-        footer = shorten(document.footer, WIDTH - 80, 7)
+        footer = shorten(document.footer, TEXT_WIDTH - 80, 7)
+        baseline, right = PAGE_HEIGHT - 32, SIDE_MARGIN + TEXT_WIDTH
         for number, page in enumerate(pages, 1):
             progress.update("Writing the PDF", (number - 1) / len(pages))
             canvas = Canvas(PAGE_WIDTH, PAGE_HEIGHT)
@@ -63,11 +36,12 @@ def save_pdf(analysis: Analysis, path: Path, progress: Progress = SILENT) -> Non
                 progress.check()
                 if strip.draw:
                     strip.draw(canvas, y)
-            canvas.text(LEFT, PAGE_HEIGHT - 32, footer, 7, MUTED)
-            canvas.text(LEFT + WIDTH, PAGE_HEIGHT - 32, f"{number} of {len(pages)}", 7, MUTED, align="right")
+            canvas.text(SIDE_MARGIN, baseline, footer, 7, MUTED)
+            canvas.text(right, baseline, f"{number} of {len(pages)}", 7, MUTED, align="right")
             pdf.savefig(canvas.figure)
 
 
 def write_pdf(analysis: Analysis, path: Path, progress: Progress = SILENT) -> None:
+    """Write the report as a PDF. The file is written whole or not at all, and never over an input."""
     with replacing(path, analysis.study.inputs) as scratch:
         save_pdf(analysis, scratch, progress)

@@ -1,4 +1,7 @@
-"""Measuring and fitting text for matplotlib, whose own font lacks some scripts."""
+"""Measuring, wrapping and shortening text, with fallback fonts for scripts that DejaVu Sans lacks.
+
+Widths and font sizes are in points.
+"""
 
 import unicodedata
 from functools import cache
@@ -10,7 +13,7 @@ from matplotlib.ft2font import FT2Font
 SANS, MONO = "DejaVu Sans", "DejaVu Sans Mono"
 
 # Fonts that Windows, macOS and Linux desktops have for East and South Asian scripts.
-_FALLBACKS = (
+_FALLBACK_FAMILIES = (
     "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Nirmala UI", "Leelawadee UI", "Arial Unicode MS",
     "Noto Sans CJK JP", "Noto Sans CJK SC", "WenQuanYi Micro Hei", "Noto Sans Devanagari", "Noto Sans Thai",
 )  # fmt: skip
@@ -26,20 +29,25 @@ def _font(family: str, bold: bool) -> FT2Font:
 
 @cache
 def _family_for(character: str) -> str | None:
+    """The first installed font family that has a glyph for `character`, if any."""
     if all(_font(SANS, bold).get_char_index(ord(character)) for bold in (False, True)):
         return SANS
     installed = {each.name for each in fontManager.ttflist}
-    usable = (family for family in _FALLBACKS if family in installed)
+    usable = (family for family in _FALLBACK_FAMILIES if family in installed)
     return next((family for family in usable if _font(family, False).get_char_index(ord(character))), None)
 
 
-def families(text: str, first: str = SANS) -> list[str]:
-    """The fonts that `drawable` text needs."""
+def font_families(text: str, first: str = SANS) -> list[str]:
+    """The font families needed to draw `text`, in order of preference. Pass it `printable` text."""
     return list(dict.fromkeys((first, SANS, *filter(None, map(_family_for, sorted(set(text)))))))
 
 
-def drawable(text: str) -> str:
-    """Text on one line. A character that no font here has is spelt in Latin letters."""
+def printable(text: str) -> str:
+    """Make `text` drawable on one line.
+
+    Control characters and line breaks become spaces. A character that no installed font has is
+    transliterated to ASCII.
+    """
 
     def shown(character: str) -> str:
         if unicodedata.category(character) in ("Cc", "Zl", "Zp"):
@@ -51,20 +59,22 @@ def drawable(text: str) -> str:
 
 @cache
 def _advance(character: str, bold: bool) -> float:
+    """The character's advance width, as a fraction of the font size."""
     family = _family_for(character) or SANS
+    # FreeType gives 16.16 fixed-point numbers, and `_font` sets a size of 100.
     return _font(family, bold and family == SANS).load_char(ord(character)).linearHoriAdvance / 65536 / 100
 
 
 def width_of(text: str, size: float, bold: bool = False) -> float:
-    """In points."""
-    return size * sum(_advance(character, bold) for character in drawable(text))
+    """The width of `text` on one line at font `size`, ignoring kerning."""
+    return size * sum(_advance(character, bold) for character in printable(text))
 
 
 def wrap(text: str, width: float, size: float, bold: bool = False) -> list[str]:
-    """Lines no wider than `width`. A word is broken only if it is wider than that alone."""
+    """Break `text` into lines no wider than `width`. A word is split only if it cannot fit on a line."""
     lines, used = [""], 0.0
     space = width_of(" ", size, bold)
-    for word in drawable(text).split():
+    for word in printable(text).split():
         needed = width_of(word, size, bold)
         if lines[-1] and used + space + needed > width + 1e-6:
             lines.append("")
@@ -80,8 +90,8 @@ def wrap(text: str, width: float, size: float, bold: bool = False) -> list[str]:
 
 
 def shorten(text: str, width: float, size: float) -> str:
-    """Cuts from the middle, since labels often differ only at one end."""
-    whole = shown = drawable(text)
+    """Fit `text` in `width` by replacing its middle with "…", since labels often differ only at one end."""
+    whole = shown = printable(text)
     keep = min(len(whole), 400) // 2
     while keep > 1 and width_of(shown, size) > width:
         keep -= 1
