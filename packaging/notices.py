@@ -60,7 +60,7 @@ def write_licences(components: Sequence[Component], folder: Path) -> None:
         if each.libraries:
             parts.append(f"Libraries: {', '.join(sorted(each.libraries))}")
         if each.source:
-            parts.append(f"DataFile code: {each.source}")
+            parts.append(f"Source code: {each.source}")
         if each.name in _QT:
             parts.append("See Qt.txt, below.")
         parts += [f"\n--- {path.name}\n\n{_read(path)}" for path in each.licence_files]

@@ -54,7 +54,7 @@ def reading_sheet(guesses: Sequence[Guess], disclosure: Disclosure = OPEN) -> Sh
                     source,
                 )
             )
-    names = ("File", "Column", "Setting", "Value", "DataFile")
+    names = ("File", "Column", "Setting", "Value", "Source")
     return Sheet(
         "How the files were read",
         tuple(Column(name, [row[at] for row in rows]) for at, name in enumerate(names)),

@@ -41,7 +41,7 @@ def _gathering(analysis: Analysis) -> str:
 def _variables(analysis: Analysis, disclosure: Disclosure) -> Iterator[str]:
     yield f"The study includes {people_text(analysis, disclosure)}"
     for focused in map(analysis.focused, range(len(analysis.effects))):
-        yield f'VariableValues "{focused.outcome.title}": {outcome_text(focused)}'
+        yield f'Outcome "{focused.outcome.title}": {outcome_text(focused)}'
     for recipe in analysis.study.baselines:
         yield f'Covariate "{recipe.name}", from File B: {recipe_text(analysis, recipe)}'
 
