@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pyarrow.compute as pc
 
 from linkcausal.arrays import Bools, Ints
-from linkcausal.problems import Fix, InputError, Level, Notice, Problem, Setting
+from linkcausal.problems import Check, Fix, InputError, Notice, Problem, Setting
 from linkcausal.progress import SILENT, Progress
 from linkcausal.study.settings import ColumnReading, DataFile
 from linkcausal.tables import arrow
@@ -154,20 +155,14 @@ class Cells:
         reasons = {CODED_MISSING: missing, **reasons}
         self.findings.log += tally(self.table.name, self.name, self.table.rows, self.counts, reasons)
 
-    def warn(
-        self,
-        code: str,
-        text: str,
-        *counts: int,
-        level: Level = "caution",
-        setting: Setting = (),
-        fixes: Iterable[Fix] = (),
-        values: tuple[str, ...] = (),
-    ) -> None:
-        text = f"{self.place}: {text}"
-        self.findings.notices.append(
-            Notice(code, text, counts, level=level, setting=setting, fixes=tuple(fixes), values=values)
-        )
+    def warn(self, check: Check | str, *counts: Any, **details: Any) -> None:
+        """Give a warning about this column. The arguments are those of `Check.notice`, less `place`."""
+        if isinstance(check, Check):
+            notice = check.notice(*counts, place=self.place, **details)
+        else:
+            details = {"level": "caution", **details, "fixes": tuple(details.get("fixes", ()))}
+            notice = Notice(check, f"{self.place}: {counts[0]}", counts[1:], **details)
+        self.findings.notices.append(notice)
 
     def unsure(
         self,

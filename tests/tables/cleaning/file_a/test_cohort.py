@@ -202,3 +202,30 @@ def test_all_problems_come_at_once(tmp_path):
 def test_formulas_and_markup_stay_text(tmp_path):
     file_a = source(tmp_path, [0, 1], **{"<b>x</b>": ["=1+1", "<i>"]})
     assert labels(file_a) == ["<b>x</b>: <i>", "<b>x</b>: =1+1"]
+
+
+def three_arms(folder, age=range(30, 37)):
+    file_a = source(folder, ["low", "none", "HIGH", "other", "high", "", "none"], age=age)
+    return replace(file_a, control="none", treated="low", also_treated=("high",))
+
+
+def test_further_treated_arms_follow_the_first_in_the_studys_order(tmp_path):
+    result = cohort(three_arms(tmp_path))
+    assert [name.lower() for name in result.arm_names] == ["none", "low", "high"]
+    assert result.arm_of_row.tolist() == [1, 0, 2, -1, 2, -1, 0]
+    assert {each.reason: each.rows for each in result.exclusions} == {
+        '"w" is none of the arms': 1,
+        '"w" is missing': 1,
+    }
+
+
+@pytest.mark.parametrize(
+    ("also", "message"), [("huge", 'a treated group is "huge"'), ("None", '"none" is chosen for two arms')]
+)
+def test_a_further_arm_must_be_another_value_of_the_column(tmp_path, also, message):
+    assert message in str(refusal(cohort, replace(three_arms(tmp_path), also_treated=(also,))))
+
+
+def test_every_arm_needs_someone_left(tmp_path):
+    file_a = three_arms(tmp_path, age=[30, 31, "", 33, "", 35, 36])
+    assert 'no "high" row is left' in str(refusal(cohort, file_a)).lower()

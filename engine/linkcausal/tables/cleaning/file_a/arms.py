@@ -1,10 +1,10 @@
-"""The two arms of the treatment, which may be two of several."""
+"""Which values of the treatment column are the control arm and the treated arms."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from linkcausal.arrays import Bools, Ints
+from linkcausal.arrays import Ints
 from linkcausal.problems import Fix, InputError
 from linkcausal.study.settings import FileA
 from linkcausal.tables import arrow
@@ -26,51 +26,85 @@ _MEANINGS = {"treated": "the treated group", "control": "the control group"}
 
 @dataclass(frozen=True, eq=False)
 class Arms:
-    """`treated` and `control` are places among the categories."""
+    """The treatment's categories, and the codes of those that are compared: the control's first."""
 
     categories: Categories
-    treated: int
-    control: int
+    chosen: tuple[int, ...]
 
     @property
-    def others(self) -> Bools:
-        """The distinct texts that belong to neither arm."""
-        return ~np.isin(self.categories.codes, [self.treated, self.control, -1])
+    def names(self) -> tuple[str, ...]:
+        """The arms' values, the control's first."""
+        return tuple(self.categories.names[code] for code in self.chosen)
+
+    @property
+    def of_text(self) -> Ints:
+        """For each distinct text of the column, its arm, or -1 if it is missing or not compared."""
+        arm = np.full(len(self.categories.codes), -1)
+        for number, code in enumerate(self.chosen):
+            arm[self.categories.codes == code] = number
+        return arm
 
 
 def choose_arms(cells: Cells, source: FileA) -> Arms:
+    """The arms that the study names, or that values such as Yes and No make plain. Otherwise it asks."""
     try:
         categories = require_two(cells, "a treatment")
     except InputError as refusal:
         if (
             len(cells.texts) > 10 * _MOST_ARMS
-            or not 2 < len((several := categorise(cells)).names) <= _MOST_ARMS
+            or not 2 < len((categories := categorise(cells)).names) <= _MOST_ARMS
         ):
             raise
-        return _two_of_several(cells, several, source, refusal)
+        control, treated = _two_of_several(cells, categories, source, refusal)
+    else:
+        control, treated = _two_of_two(cells, categories, source)
+    _require_distinct(cells, categories.names, control, treated)
+    chosen = [control, treated]
+    for given in source.also_treated:
+        code = _category_named(cells, categories, given)
+        if code is None:
+            raise cells.error(
+                f'a treated group is "{given}", but the values are {quoted(categories.names)}. '
+                "Choose one of them."
+            )
+        if code in chosen:
+            raise cells.error(f'"{categories.names[code]}" is chosen for two arms. Choose another for one.')
+        chosen.append(code)
+    return Arms(categories, tuple(chosen))
+
+
+def _category_named(cells: Cells, categories: Categories, given: str | None) -> int | None:
+    """The code of the one category that a value in the study means, if there is just one."""
+    codes = {at for at, name in enumerate(categories.names) if name == given}
+    if given is not None and not codes:
+        codes = set(categories.codes[cells.equal_to([given])].tolist()) - {-1}
+    return codes.pop() if len(codes) == 1 else None
+
+
+def _two_of_two(cells: Cells, categories: Categories, source: FileA) -> tuple[int, int]:
+    """The control's code and the treated arm's. Naming either settles the other."""
     if source.control is None:
         treated = choose_positive(cells, categories, "treated", source.treated, _MEANINGS["treated"])
-        return Arms(categories, treated, 1 - treated)
+        return 1 - treated, treated
     control = choose_positive(cells, categories, "control", source.control, _MEANINGS["control"])
-    treated = 1 - control
-    if source.treated is not None:
-        treated = choose_positive(cells, categories, "treated", source.treated, _MEANINGS["treated"])
-    return _distinct(cells, Arms(categories, treated, control))
+    if source.treated is None:
+        return control, 1 - control
+    return control, choose_positive(cells, categories, "treated", source.treated, _MEANINGS["treated"])
 
 
-def _two_of_several(cells: Cells, categories: Categories, source: FileA, refusal: InputError) -> Arms:
+def _two_of_several(
+    cells: Cells, categories: Categories, source: FileA, refusal: InputError
+) -> tuple[int, int]:
+    """The control's code and the first treated arm's. The study must name both."""
     names = categories.names
     chosen: dict[str, int] = {}
     for key, given in (("treated", source.treated), ("control", source.control)):
-        places = {at for at, name in enumerate(names) if name == given}
-        if given is not None and not places:
-            places = set(categories.codes[cells.equal_to([given])].tolist()) - {-1}
-        if len(places) == 1:
-            chosen[key] = places.pop()
+        if (code := _category_named(cells, categories, given)) is not None:
+            chosen[key] = code
             continue
         sizes = arrow.count_codes(categories.codes, len(names), cells.counts)
         offered = [names[at] for at in np.argsort(-sizes, kind="stable")[:6] if at not in chosen.values()]
-        fixes = [Fix(f'"{name}" is {_MEANINGS[key]}', ("file_a", key), name) for name in offered]
+        fixes = [Fix(f'"{name}" is {_MEANINGS[key]}', source.setting(key), name) for name in offered]
         if given is not None:
             raise cells.error(
                 f'{_MEANINGS[key]} is "{given}", but the values are {quoted(names)}. Choose one of them.',
@@ -81,7 +115,7 @@ def _two_of_several(cells: Cells, categories: Categories, source: FileA, refusal
             f"compare, and the other rows will be left out and counted. Which is {_MEANINGS[key]}?",
             [*fixes, *(refusal.problems[0].fixes if _has_stray_values(names, sizes) else ())],
         )
-    return _distinct(cells, Arms(categories, chosen["treated"], chosen["control"]))
+    return chosen["control"], chosen["treated"]
 
 
 def _has_stray_values(names: tuple[str, ...], sizes: Ints) -> bool:
@@ -90,12 +124,10 @@ def _has_stray_values(names: tuple[str, ...], sizes: Ints) -> bool:
     return yes_or_no or bool(np.sort(sizes)[:-2].sum() < _RARE * sizes.sum())
 
 
-def _distinct(cells: Cells, arms: Arms) -> Arms:
-    if arms.treated == arms.control:
-        names = arms.categories.names
-        others = [name for at, name in enumerate(names) if at != arms.treated][:6]
+def _require_distinct(cells: Cells, names: tuple[str, ...], control: int, treated: int) -> None:
+    if treated == control:
+        others = [name for at, name in enumerate(names) if at != treated][:6]
         raise cells.error(
-            f'"{names[arms.treated]}" is both the treated and the control group. Choose another for one.',
-            [Fix(f'"{name}" is the control group', ("file_a", "control"), name) for name in others],
+            f'"{names[treated]}" is both the treated and the control group. Choose another for one.',
+            [Fix(f'"{name}" is the control group', cells.source.setting("control"), name) for name in others],
         )
-    return arms

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from linkcausal.arrays import Bools, Codes, Floats
+from linkcausal.arrays import Bools, Codes, Floats, Ints
 from linkcausal.problems import Fix, InputError, Notice, Problem, Problems
 from linkcausal.study.settings import FileA
 from linkcausal.tables import arrow, limits
@@ -47,8 +47,10 @@ def clean_cohort(
     with problems.gather():
         cells = eligible.cells(source.treatment)
         arms = choose_arms(cells, source)
-        others = arrow.spread(arms.others, cells.column.codes, False)
-        eligible.leave_out(others, f'"{source.treatment}" is neither of the two arms')
+        arm = arrow.spread(arms.of_text, cells.column.codes, -1)
+        others = (arm < 0) & arrow.spread(arms.categories.codes >= 0, cells.column.codes, False)
+        not_compared = "none of the arms" if source.also_treated else "neither of the two arms"
+        eligible.leave_out(others, f'"{source.treatment}" is {not_compared}')
     covariates = []
     for name in source.covariates:
         with problems.gather():
@@ -65,10 +67,8 @@ def clean_cohort(
     doubts = [(each.cells, each.codes_in_doubt) for each in covariates if each.codes_in_doubt]
     findings.notices += code_notices(doubts, source)
     categories = arms.categories
-    yes, no = categories.names[arms.treated], categories.names[arms.control]
-    findings.guesses.append(Guess(("file_a", "treated"), yes, source.treated is not None))
+    findings.guesses.append(Guess(("file_a", "treated"), arms.names[1], source.treated is not None))
 
-    treated = arrow.spread(categories.codes == arms.treated, cells.column.codes, False)
     _account(
         CleanedColumn(cells, categories.missing, {MERGED: categories.merged}, categories), eligible, drop=True
     )
@@ -76,7 +76,7 @@ def clean_cohort(
     for covariate in covariates:
         _account(covariate, eligible, drop=source.missing_covariates == "drop")
     rows = np.flatnonzero(eligible.keep)
-    _require_both_arms(eligible, treated, with_treatment, covariates)
+    _require_every_arm(eligible, arm, arms.names, with_treatment, covariates)
     _note_losses(eligible, [cells.name, *source.covariates], int(with_treatment.sum()))
     matrix, terms = _matrix(covariates, eligible.keep)
     groupings = tuple(roles.read_subgroups(eligible, name, subgroups) for name in subgroups)
@@ -84,10 +84,10 @@ def clean_cohort(
         table.name,
         table.rows,
         rows,
-        treated[rows].astype(np.int64),
+        arm[rows],
         matrix,
         terms,
-        (no, yes),
+        arms.names,
         *findings.frozen(),
         weights=None if weights is None else weights[rows],
         clusters=None if clusters is None else np.unique(clusters[rows], return_inverse=True)[1],
@@ -118,16 +118,24 @@ def _account(variable: CleanedColumn, eligible: Eligibility, *, drop: bool) -> N
         eligible.leave_out(lacking, f'"{cells.name}" is missing')
 
 
-def _require_both_arms(
-    eligible: Eligibility, treated: Bools, with_treatment: Bools, covariates: list[CleanedColumn]
+def _require_every_arm(
+    eligible: Eligibility,
+    arm_of_row: Ints,
+    names: tuple[str, ...],
+    with_treatment: Bools,
+    covariates: list[CleanedColumn],
 ) -> None:
-    for group, arm in (("treated", treated), ("control", ~treated)):
+    two = len(names) == 2
+    for number in (*range(1, len(names)), 0):
+        group = "control" if number == 0 else "treated" if two else f'"{names[number]}"'
+        arm = arm_of_row == number
         if (arm & eligible.keep).any():
             continue
         if not (arm & with_treatment).any():
             raise InputError(
                 f"{eligible.table.name}: no {group} row is left once those without a usable start, end, "
-                "weight or cluster are left out. Check that those columns are filled in for both arms."
+                "weight or cluster are left out. Check that those columns are filled in for "
+                f"{'both arms' if two else 'every arm'}."
             )
         worst = max(covariates, key=lambda covariate: int((covariate.absent & arm & with_treatment).sum()))
         raise worst.cells.error(
