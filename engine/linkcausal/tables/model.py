@@ -13,6 +13,11 @@ from linkcausal.tables.arrow import Texts, count_codes, to_objects
 from linkcausal.tables.people import People
 
 
+def column_place(file: str, column: str) -> str:
+    """How a message says which column it is about."""
+    return f'{file}, column "{column}"'
+
+
 @dataclass(frozen=True)
 class LogEntry:
     """How many rows of one column were changed or left out, and why. Quotes no record's value.

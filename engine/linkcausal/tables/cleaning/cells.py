@@ -14,7 +14,7 @@ from linkcausal.progress import SILENT, Progress
 from linkcausal.study.settings import ColumnReading, DataFile
 from linkcausal.tables import arrow
 from linkcausal.tables.arrow import Texts
-from linkcausal.tables.model import Guess, LogEntry, Table, TextColumn
+from linkcausal.tables.model import Guess, LogEntry, Table, TextColumn, column_place
 from linkcausal.tables.reading.header import locate, name_key, quoted
 from linkcausal.tables.reading.no_value import NO_FIGURE, NO_TEXT, says_no_answer
 
@@ -36,6 +36,11 @@ class Findings:
     def frozen(self) -> tuple[tuple[Guess, ...], tuple[LogEntry, ...], tuple[Notice, ...]]:
         guesses = {guess.setting: guess for guess in self.guesses}
         return tuple(guesses.values()), tuple(self.log), tuple(dict.fromkeys(self.notices))
+
+
+def question(*, found: str, assumed: str, asks: str) -> dict[str, str]:
+    """The two wordings of a check that `Cells.unsure` raises: as an error, and as a warning."""
+    return {"asked": f"{{place}}: {found} {asks}", "assumed": f"{{place}}: {found} {assumed} {asks}"}
 
 
 def tally(file: str, column: str, rows: int, counts: Ints, reasons: Mapping[str, Bools]) -> list[LogEntry]:
@@ -72,7 +77,7 @@ class Cells:
         self.progress = progress
         self.column: TextColumn = table.columns[name] if name in table.columns else _loosely(table, name)
         self.texts: Texts = self.column.texts
-        self.place = f'{table.name}, column "{name}"'
+        self.place = column_place(table.name, name)
         self.name = name
         self.reading = _reading(table, source, name)
 
@@ -164,19 +169,12 @@ class Cells:
             notice = Notice(check, f"{self.place}: {counts[0]}", counts[1:], **details)
         self.findings.notices.append(notice)
 
-    def unsure(
-        self,
-        code: str,
-        facts: str,
-        question: str,
-        assumed: str,
-        fixes: Sequence[Fix],
-        values: tuple[str, ...] = (),
-    ) -> None:
-        """Stop with the question; or, in a study that assumes, warn and return. No text may quote a value."""
+    def unsure(self, check: Check, fixes: Sequence[Fix], values: tuple[str, ...] = ()) -> None:
+        """Stop with a check's `question`; or, in a study that assumes answers, warn and carry on."""
         if not self.assumes:
-            raise self.error(f"{facts} {question}", fixes, values=values)
-        self.warn(code, f"{facts} {assumed} {question}", level="serious", fixes=fixes, values=values)
+            text = check.notice(wording="asked", place=self.place).text
+            raise InputError(Problem(text, tuple(fixes), values=values))
+        self.warn(check, wording="assumed", fixes=fixes, values=values)
 
     def rows_with(self, which: Bools) -> int:
         return int(self.counts[which].sum())

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from linkcausal.arrays import Bools, Floats
-from linkcausal.problems import Setting
+from linkcausal.problems import Check, Setting
 from linkcausal.study.settings import Condition
 from linkcausal.tables import arrow
 from linkcausal.tables.cleaning.cells import Cells
@@ -20,6 +20,14 @@ from linkcausal.tables.cleaning.values.numbers import parse_numbers, require_num
 _CLASSIFICATION_CODE = re.compile(r"[A-Z]\d[A-Z\d.]*")
 """Registers write such codes both with and without their point: I21.4 and I214."""
 _RANGE_OF_CODES = re.compile(r"([A-Z])(\d\d) ?[-–] ?([A-Z]?)(\d\d)")
+
+VALUE_NOT_FOUND = Check(
+    "value-not-found",
+    "caution",
+    "reading",
+    "A condition lists a value that no row has.",
+    "{place}: a condition lists a value that no row has. Check its spelling.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,13 +93,7 @@ def _unseen(cells: Cells, named: list[str], most: int = 20) -> tuple[str, ...]:
 
 
 def _warn_of_unseen(cells: Cells, unseen: tuple[str, ...], found: Bools, setting: Setting) -> None:
-    cells.warn(
-        "value-not-found",
-        "a condition lists a value that no row has. Check its spelling.",
-        level="note" if found.any() else "caution",
-        setting=setting,
-        values=unseen,
-    )
+    cells.warn(VALUE_NOT_FOUND, level="note" if found.any() else "caution", setting=setting, values=unseen)
 
 
 def _starting(cells: Cells, prefixes: tuple[str, ...], setting: Setting) -> Bools:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from linkcausal.problems import Fix, InputError, Problem, Setting
+from linkcausal.problems import Check, Fix, InputError, Problem, Setting
 from linkcausal.study.settings import Source
 from linkcausal.tables import arrow
-from linkcausal.tables.cleaning.cells import Cells, Findings
+from linkcausal.tables.cleaning.cells import Cells, Findings, question
 from linkcausal.tables.cleaning.values.categories import (
     MERGED,
     categorise,
@@ -15,7 +15,7 @@ from linkcausal.tables.cleaning.values.categories import (
     mostly_labelled,
     require_two,
 )
-from linkcausal.tables.cleaning.values.codes import may_be_codes
+from linkcausal.tables.cleaning.values.codes import CODES_AS_QUANTITY, may_be_codes
 from linkcausal.tables.cleaning.values.dates import holds_dates
 from linkcausal.tables.cleaning.values.missing_codes import idle_column_codes, warn_of_missing_codes
 from linkcausal.tables.cleaning.values.numbers import (
@@ -32,6 +32,42 @@ _MOST_SPELLINGS = 50
 _MOST_STATES = 4
 _FEWEST_ROWS = 5
 """In fewer rows than this, a measurement may well have just two values."""
+
+EVENT_UNCONFIRMED = Check(
+    "event-unconfirmed",
+    "serious",
+    "variables",
+    "An outcome has two values other than 0 and 1, and they were used as amounts where another study would "
+    "ask.",
+    question(
+        found="the outcome has just two values, and they are not 0 and 1.",
+        assumed="They were used as amounts, so the effect has the wrong sign if the lower one is the event.",
+        asks="Which is the event?",
+    ),
+)
+LABELLED_OUTCOME = Check(
+    "labelled-outcome",
+    "serious",
+    "variables",
+    "An outcome's values are labelled answers, and their codes were averaged where another study would ask.",
+    question(
+        found="the outcome's values are labelled answers, not amounts.",
+        assumed="Their codes were averaged.",
+        asks="Are their codes scores on a scale? If not, mark all but two answers as missing, or choose "
+        "another column.",
+    ),
+)
+ID_AS_OUTCOME = Check(
+    "id-as-outcome",
+    "serious",
+    "variables",
+    "An outcome looks like an id, and was used as a measurement where another study would ask.",
+    question(
+        found="this looks like an id or a serial number, not an outcome.",
+        assumed="It was used as a measurement.",
+        asks="Choose another column, unless these really are measurements.",
+    ),
+)
 
 
 def _is_event(cells: Cells, given: str | None) -> bool:
@@ -55,41 +91,16 @@ def _doubt_quantity(cells: Cells, numbers: Numbers, event_setting: Setting) -> N
     shown = tuple(cells.column.shown(code) for code in np.flatnonzero(present)[first[:8]])
     amounts = Fix("They are amounts", cells.setting("quantity"), True)
     if len(distinct) == 2 and distinct.tolist() != [0, 1] and counts.sum() >= _FEWEST_ROWS:
-        cells.unsure(
-            "event-unconfirmed",
-            "the outcome has just two values, and they are not 0 and 1.",
-            "Which is the event?",
-            "They were used as amounts, so the effect has the wrong sign if the lower one is the event.",
-            [*(Fix(f'"{text}" is the event', event_setting, text) for text in shown), amounts],
-            shown,
-        )
+        events = [Fix(f'"{text}" is the event', event_setting, text) for text in shown]
+        cells.unsure(EVENT_UNCONFIRMED, [*events, amounts], shown)
     elif len(distinct) > 2 and mostly_labelled(cells):
         cells.unsure(
-            "labelled-outcome",
-            "the outcome's values are labelled answers, not amounts.",
-            "Are their codes scores on a scale? If not, mark all but two answers as missing, or choose "
-            "another column.",
-            "Their codes were averaged.",
-            [Fix("Use the codes as scores", cells.setting("quantity"), True)],
-            shown,
+            LABELLED_OUTCOME, [Fix("Use the codes as scores", cells.setting("quantity"), True)], shown
         )
     elif is_serial(cells.name, values, counts):
-        cells.unsure(
-            "id-as-outcome",
-            "this looks like an id or a serial number, not an outcome.",
-            "Choose another column, unless these really are measurements.",
-            "It was used as a measurement.",
-            [Fix("They are measurements", cells.setting("quantity"), True)],
-            shown,
-        )
+        cells.unsure(ID_AS_OUTCOME, [Fix("They are measurements", cells.setting("quantity"), True)], shown)
     elif len(distinct) <= _MOST_STATES and may_be_codes(cells, numbers):
-        cells.warn(
-            "codes-as-quantity",
-            "the outcome has only a few whole numbers, and they were averaged. If they are codes, such as "
-            "for yes, no and unknown, mark all but two as missing.",
-            fixes=[amounts],
-            values=shown,
-        )
+        cells.warn(CODES_AS_QUANTITY, wording="outcome", level="caution", fixes=[amounts], values=shown)
 
 
 def clean_outcome(
@@ -97,7 +108,7 @@ def clean_outcome(
     source: Source,
     column: str | None = None,
     event: str | None = None,
-    event_setting: Setting = ("file_b", "event"),
+    event_setting: Setting = (),
     *,
     allow_constant: bool = False,
     quantity: bool = False,
@@ -106,10 +117,13 @@ def clean_outcome(
 
     `quantity` says that numbers are amounts, as in a sum, so two of them are not taken for an event's codes.
     """
+    event_setting = event_setting or source.setting("event")
     if column is None:
         column, event = source.outcome, source.event
     if column is None:
-        raise InputError(Problem(f"{table.name}: choose the outcome column.", setting=("file_b", "outcome")))
+        raise InputError(
+            Problem(f"{table.name}: choose the outcome column.", setting=source.setting("outcome"))
+        )
     findings = Findings()
     cells = Cells(table, source, column, findings)
     findings.notices += idle_column_codes(table, source, [column])
@@ -117,7 +131,7 @@ def clean_outcome(
         raise cells.error(
             "this column holds dates, which cannot be averaged. Choose another, or make it the date of an "
             "event and study the time to it.",
-            setting=("file_b", "date"),
+            setting=source.setting("date"),
         )
     is_event = _is_event(cells, event) and not (quantity and event is None and share_of_numbers(cells) > 0)
     if is_event and allow_constant and len((categories := categorise(cells)).names) == 1:
@@ -145,7 +159,8 @@ def clean_outcome(
     if not allow_constant and present.min() == present.max() and cells.rows_with(~np.isnan(values)) > 1:
         raise cells.error(
             "the outcome is the same in every row, so there is no effect to estimate. Choose another column. "
-            "File B must list people with and without an event: not being linked is never taken as no event."
+            f"{source.title} must list people with and without an event: not being linked is never taken as "
+            "no event."
         )
     binary = bool(((present == 0) | (present == 1)).all())
     rows = arrow.spread(values, cells.column.codes, np.nan)

@@ -12,10 +12,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from linkcausal.arrays import Bools, Codes
-from linkcausal.problems import InputError, Notice
+from linkcausal.problems import Check, InputError, Notice
 from linkcausal.tables import arrow, limits
 from linkcausal.tables.arrow import TEXT, Texts
-from linkcausal.tables.model import TextColumn
+from linkcausal.tables.model import TextColumn, column_place
 from linkcausal.tables.reading.zones import timestamp_texts
 
 EXACT_BELOW = 2**53
@@ -25,6 +25,31 @@ OUT_OF_RANGE = "(date out of range)"
 
 Piece = tuple[Codes, Texts]
 """A run of rows, as indices into the run's own distinct texts."""
+
+DATES_OUT_OF_RANGE = Check(
+    "dates-out-of-range",
+    "caution",
+    "reading",
+    "A workbook, Stata, SPSS or SAS file holds dates outside the calendar, which count as missing.",
+    "{place}: a date outside the calendar counts as missing in {n} of the rows. Correct them in the file if "
+    "they matter.",
+)
+ROUNDED_IDS = Check(
+    "rounded-ids",
+    "caution",
+    "reading",
+    "Long numbers have lost digits, in a spreadsheet or by being stored as floats.",
+    {
+        "stored as floats": (
+            "{place}: these long numbers are stored as floats, which keep about 7 digits. If they are ids "
+            "or dates, their last digits may be wrong: make the variable again as long, double or text."
+        ),
+        "written with an exponent": (
+            "{place}: {n} long numbers have lost digits, as happens in a spreadsheet, and were read as "
+            "missing. Export the column again as text."
+        ),
+    },
+)
 
 
 def build_column(
@@ -38,7 +63,7 @@ def build_column(
     if arrow.lengths(texts).max(initial=0) > limits.CELL_CHARACTERS and (
         pc.max(pc.utf8_length(texts)).as_py() > limits.CELL_CHARACTERS
     ):
-        raise limits.long_cell(f'{file}, column "{name}",')
+        raise limits.long_cell(f"{column_place(file, name)},")
     original, texts = texts, pc.utf8_trim_whitespace(texts)
     # Exports for Excel write ="02139" to keep the leading zero.
     formulas = arrow.flags(pc.starts_with(texts, '="'))
@@ -60,13 +85,8 @@ def build_column(
 def range_notices(file: str, columns: Mapping[str, TextColumn]) -> list[Notice]:
     marker = arrow.from_texts([OUT_OF_RANGE])
     return [
-        Notice(
-            "dates-out-of-range",
-            f'{file}, column "{name}": a date outside the calendar counts as missing in {{n}} of the rows. '
-            "Correct them in the file if they matter.",
-            (int(column.counts[beyond].sum()),),
-            level="caution",
-            column=name,
+        DATES_OUT_OF_RANGE.notice(
+            int(column.counts[beyond].sum()), place=column_place(file, name), about_column=name
         )
         for name, column in columns.items()
         if (beyond := arrow.among(column.texts, marker)).any()
@@ -120,7 +140,7 @@ def _texts_of(file: str, name: str, values: Any) -> Texts:
     if pa.types.is_boolean(kind):
         return pc.ascii_upper(values.cast(TEXT))
     if pa.types.is_timestamp(kind):
-        return timestamp_texts(f'{file}, column "{name}"', values)
+        return timestamp_texts(column_place(file, name), values)
     if pa.types.is_time(kind):
         return arrow.substitute(values.cast(TEXT), r"\.0+$", "")
     try:
@@ -129,7 +149,7 @@ def _texts_of(file: str, name: str, values: Any) -> Texts:
         return arrow.from_texts([cell_text(cell) for cell in values.to_pylist()])
     except pa.ArrowNotImplementedError:
         raise InputError(
-            f'{file}, column "{name}": {kind} values cannot be read. Save them as text.'
+            f"{column_place(file, name)}: {kind} values cannot be read. Save them as text."
         ) from None
 
 

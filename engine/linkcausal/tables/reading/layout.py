@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from linkcausal.problems import Fix, InputError, Notice, Problem
+from linkcausal.problems import Check, Fix, InputError, Notice, Problem
 from linkcausal.study.settings import DataFile
 from linkcausal.tables.model import Guess, LogEntry
 
@@ -15,6 +15,23 @@ FOOTER_ROWS = 20
 _FIGURE = re.compile(r"[-+−$€£(]*\s?[.,]?\d[\d.,:/ T-]*([eE][-+]?\d+)?[%)Z]?")
 _TOTAL = re.compile(r"(grand )?totals?:?|sum:?|summe:?|gesamt:?|totaal:?|totale:?", re.IGNORECASE)
 _COUNT = re.compile(r"#.*|\(?\d+ (rows?|records?)\b.*|(total|source|notes?|end of)\b.*[ :].*", re.IGNORECASE)
+
+WORDING_SKIPPED = Check(
+    "wording-skipped",
+    "note",
+    "reading",
+    "Rows under the header hold questions, units or keys, and were not read as records.",
+    "{file}: the {rows} under the header {hold} wording, such as questions or units, and no record was read "
+    "there.",
+)
+FOOTER_SKIPPED = Check(
+    "footer-skipped",
+    "caution",
+    "reading",
+    "Notes or totals follow the table, and were not read as records.",
+    "{file} ends with notes or totals ({lines} in all), which were not read as records. Check that the last "
+    "rows of the file are not data.",
+)
 
 
 def filled(row: Row) -> int:
@@ -131,19 +148,15 @@ def describe_layout(
         setting = source.setting("wording_rows")
         guesses.append(Guess(setting, wording, source.wording_rows is not None))
         if source.wording_rows is None:
-            which = (
-                "the row under the header holds"
-                if wording == 1
-                else f"the {wording} rows under the header hold"
+            notices.append(
+                WORDING_SKIPPED.notice(
+                    file=name,
+                    rows="row" if wording == 1 else f"{wording} rows",
+                    hold="holds" if wording == 1 else "hold",
+                    fixes=[Fix("Read as records", setting, 0)],
+                )
             )
-            text = f"{name}: {which} wording, such as questions or units, and no record was read there."
-            fix = Fix("Read as records", setting, 0)
-            notices.append(Notice("wording-skipped", text, level="note", fixes=(fix,)))
     if notes:
-        text = (
-            f"{name} ends with notes or totals ({notes} in all), which were not read as records. "
-            "Check that the last rows of the file are not data."
-        )
-        notices.append(Notice("footer-skipped", text, level="caution"))
+        notices.append(FOOTER_SKIPPED.notice(file=name, lines=notes))
     log = tuple(LogEntry(name, "", reason, rows) for reason, rows in counts.items() if rows)
     return tuple(guesses), log, tuple(notices)

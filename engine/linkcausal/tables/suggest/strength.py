@@ -3,13 +3,26 @@
 import numpy as np
 
 from linkcausal.arrays import Codes, Floats
-from linkcausal.problems import Notice
+from linkcausal.problems import Check, Notice
+from linkcausal.study.settings import DataFile
 from linkcausal.tables import arrow
 from linkcausal.tables.model import Identifier, Identifiers
 
 _WEAK = 0.2
 """The share of records with a double above which exact agreement makes many false links."""
 _HOPELESS = 0.5
+_FILE_B = DataFile()
+
+WEAK_FIELDS = Check(
+    "weak-fields",
+    "serious",
+    "fields",
+    "Over a fifth of File A is expected to agree on every field with a stranger. The window says so before "
+    "linking.",
+    "These fields cannot tell people apart: about {percent} in 100 people in File A will agree on all of "
+    "them with a stranger in {source}. Add a field with many different values, such as a name, a full date "
+    "of birth or a postcode.",
+)
 
 
 def _share_of_others(codes: Codes, values: int) -> tuple[Floats, float]:
@@ -41,17 +54,15 @@ def share_with_a_double(identifiers: Identifiers) -> float:
     return float(np.mean(-np.expm1(-doubles)))
 
 
-def weak_fields(identifiers: Identifiers) -> tuple[Notice, ...]:
+def weak_fields(identifiers: Identifiers, source: DataFile = _FILE_B) -> tuple[Notice, ...]:
     """One notice if the fields are too weak, and otherwise none."""
     share = share_with_a_double(identifiers)
     if share <= _WEAK:
         return ()
-    notice = Notice(
-        "weak-fields",
-        f"These fields cannot tell people apart: about {round(100 * share)} in 100 people in File A will "
-        "agree on all of them with a stranger in File B. Add a field with many different values, such as a "
-        "name, a full date of birth or a postcode.",
+    notice = WEAK_FIELDS.notice(
+        percent=round(100 * share),
+        source=source.title,
         level="serious" if share > _HOPELESS else "caution",
-        setting=("linkage", "fields"),
+        setting=source.setting("linkage", "fields"),
     )
     return (notice,)

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from linkcausal.arrays import Bools, Codes, Floats, Ints
-from linkcausal.problems import Fix, InputError, Notice, Problem, Problems
+from linkcausal.problems import Check, Fix, InputError, Problem, Problems
 from linkcausal.study.settings import FileA
+from linkcausal.study.settings.reading import FILE_A
 from linkcausal.tables import arrow, limits
 from linkcausal.tables.cleaning.cells import Findings, tally
 from linkcausal.tables.cleaning.file_a import roles
@@ -20,9 +21,18 @@ from linkcausal.tables.cleaning.values.missing_codes import idle_column_codes
 from linkcausal.tables.model import Cohort, Guess, LogEntry, Table, Term
 from linkcausal.tables.people import People
 
-_FILL_IN = Fix("Fill in missing covariates", ("file_a", "missing_covariates"), "indicator")
+_FILL_IN = Fix("Fill in missing covariates", (FILE_A, "missing_covariates"), "indicator")
 _NOTABLE_LOSS = 0.05
 """Losing a larger share of the eligible rows to missing values can change whom the estimate describes."""
+
+ROWS_LEFT_OUT = Check(
+    "rows-left-out",
+    "caution",
+    "cohort",
+    "Rows lack the treatment or a covariate, and are left out.",
+    "{file}: for lack of the treatment or a covariate, the analysis leaves out {n} of {n} rows, most often "
+    "because {reason}.{advice}",
+)
 
 
 def clean_cohort(
@@ -35,7 +45,7 @@ def clean_cohort(
     """No exclusion's criterion states a value of an `identifying` column."""
     if source.treatment is None:
         raise InputError(
-            Problem(f"{table.name}: choose the treatment column.", setting=("file_a", "treatment"))
+            Problem(f"{table.name}: choose the treatment column.", setting=source.setting("treatment"))
         )
     findings, problems = Findings(), Problems()
     eligible = Eligibility(table, source, findings)
@@ -67,7 +77,7 @@ def clean_cohort(
     doubts = [(each.cells, each.codes_in_doubt) for each in covariates if each.codes_in_doubt]
     findings.notices += code_notices(doubts, source)
     categories = arms.categories
-    findings.guesses.append(Guess(("file_a", "treated"), arms.names[1], source.treated is not None))
+    findings.guesses.append(Guess(source.setting("treated"), arms.names[1], source.treated is not None))
 
     _account(
         CleanedColumn(cells, categories.missing, {MERGED: categories.merged}, categories), eligible, drop=True
@@ -154,11 +164,12 @@ def _note_losses(eligible: Eligibility, columns: list[str], with_treatment: int)
         )
         advice = " Rows that lack only covariates can be kept, by filling those in." if can_fill else ""
         eligible.findings.notices.append(
-            Notice(
-                "rows-left-out",
-                f"{eligible.table.name}: for lack of the treatment or a covariate, the analysis leaves out "
-                f"{{n}} of {{n}} rows, most often because {commonest.reason}.{advice}",
-                (lost, lost + kept),
+            ROWS_LEFT_OUT.notice(
+                lost,
+                lost + kept,
+                file=eligible.table.name,
+                reason=commonest.reason,
+                advice=advice,
                 level="caution" if lost > _NOTABLE_LOSS * (lost + kept) else "note",
                 fixes=(_FILL_IN,) if can_fill else (),
             )

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from linkcausal.arrays import Floats, Ints
-from linkcausal.problems import Fix, Notice
+from linkcausal.problems import Check, Notice
 from linkcausal.study.settings import FileA
-from linkcausal.tables.model import Cohort
+from linkcausal.tables.cleaning.file_a.covariates import leave_out_fix
+from linkcausal.tables.model import Cohort, column_place
 
 _FEWEST_PAIRS = 20
 _MOST_PAIRS = 5000
@@ -16,6 +17,15 @@ _KEPT = 0.85
 _LIKE_A_COPY = 0.995
 """An earlier measurement of the same thing, even of height, correlates less; a rounded copy does not."""
 _SAME_EVENTS = 0.95
+
+OUTCOME_AS_COVARIATE = Check(
+    "outcome-as-covariate",
+    "serious",
+    "variables",
+    "Among the links, a covariate ranks people as the outcome does.",
+    '{place}: this covariate is all but a copy of the outcome "{outcome}", so adjusting for it hides any '
+    "effect. Leave it out, unless it was measured before the treatment.",
+)
 
 
 def _ranks(values: Floats) -> Floats:
@@ -49,12 +59,6 @@ def copy_notices(
         return
     columns = zip(cohort.terms, cohort.matrix[members[known]].T, strict=True)
     for name in dict.fromkeys(term.covariate for term, column in columns if is_copy(column, values[known])):
-        rest = tuple(each for each in source.covariates if each != name)
-        yield Notice(
-            "outcome-as-covariate",
-            f'{cohort.file}, column "{name}": this covariate is all but a copy of the outcome "{outcome}", '
-            "so "
-            "adjusting for it hides any effect. Leave it out, unless it was measured before the treatment.",
-            level="serious",
-            fixes=(Fix(f'Leave out "{name}"', ("file_a", "covariates"), rest),),
+        yield OUTCOME_AS_COVARIATE.notice(
+            place=column_place(cohort.file, name), outcome=outcome, fixes=[leave_out_fix(name, source)]
         )

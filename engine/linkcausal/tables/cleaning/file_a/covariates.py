@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from linkcausal.arrays import Bools, Floats
-from linkcausal.problems import Fix, InputError
+from linkcausal.problems import Check, Fix, InputError
 from linkcausal.study.settings import FileA
 from linkcausal.tables import arrow, limits
 from linkcausal.tables.cleaning.cells import Cells
@@ -34,6 +34,30 @@ _EPOCH_YEAR, _DAYS_IN_A_YEAR = 1970, 365.2425
 _YEAR_AND_MONTH = r"(19|20)\d\d-(0[1-9]|1[0-2])"
 _COMPACT_DATE = r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])"
 
+NUMBERS_AS_CATEGORIES = Check(
+    "numbers-as-categories",
+    "serious",
+    "cohort",
+    "A covariate's numbers have mixed units or limits, and were taken as categories where another study "
+    "would ask.",
+    "{place}: the values are numbers in mixed units or with limits, and each was taken as a category.",
+)
+LATER_COVARIATE = Check(
+    "later-covariate",
+    "caution",
+    "cohort",
+    "A covariate is named as a later measurement, such as `LDL_12M` in a file with `LDL_BL`.",
+    "{place}: by its name, this was measured after the baseline. If the treatment could have changed it, "
+    "adjusting for it hides part of the effect.",
+)
+ID_AS_COVARIATE = Check(
+    "id-as-covariate",
+    "caution",
+    "cohort",
+    "A covariate looks like an id or a serial number.",
+    "{place}: this looks like an id or a serial number, not a covariate.",
+)
+
 
 @dataclass(frozen=True)
 class CleanedColumn:
@@ -51,20 +75,27 @@ class CleanedColumn:
         return arrow.spread(self.missing, self.cells.column.codes, True)
 
 
-def _without(cells: Cells, source: FileA) -> Fix:
-    rest = tuple(name for name in source.covariates if name != cells.name)
-    return Fix(f'Leave out "{cells.name}"', ("file_a", "covariates"), rest)
+def leave_out_fix(name: str, source: FileA) -> Fix:
+    """The offer to remove one covariate from the study."""
+    rest = tuple(each for each in source.covariates if each != name)
+    return Fix(f'Leave out "{name}"', source.setting("covariates"), rest)
+
+
+def _all_missing(cells: Cells, source: FileA) -> InputError:
+    return cells.error(
+        "this covariate is missing in every row. Leave it out.", [leave_out_fix(cells.name, source)]
+    )
 
 
 def _as_categories(cells: Cells, source: FileA) -> list[Fix]:
-    fix = Fix("Treat as categories", ("file_a", "categorical"), (*source.categorical, cells.name))
+    fix = Fix("Treat as categories", source.setting("categorical"), (*source.categorical, cells.name))
     return [fix] if len(cells.texts) <= limits.CATEGORIES else []
 
 
 def clean_covariate(cells: Cells, source: FileA) -> CleanedColumn:
     present = ~cells.no_figure
     if not present.any():
-        raise cells.error("this covariate is missing in every row. Leave it out.", [_without(cells, source)])
+        raise _all_missing(cells, source)
     _warn_if_measured_later(cells, source)
     if cells.name in source.categorical or _holds_answers(cells):
         return _categories(cells, source)
@@ -80,13 +111,7 @@ def clean_covariate(cells: Cells, source: FileA) -> CleanedColumn:
     except InputError as error:
         if not (cells.assumes and _few_enough(len(cells.texts), cells.rows_with(present))):
             raise
-        cells.warn(
-            "numbers-as-categories",
-            "the values are numbers in mixed units or with limits, and each was taken as a category.",
-            level="serious",
-            fixes=error.problems[0].fixes,
-            values=error.problems[0].values,
-        )
+        cells.warn(NUMBERS_AS_CATEGORIES, fixes=error.problems[0].fixes, values=error.problems[0].values)
         return _categories(cells, source)
 
 
@@ -95,12 +120,7 @@ def _warn_if_measured_later(cells: Cells, source: FileA) -> None:
     later = _LATER.fullmatch(cells.name)
     firsts = (_AT_BASELINE.fullmatch(name) for name in cells.table.header)
     if later and any(first and first[1].casefold() == later[1].casefold() for first in firsts):
-        cells.warn(
-            "later-covariate",
-            "by its name, this was measured after the baseline. If the treatment could have changed it, "
-            "adjusting for it hides part of the effect.",
-            fixes=[_without(cells, source)],
-        )
+        cells.warn(LATER_COVARIATE, fixes=[leave_out_fix(cells.name, source)])
 
 
 def _holds_answers(cells: Cells) -> bool:
@@ -132,16 +152,18 @@ def _quantity(cells: Cells, source: FileA) -> CleanedColumn:
     few = (~cells.no_figure).sum() <= 3 * FEW_VALUES or not number_fixes(cells, numbers)[1:]
     require_numbers(cells, numbers, fixes=_as_categories(cells, source) if few else [])
     if numbers.missing.all():
-        raise cells.error("this covariate is missing in every row. Leave it out.", [_without(cells, source)])
+        raise _all_missing(cells, source)
     warn_of_missing_codes(cells, numbers)
     warn_of_two_scales(cells, numbers)
     if cells.reading.quantity:
         return CleanedColumn(cells, numbers.missing, numbers.changes, numbers.values)
     if is_serial(cells.name, numbers.values[~numbers.missing], cells.counts[~numbers.missing]):
         cells.warn(
-            "id-as-covariate",
-            "this looks like an id or a serial number, not a covariate.",
-            fixes=[_without(cells, source), Fix("It is a quantity", cells.setting("quantity"), True)],
+            ID_AS_COVARIATE,
+            fixes=[
+                leave_out_fix(cells.name, source),
+                Fix("It is a quantity", cells.setting("quantity"), True),
+            ],
         )
     return CleanedColumn(
         cells, numbers.missing, numbers.changes, numbers.values, may_be_codes(cells, numbers)
@@ -163,5 +185,5 @@ def _categories(cells: Cells, source: FileA) -> CleanedColumn:
     raise cells.error(
         f"this covariate has {count:,} categories in {rows:,} rows, so it looks like an id or free text. "
         f"Leave it out, or group its values (the limit is {limits.CATEGORIES}).",
-        [_without(cells, source)],
+        [leave_out_fix(cells.name, source)],
     )

@@ -75,7 +75,7 @@ class Eligibility:
 
     def apply_conditions(self, identifying: Collection[str]) -> None:
         """No value of an `identifying` column is stated in a criterion."""
-        setting, private = ("file_a", "where"), {name_key(name) for name in identifying}
+        setting, private = self.source.setting("where"), {name_key(name) for name in identifying}
         for condition in self.source.where:
             whole = self.whole(condition.column)
             # Dates need the whole column to settle their order, and a listed value may be among the others.

@@ -6,7 +6,8 @@ import numpy as np
 import pyarrow.compute as pc
 
 from linkcausal.arrays import Bools, Floats, Ints
-from linkcausal.problems import Fix
+from linkcausal.problems import Check, Fix
+from linkcausal.study.settings.reading import FILE_A
 from linkcausal.tables import arrow
 from linkcausal.tables.cleaning.cells import Cells
 from linkcausal.tables.cleaning.file_a.eligibility import Eligibility
@@ -17,6 +18,23 @@ from linkcausal.tables.model import Grouping
 
 MOST_SUBGROUPS = 12
 """More would make a table that nobody reads, of groups too small to estimate."""
+
+END_BEFORE_START = Check(
+    "end-before-start",
+    "caution",
+    "cohort",
+    "Follow-up ends before it starts for some people, who are left out.",
+    "{place}: follow-up ends before it starts for {n} of the people, and they were left out. Check their "
+    "dates.",
+    setting=(FILE_A, "end"),
+)
+ROWS_WITHOUT_ROLE = Check(
+    "rows-without-role",
+    "caution",
+    "cohort",
+    "Rows lack a start of follow-up, a sampling weight or a cluster, and are left out.",
+    "{place}: for lack of {what}, the analysis leaves out {n} of the rows.",
+)
 
 
 def _days(eligible: Eligibility, name: str) -> Floats:
@@ -35,7 +53,7 @@ def read_start(eligible: Eligibility) -> Floats | None:
     if np.isnan(days[eligible.keep]).all():
         raise eligible.whole(start).error(
             "the start of follow-up is missing for everyone. Choose another column.",
-            setting=("file_a", "start"),
+            setting=eligible.source.setting("start"),
         )
     _leave_out_missing(eligible, start, "start", "a start of follow-up", {"missing": np.isnan(days)})
     return days
@@ -52,15 +70,12 @@ def read_end(eligible: Eligibility, start: Floats | None) -> Floats | None:
         raise cells.error(
             f"follow-up ends before it starts in {count:,} of the {filled.sum():,} rows that have an end. "
             "Check that the start and the end are not swapped, and how their dates are read.",
-            [Fix("Use no end of follow-up", ("file_a", "end"), None)],
+            [Fix("Use no end of follow-up", eligible.source.setting("end"), None)],
         )
     if count:
         cells.warn(
-            "end-before-start",
-            "follow-up ends before it starts for {n} of the people, and they were left out. "
-            "Check their dates.",
+            END_BEFORE_START,
             count,
-            setting=("file_a", "end"),
             values=tuple(f"data row {row + 1}" for row in np.flatnonzero(backwards)[:8]),
         )
     eligible.leave_out_and_log(name, {"before the start of follow-up": backwards})
@@ -82,7 +97,9 @@ def read_weights(eligible: Eligibility) -> Floats | None:
             values=cells.doubtful(negative),
         )
     if not (numbers.values > 0).any():
-        raise cells.error("no row has a weight above 0. Choose another column.", setting=("file_a", "weight"))
+        raise cells.error(
+            "no row has a weight above 0. Choose another column.", setting=eligible.source.setting("weight")
+        )
     weights = arrow.spread(numbers.values, cells.column.codes, np.nan)
     _leave_out_missing(
         eligible, name, "weight", "a weight above 0", {"missing": np.isnan(weights), "zero": weights == 0}
@@ -108,7 +125,7 @@ def read_clusters(eligible: Eligibility) -> Ints | None:
     if codes.max() < 1:
         raise cells.error(
             "there must be at least two clusters. Choose another column.",
-            [Fix("Use no clusters", ("file_a", "cluster"), None)],
+            [Fix("Use no clusters", eligible.source.setting("cluster"), None)],
         )
     _leave_out_missing(eligible, name, "cluster", "a cluster", {"missing": codes < 0})
     return codes
@@ -118,12 +135,7 @@ def _leave_out_missing(
     eligible: Eligibility, name: str, key: str, what: str, faults: dict[str, Bools]
 ) -> None:
     if count := eligible.leave_out_and_log(name, faults):
-        eligible.whole(name).warn(
-            "rows-without-role",
-            f"for lack of {what}, the analysis leaves out {{n}} of the rows.",
-            count,
-            setting=("file_a", key),
-        )
+        eligible.whole(name).warn(ROWS_WITHOUT_ROLE, count, what=what, setting=eligible.source.setting(key))
 
 
 def read_subgroups(eligible: Eligibility, name: str, chosen: tuple[str, ...]) -> Grouping:

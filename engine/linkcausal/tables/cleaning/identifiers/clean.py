@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from linkcausal.arrays import Bools, Codes, Ints
 from linkcausal.parallel import in_parallel, threads_for
-from linkcausal.problems import InputError, Notice, Problems
+from linkcausal.problems import Check, InputError, Problems
 from linkcausal.progress import SILENT, Progress
 from linkcausal.study.settings import DataFile, Field, Source
 from linkcausal.study.settings.comparisons import Reads
@@ -28,6 +28,52 @@ from linkcausal.tables.model import Identifier, Identifiers, Table
 
 _HEAPS_DROWN = 500_000
 """In a file with more rows, no one person's make a value look like a placeholder."""
+
+RECONCILED_FIELD = Check(
+    "reconciled-field",
+    "note",
+    "fields",
+    "One file's codes were shortened, or its dates moved by a day, to agree with the other file's.",
+    "{place}: {n} values were {done}. People who agree on the other fields then agree on this one.",
+)
+EMPTY_FIELD = Check(
+    "empty-field",
+    "caution",
+    "fields",
+    "A linking field has no usable value in one of the files, and is not compared.",
+    {
+        "column": '{place}: there are no usable values, so the field "{field}" cannot help to link.',
+        "not compared": (
+            'The field "{field}" has no usable value in one of the files, so it was not compared. Check its '
+            "columns."
+        ),
+    },
+)
+PLACEHOLDER_VALUES = Check(
+    "placeholder-values",
+    "note",
+    "fields",
+    "Values of a linking field seem to stand for unknown, such as UNKNOWN, 99999 or a default date.",
+    "{place}: {n} rows hold a value that seems to stand for unknown (a default date, a row of nines or a "
+    "word for it). Agreeing on it counts for next to nothing. To ignore it altogether, mark it as missing.",
+)
+NO_COMMON_VALUES = Check(
+    "no-common-values",
+    "caution",
+    "fields",
+    "No value of a linking field of codes or categories is in both files.",
+    'The field "{field}" has no value that occurs in both files. Check that they code it in the same way, '
+    "or remove the field.",
+)
+CODED_DIFFERENTLY = Check(
+    "coded-differently",
+    "caution",
+    "fields",
+    "Each file has a common value of a linking field that the other lacks, as with F/M against W/M.",
+    'Each file has a common value of "{field}" that the other lacks, as with F/M against W/M. Those people '
+    "cannot be known links, so the stopping rules may describe only the rest. Recode one file, or remove "
+    "the field.",
+)
 
 
 def clean_identifiers(
@@ -125,8 +171,7 @@ def _reconciled(read: _Read, others: Sequence[Identifier], progress: Progress) -
         sides[found.side] = side.with_texts(texts)
         identifier, counts = _coded(identifier.field, read.reads, sides, progress)
         identifier = replace(identifier, as_cleaned=read.identifier)
-        text = f"{{n}} values were {found.done}. People who agree on the other fields then agree on this one."
-        read.columns[found.side][0].warn("reconciled-field", text, changed, level="note")
+        read.columns[found.side][0].warn(RECONCILED_FIELD, changed, done=found.done)
     _warn(identifier.field, [cells[0] for cells in read.columns], counts, identifier.placeholder)
     return identifier
 
@@ -190,51 +235,19 @@ def _words(texts: Texts, codes: Codes, counts: Ints, progress: Progress) -> dict
 
 
 def _warn(field: Field, firsts: Sequence[Cells], counts: Sequence[Ints], placeholder: Bools) -> None:
+    """`firsts` are the field's first column in each file, and `counts` each file's rows with each value."""
+    setting = firsts[1].source.setting("linkage", "fields", field.name)
     for cells, rows in zip(firsts, counts, strict=True):
         if not rows.any():
-            cells.warn(
-                "empty-field",
-                f'there are no usable values, so the field "{field.name}" cannot help to link.',
-                level="caution",
-                setting=("linkage", "fields", field.name),
-            )
+            cells.warn(EMPTY_FIELD, wording="column", field=field.name, setting=setting)
         elif flagged := int(rows[placeholder].sum()):
-            cells.warn(
-                "placeholder-values",
-                "{n} rows hold a value that seems to stand for unknown (a default date, a row of nines or a "
-                "word for it). Agreeing on it counts for next to nothing. To ignore it altogether, mark it "
-                "as missing.",
-                flagged,
-                level="note",
-                setting=cells.setting("missing"),
-            )
+            cells.warn(PLACEHOLDER_VALUES, flagged, setting=cells.setting("missing"))
     a, b = counts
-    if (
-        field.traits.reads in ("categories", "codes")
-        and a.any()
-        and b.any()
-        and not ((a > 0) & (b > 0)).any()
-    ):
-        firsts[0].findings.notices.append(
-            Notice(
-                "no-common-values",
-                f'The field "{field.name}" has no value that occurs in both files. '
-                "Check that they code it in the same way, or remove the field.",
-                level="caution",
-                setting=("linkage", "fields", field.name),
-            )
-        )
+    disjoint = a.any() and b.any() and not ((a > 0) & (b > 0)).any()
+    if disjoint and field.traits.reads in ("categories", "codes"):
+        firsts[0].warn(NO_COMMON_VALUES, field=field.name, setting=setting)
     elif _has_own_value(a, b) and _has_own_value(b, a):
-        firsts[0].findings.notices.append(
-            Notice(
-                "coded-differently",
-                f'Each file has a common value of "{field.name}" that the other lacks, as with F/M against '
-                "W/M. Those people cannot be known links, so the stopping rules may describe only the rest. "
-                "Recode one file, or remove the field.",
-                level="caution",
-                setting=("linkage", "fields", field.name),
-            )
-        )
+        firsts[0].warn(CODED_DIFFERENTLY, field=field.name, setting=setting)
 
 
 def _has_own_value(counts: Ints, others: Ints) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from linkcausal.arrays import Bools, Codes, Ints
-from linkcausal.problems import Level, Notice, Problems
+from linkcausal.problems import Check, Level, Problems
 from linkcausal.study.settings import DATE_PARTS
 from linkcausal.tables import arrow
 from linkcausal.tables.cleaning.cells import CODED_MISSING, Cells, tally
@@ -22,6 +22,31 @@ MISSING_YEARS = (0, 9, 99)
 _FEW_ODD_DATES = 0.02
 """Up to this share are slips that any register has."""
 CENTURY_ADDED = "century added to a two-digit year"
+
+UNREADABLE_DATES = Check(
+    "unreadable-dates",
+    "caution",
+    "fields",
+    "Some values of a date field are not dates, and were read as missing.",
+    "{place}: {n} values are not dates or are out of range, and were read as missing. If they are many, "
+    "check the column and its date order.",
+)
+IMPOSSIBLE_DATES = Check(
+    "impossible-dates",
+    "caution",
+    "fields",
+    "Some values of a date field are not in the calendar, such as 31 February.",
+    "{place}: {n} dates do not exist in the calendar, and were compared by their digits. If they are many, "
+    "check the column and its date order.",
+)
+PARTIAL_DATES = Check(
+    "partial-dates",
+    "caution",
+    "fields",
+    "Some values of a date field lack their day, month or year.",
+    "{place}: {n} dates lack a part, and were compared by the rest. If they are many, check the column and "
+    "its date order.",
+)
 
 
 @dataclass(frozen=True)
@@ -133,28 +158,13 @@ def _side(parsed: _Parsed, known_years: Ints) -> Side:
     }
     first.findings.log += tally(first.table.name, name, first.table.rows, counts, reasons)
     place = f'{first.table.name}, column{"s" * (len(parsed.cells) > 1)} "{name}"'
-    for code, which, text in (
-        (
-            "unreadable-dates",
-            unreadable,
-            "values are not dates or are out of range, and were read as missing",
-        ),
-        (
-            "impossible-dates",
-            impossible,
-            "dates do not exist in the calendar, and were compared by their digits",
-        ),
-        (
-            "partial-dates",
-            partial & (partial != usable).any(),
-            "dates lack a part, and were compared by the rest",
-        ),
+    for check, which in (
+        (UNREADABLE_DATES, unreadable),
+        (IMPOSSIBLE_DATES, impossible),
+        (PARTIAL_DATES, partial & (partial != usable).any()),  # A column of years alone is no fault.
     ):
         if rows := int(counts[which].sum()):
-            advice = "If they are many, check the column and its date order."
             level: Level = "caution" if rows > _FEW_ODD_DATES * counts.sum() else "note"
-            first.findings.notices.append(
-                Notice(code, f"{place}: {{n}} {text}. {advice}", (rows,), level=level)
-            )
+            first.findings.notices.append(check.notice(rows, place=place, level=level))
     digits = pc.ascii_lpad(arrow.as_texts(np.where(usable, year * 10_000 + month * 100 + day, 0)), 8, "0")
     return Side(parsed.codes, arrow.blank(digits, ~usable), counts)

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from linkcausal.arrays import Bools
-from linkcausal.problems import Fix
+from linkcausal.problems import Check, Fix, Setting
 from linkcausal.study.settings import Traits
 from linkcausal.tables import arrow
 from linkcausal.tables.cleaning.cells import Cells
@@ -16,19 +16,27 @@ from linkcausal.tables.cleaning.identifiers.field_values import Side, joined
 from linkcausal.tables.cleaning.values.centuries import full_years
 from linkcausal.tables.cleaning.values.normalise import RESPELT, clean_codes, clean_words
 from linkcausal.tables.cleaning.values.numbers import REWRITTEN, number_fixes, parse_numbers, require_numbers
-from linkcausal.tables.reading.columns import EXACT_BELOW, number_texts
+from linkcausal.tables.reading.columns import EXACT_BELOW, ROUNDED_IDS, number_texts
 from linkcausal.tables.reading.no_value import NO_NAME, NO_TEXT
 
 _YEAR = r"(18[5-9]|19\d|20\d)\d"
+
+UNREADABLE_NUMBERS = Check(
+    "unreadable-numbers",
+    "caution",
+    "fields",
+    "Some values of a number field are not numbers, and were read as missing.",
+    "{place}: {n} values are not numbers and were read as missing. If they are many, check the column.",
+)
 
 
 class _Cleaned:
     """One column on its way to a `Side`, with the reasons for its log."""
 
-    def __init__(self, cells: Cells, traits: Traits, *, by_label: bool = False) -> None:
+    def __init__(self, cells: Cells, traits: Traits, setting: Setting, *, by_label: bool) -> None:
         self.cells = cells
         self.reasons: dict[str, Bools] = {}
-        self.rounded = np.zeros(len(cells.texts), np.bool_)
+        self.rounded = self.unreadable = np.zeros(len(cells.texts), np.bool_)
         original = cells.labels if by_label else cells.texts
         self.fixes: tuple[Fix, ...] = ()
         if traits.reads == "numbers":
@@ -40,13 +48,11 @@ class _Cleaned:
                 raise cells.error(
                     f"values such as {cells.examples(long, 2)} have too many digits to compare as numbers. "
                     'Compare the field as "code" or "exact".',
-                    setting=("linkage", "fields"),
+                    setting=setting,
                 )
             self.missing, texts = numbers.missing, number_texts(numbers.values)
-            self.reasons = {
-                "not a number, so read as missing": numbers.unreadable,
-                REWRITTEN: numbers.rewritten,
-            }
+            self.unreadable = numbers.unreadable
+            self.reasons = {"not a number, so read as missing": self.unreadable, REWRITTEN: numbers.rewritten}
         elif traits.reads == "words":
             self.missing = cells.no_text(NO_NAME if traits.personal_name else NO_TEXT)
             texts = clean_words(original, cells.progress, name=traits.personal_name)
@@ -81,38 +87,28 @@ class _Cleaned:
             self.missing, {**self.reasons, "case, accents, punctuation or zeros standardised": changed}
         )
         if self.rounded.any():
+            cells.warn(ROUNDED_IDS, cells.rows_with(self.rounded), wording="written with an exponent")
+        if self.unreadable.any():
             cells.warn(
-                "rounded-ids",
-                "{n} long numbers have lost digits, as happens in a spreadsheet, and were read as missing. "
-                "Export the column again as text.",
-                cells.rows_with(self.rounded),
-                level="caution",
-            )
-        if (
-            unreadable := self.reasons.get("not a number, so read as missing")
-        ) is not None and unreadable.any():
-            cells.warn(
-                "unreadable-numbers",
-                "{n} values are not numbers and were read as missing. If they are many, check the column.",
-                cells.rows_with(unreadable),
-                level="caution",
+                UNREADABLE_NUMBERS,
+                cells.rows_with(self.unreadable),
                 fixes=self.fixes,
-                values=cells.doubtful(unreadable),
+                values=cells.doubtful(self.unreadable),
             )
 
 
-def _spellings(cells: Cells, traits: Traits) -> list[_Cleaned]:
+def _spellings(cells: Cells, traits: Traits, setting: Setting) -> list[_Cleaned]:
     by_label = [True, False] if cells.column.value_labels and traits.reads != "numbers" else [False]
-    return [_Cleaned(cells, traits, by_label=each) for each in by_label]
+    return [_Cleaned(cells, traits, setting, by_label=each) for each in by_label]
 
 
 def _overlap(a: Side, b: Side) -> float:
     return a.share_found_in(b) + b.share_found_in(a)
 
 
-def _pair(a: Cells, b: Cells, traits: Traits) -> tuple[_Cleaned, _Cleaned]:
+def _pair(a: Cells, b: Cells, traits: Traits, setting: Setting) -> tuple[_Cleaned, _Cleaned]:
     """By label where labels meet the other file's values, and otherwise by code."""
-    options = list(product(_spellings(a, traits), _spellings(b, traits)))
+    options = list(product(_spellings(a, traits, setting), _spellings(b, traits, setting)))
     if traits.reads == "categories":
         for option in options:
             _shorten_to_initials(*option)
@@ -192,12 +188,15 @@ def _in_best_order(parts: Sequence[Side], whole: Side) -> Side:
 
 
 def text_sides(a: Sequence[Cells], b: Sequence[Cells], traits: Traits) -> tuple[Side, Side]:
+    setting = b[0].source.setting("linkage", "fields")
     if len(a) == len(b):
         cleaned_a, cleaned_b = zip(
-            *(_pair(one, other, traits) for one, other in zip(a, b, strict=True)), strict=True
+            *(_pair(one, other, traits, setting) for one, other in zip(a, b, strict=True)), strict=True
         )
     else:
-        cleaned_a, cleaned_b = (tuple(_spellings(cells, traits)[0] for cells in side) for side in (a, b))
+        cleaned_a, cleaned_b = (
+            tuple(_spellings(cells, traits, setting)[0] for cells in side) for side in (a, b)
+        )
     for each in (*cleaned_a, *cleaned_b):
         each.record()
     parts_a, parts_b = [each.side for each in cleaned_a], [each.side for each in cleaned_b]

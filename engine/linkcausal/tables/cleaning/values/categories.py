@@ -158,7 +158,7 @@ def choose_positive(
 ) -> int:
     """Which of two categories counts as 1: the one that setting `key` gives, or the one that plainly does."""
     names = list(categories.names)
-    setting = (cells.source.name, key) if isinstance(key, str) else key
+    setting = cells.source.setting(key) if isinstance(key, str) else key
     fixes = [Fix(f'"{name}" is {meaning}', setting, name) for name in names]
     if given is None:
         chosen = _plain_yes(names)

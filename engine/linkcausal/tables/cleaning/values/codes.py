@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from linkcausal.arrays import Floats
-from linkcausal.problems import Fix, Notice
+from linkcausal.problems import Check, Fix, Notice
 from linkcausal.study.settings import FileA
 from linkcausal.tables.cleaning.cells import Cells
 from linkcausal.tables.cleaning.values.categories import mostly_labelled
@@ -22,6 +22,27 @@ _NAMED_AMOUNT = re.compile(r"(?i)(.*[\W_])?(yrs|years|count)|(n|num)_.*")
 _THIN_TAIL = 0.02
 _MOST_QUESTIONS = 5
 """More than this are asked as one."""
+
+CODES_AS_QUANTITY = Check(
+    "codes-as-quantity",
+    "serious",
+    "reading",
+    "A covariate or an outcome has a few whole numbers that may be codes, and was used as a quantity.",
+    {
+        "covariate": (
+            "{place}: is this a quantity, or codes for categories? It was used as a quantity, which is "
+            "wrong if its numbers only name groups."
+        ),
+        "covariates": (
+            "{place}: {how_many} covariates have only a few whole numbers, and were used as quantities: "
+            "{names}. Mark as categories those whose numbers only name groups."
+        ),
+        "outcome": (
+            "{place}: the outcome has only a few whole numbers, and they were averaged. If they are codes, "
+            "such as for yes, no and unknown, mark all but two as missing."
+        ),
+    },
+)
 
 
 def _is_plainly_counted(values: Floats, rows: Floats) -> bool:
@@ -57,23 +78,22 @@ def code_notices(doubts: Sequence[tuple[Cells, tuple[str, ...]]], source: FileA)
 
 def _notice(columns: Sequence[Cells], values: tuple[str, ...], source: FileA) -> Notice:
     names = [cells.name for cells in columns]
-    categorical = (("file_a", "categorical"), (*source.categorical, *names))
+    categorical = (source.setting("categorical"), (*source.categorical, *names))
     if len(columns) == 1:
-        text = (
-            f"{columns[0].place}: is this a quantity, or codes for categories? It was used as a quantity, "
-            "which is wrong if its numbers only name groups."
-        )
+        wording, place = "covariate", columns[0].place
         fixes = Fix("Categories", *categorical), Fix("A quantity", columns[0].setting("quantity"), True)
     else:
-        text = (
-            f"{columns[0].table.name}: {len(names)} covariates have only a few whole numbers, and were used "
-            f"as quantities: {quoted(names, 40)}. Mark as categories those whose numbers only name groups."
-        )
+        wording, place = "covariates", columns[0].table.name
         readings = {each.name: each for each in source.columns}
         readings |= {cells.reading.name: replace(cells.reading, quantity=True) for cells in columns}
-        amounts = Fix("All are quantities", ("file_a", "columns"), tuple(readings.values()))
+        amounts = Fix("All are quantities", source.setting("columns"), tuple(readings.values()))
         fixes = Fix("All are categories", *categorical), amounts
-    labelled = any(map(mostly_labelled, columns))
-    return Notice(
-        "codes-as-quantity", text, level="serious" if labelled else "caution", fixes=fixes, values=values
+    return CODES_AS_QUANTITY.notice(
+        wording=wording,
+        place=place,
+        how_many=len(names),
+        names=quoted(names, 40),
+        level="serious" if any(map(mostly_labelled, columns)) else "caution",
+        fixes=fixes,
+        values=values,
     )

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from linkcausal.arrays import Bools, Ints
-from linkcausal.problems import Fix
+from linkcausal.problems import Check, Fix
 from linkcausal.study.settings import DateOrder
 from linkcausal.tables import arrow
 from linkcausal.tables.cleaning.cells import Cells
@@ -50,6 +50,15 @@ FULL_DATE = (
 Parts = tuple[int, int, int, int]
 """Year, month, day, and 1 if the year has only two digits. An unknown part is 0."""
 _UNREADABLE: Parts = (-1, 0, 0, 0)
+
+SWAPPED_DATES = Check(
+    "swapped-dates",
+    "serious",
+    "reading",
+    "A spreadsheet converted only some of a column's dates, and probably swapped their day and month.",
+    "{place}: a spreadsheet seems to have converted only the dates up to the 12th of a month, so {n} dates "
+    "probably have their day and month swapped. Export the column again from its source, as text.",
+)
 
 
 @dataclass(frozen=True)
@@ -189,13 +198,7 @@ def _warn_of_swaps(cells: Cells, days: Ints, counts: Ints, converted: Bools, lef
     """A spreadsheet that expects the other order converts what it can, wrongly, and leaves the rest."""
     enough = min(counts[converted].sum(), counts[left].sum()) >= 10
     if enough and (days[converted] <= 12).all() and (days[left] > 12).all():
-        cells.warn(
-            "swapped-dates",
-            "a spreadsheet seems to have converted only the dates up to the 12th of a month, so {n} dates "
-            "probably have their day and month swapped. Export the column again from its source, as text.",
-            int(counts[converted].sum()),
-            level="serious",
-        )
+        cells.warn(SWAPPED_DATES, int(counts[converted].sum()))
 
 
 def _valid(readings: Ints) -> Bools:

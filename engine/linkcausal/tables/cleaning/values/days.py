@@ -5,6 +5,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from linkcausal.arrays import Bools, Floats
+from linkcausal.problems import Check
 from linkcausal.tables.cleaning.cells import Cells
 from linkcausal.tables.cleaning.values.centuries import full_years
 from linkcausal.tables.cleaning.values.dates import parse_dates, possible
@@ -14,6 +15,15 @@ _OPEN_YEAR = 9999
 """Databases write 9999-12-31 for what has not happened."""
 _YEARS = (1800, 2200)
 """A four-digit number outside these years is a quantity or a slip."""
+
+PARTIAL_EVENT_DATES = Check(
+    "partial-event-dates",
+    "note",
+    "reading",
+    "A start, end or event lacks its day or month, and was put in the middle of its month or year.",
+    "{place}: in {n} of the rows, a date without a day or month was put in the middle of its month or year. "
+    "Times near the edge of a window may fall on its wrong side.",
+)
 
 
 def day_number(day: date) -> int:
@@ -48,13 +58,7 @@ def parse_days(cells: Cells, used: Bools | None = None) -> Floats:
         )
     no_month, no_day = dates.month == 0, dates.day == 0
     if (partial := used & good & (no_month | no_day)).any():
-        cells.warn(
-            "partial-event-dates",
-            "in {n} of the rows, a date without a day or month was put in the middle of its month or year. "
-            "Times near the edge of a window may fall on its wrong side.",
-            cells.rows_with(partial),
-            level="note",
-        )
+        cells.warn(PARTIAL_EVENT_DATES, cells.rows_with(partial))
     month = np.where(no_month, 7, dates.month)
     day = np.where(no_month, 1, np.where(no_day, 15, dates.day))
     months = ((year - _EPOCH.year) * 12 + month - 1).astype("datetime64[M]")

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from linkcausal.arrays import Bools, Floats, Ints
-from linkcausal.problems import Fix, Notice, Setting
+from linkcausal.problems import Check, Fix, Notice, Setting
 from linkcausal.study.settings import DataFile
-from linkcausal.tables.cleaning.cells import Cells, Findings
+from linkcausal.tables.cleaning.cells import Cells, Findings, question
 from linkcausal.tables.cleaning.values.numbers import FEW_VALUES, Numbers
 from linkcausal.tables.model import Table
 from linkcausal.tables.reading.no_value import NO_FIGURE
@@ -26,6 +26,47 @@ _NOBODYS_OWN = 20
 """A customary code in so many rows tells nothing of any record, so a report may name it."""
 _BESIDE_TWO_ANSWERS = [7, 8]
 _RULE = re.compile(r"\s*([<>≤≥].*|\d+\s*(-|–|\.\.|to|thru)\s*\d+|.*[*,].*)")
+
+LABELLED_MISSING = Check(
+    "labelled-missing",
+    "note",
+    "reading",
+    'Codes labelled "refused", "unknown" or the like were read as missing.',
+    '{place}: codes with a label such as "refused" or "unknown" were read as missing in {n} of the rows.',
+)
+LABELLED_CODE = Check(
+    "labelled-code",
+    "serious",
+    "reading",
+    "A labelled code lies apart from the measurements, and was used as a number where another study would "
+    "ask.",
+    question(
+        found="a code with a label of its own lies apart from the measurements.",
+        assumed="It was used as a number.",
+        asks="Does it stand for a missing value?",
+    ),
+)
+POSSIBLE_MISSING_CODE = Check(
+    "possible-missing-code",
+    "serious",
+    "reading",
+    "A value such as 999 or −99 lies apart from the rest, and was used as a number.",
+    "{place}: {code} looks like a code for missing, but was used as a number in {n} of the rows.",
+)
+IDLE_MISSING_CODE = Check(
+    "idle-missing-code",
+    "serious",
+    "reading",
+    "One of the study's codes for missing matches no cell. It is serious if it looks like a range, such as "
+    "`<25`.",
+    {
+        "range": (
+            "{place}: {codes_match} no {cell}, to no effect. A code is one exact value, not a range or a "
+            "pattern. To leave people out, add a condition on who is studied."
+        ),
+        "spelling": "{place}: {codes_match} no {cell}, to no effect. Check the spelling.",
+    },
+)
 
 
 def _beyond(values: Floats, others: Floats) -> Floats:
@@ -56,10 +97,8 @@ def _lie_apart(values: Floats, counts: Ints) -> tuple[Bools, Bools]:
 def note_no_answers(cells: Cells) -> None:
     if (coded := cells.no_answer & ~cells.declared).any():
         cells.warn(
-            "labelled-missing",
-            'codes with a label such as "refused" or "unknown" were read as missing in {n} of the rows.',
+            LABELLED_MISSING,
             cells.rows_with(coded),
-            level="note",
             fixes=[cells.mark_real(coded)],
             values=cells.doubtful(coded),
         )
@@ -90,10 +129,7 @@ def warn_of_missing_codes(cells: Cells, numbers: Numbers) -> None:
     open_to_doubt = ~cells.equal_to(cells.reading.real)
     if (labelled := _labelled_apart(cells, numbers) & open_to_doubt).any():
         cells.unsure(
-            "labelled-code",
-            "a code with a label of its own lies apart from the measurements.",
-            "Does it stand for a missing value?",
-            "It was used as a number.",
+            LABELLED_CODE,
             [*cells.mark_missing(labelled, numbers.missing), cells.mark_real(labelled)],
             cells.doubtful(labelled),
         )
@@ -102,9 +138,9 @@ def warn_of_missing_codes(cells: Cells, numbers: Numbers) -> None:
         common = np.unique(numbers.values[apart & (cells.counts >= _NOBODYS_OWN)])
         named = " or ".join(f"{value:.10g}" for value in common) or "a value such as a row of nines"
         cells.warn(
-            "possible-missing-code",
-            f"{named} looks like a code for missing, but was used as a number in {{n}} of the rows.",
+            POSSIBLE_MISSING_CODE,
             cells.rows_with(apart),
+            code=named,
             level="serious" if sure.any() else "caution",
             fixes=[*cells.mark_missing(apart, numbers.missing), cells.mark_real(apart)],
             values=cells.doubtful(apart),
@@ -121,11 +157,13 @@ def idle_column_codes(table: Table, source: DataFile, names: Iterable[str]) -> I
 def idle_missing_codes(table: Table, source: DataFile, names: Sequence[str]) -> tuple[Notice, ...]:
     """The same, and for the file's codes. `names` are all the columns that the study uses."""
     columns = [Cells(table, source, name, Findings()) for name in names]
-    of_file = _idle(table.name, source.missing, columns, source.setting("missing"))
+    of_file = _idle(table.name, source.missing, columns, source.setting("missing"), whole_file=True)
     return (*idle_column_codes(table, source, names), *of_file)
 
 
-def _idle(place: str, codes: tuple[str, ...], columns: list[Cells], setting: Setting) -> Iterator[Notice]:
+def _idle(
+    place: str, codes: tuple[str, ...], columns: list[Cells], setting: Setting, *, whole_file: bool = False
+) -> Iterator[Notice]:
     # A saved study lists the usual codes that it met, and a later export may lack them.
     usual = {"", *NO_FIGURE.to_pylist()}
     idle = tuple(
@@ -136,17 +174,11 @@ def _idle(place: str, codes: tuple[str, ...], columns: list[Cells], setting: Set
     if not idle or not columns:
         return
     rule = any(map(_RULE.fullmatch, idle))
-    whole_file = len(setting) == 2
-    advice = (
-        "A code is one exact value, not a range or a pattern. To leave people out, add a condition on who "
-        "is studied."
-        if rule
-        else "Check the spelling."
-    )
-    yield Notice(
-        "idle-missing-code",
-        f"{place}: {'a code for missing matches' if len(idle) == 1 else 'some codes for missing match'} no "
-        f"cell{' that the study uses' if whole_file else ''}, to no effect. {advice}",
+    yield IDLE_MISSING_CODE.notice(
+        wording="range" if rule else "spelling",
+        place=place,
+        codes_match="a code for missing matches" if len(idle) == 1 else "some codes for missing match",
+        cell="cell that the study uses" if whole_file else "cell",
         level="serious" if rule else "note" if whole_file else "caution",
         fixes=(Fix("Remove from the list", setting, tuple(code for code in codes if code not in idle)),),
         values=idle,

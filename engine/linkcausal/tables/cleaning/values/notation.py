@@ -7,11 +7,11 @@ import numpy as np
 import pyarrow.compute as pc
 
 from linkcausal.arrays import Bools, Codes, Floats
-from linkcausal.problems import Fix
+from linkcausal.problems import Check, Fix
 from linkcausal.study.settings.reading import Percent
 from linkcausal.tables import arrow
 from linkcausal.tables.arrow import Texts
-from linkcausal.tables.cleaning.cells import Cells
+from linkcausal.tables.cleaning.cells import Cells, question
 
 CURRENCY = r"(?:\p{Sc}|US\$|USD|EUR|GBP|CHF|kr\.?)"
 
@@ -38,6 +38,18 @@ _SIZES = (
 """Units that convert into each other whatever is measured."""
 _ENOUGH_ROWS = 5
 """Fewer bare numbers or percentages than this do not show their scale."""
+
+MIXED_PERCENTAGES = Check(
+    "mixed-percentages",
+    "serious",
+    "reading",
+    "Only some numbers have a percent sign, and the sign was ignored where another study would ask.",
+    question(
+        found="some values have a percent sign and others do not.",
+        assumed="The sign was ignored, which is wrong if the others are fractions.",
+        asks="Are those without it fractions or percentages?",
+    ),
+)
 
 
 @dataclass(frozen=True)
@@ -139,10 +151,7 @@ def _percent(cells: Cells, values: Floats, bare: Bools, marked: Bools) -> Percen
     first = cells.by_frequency(marked)[0]
     text, setting = cells.column.shown(first), cells.setting("percent")
     cells.unsure(
-        "mixed-percentages",
-        "some values have a percent sign and others do not.",
-        "Are those without it fractions or percentages?",
-        "The sign was ignored, which is wrong if the others are fractions.",
+        MIXED_PERCENTAGES,
         [
             Fix(f"Fractions: {text} is {values[first] / 100:.15g}", setting, "fractions"),
             Fix(f"Percentages: {text} is {values[first]:.15g}", setting, "points"),

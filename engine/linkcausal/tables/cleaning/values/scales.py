@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from linkcausal.problems import Fix
+from linkcausal.problems import Check, Fix
 from linkcausal.tables.cleaning.cells import Cells
 from linkcausal.tables.cleaning.values.numbers import FEW_VALUES, Numbers
 
@@ -12,6 +12,15 @@ _SAME_SIZE = 0.15
 """In powers of ten: once rescaled, the two groups' geometric means are within 40% of each other."""
 _STRAGGLERS = 2
 """So many values can lie far out in any long tail."""
+
+TWO_SCALES = Check(
+    "two-scales",
+    "serious",
+    "reading",
+    "A column's numbers fall into two groups 100 or 1,000 times apart, as metres and centimetres do.",
+    "{place}: the numbers fall into two groups, one about {ratio} times the other, as when fractions meet "
+    "percentages or metres meet centimetres. If so, put them on one scale in the file.",
+)
 
 
 def warn_of_two_scales(cells: Cells, numbers: Numbers) -> None:
@@ -27,10 +36,8 @@ def warn_of_two_scales(cells: Cells, numbers: Numbers) -> None:
     parted = sizes[cut] - sizes[cut - 1] > _SCALE_GAP and min(cut, len(sizes) - cut) > _STRAGGLERS
     if parted and power in (2, 3) and abs(high - low - power) < _SAME_SIZE:
         cells.warn(
-            "two-scales",
-            f"the numbers fall into two groups, one about {10**power:,} times the other, as when fractions "
-            "meet percentages or metres meet centimetres. If so, put them on one scale in the file.",
-            level="serious",
+            TWO_SCALES,
+            ratio=f"{10**power:,}",
             fixes=[Fix("They are on one scale", cells.setting("quantity"), True)],
             values=tuple(cells.column.shown(positive[at]) for at in (0, cut - 1, cut, -1)),
         )

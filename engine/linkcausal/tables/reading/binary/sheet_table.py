@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from linkcausal.problems import Notice
+from linkcausal.problems import Check, Notice
 from linkcausal.study.settings import DataFile
 from linkcausal.tables.model import LogEntry, Table
 from linkcausal.tables.reading import layout
@@ -20,6 +20,15 @@ Grid = list[list[Any]]
 
 _LAST_SERIAL = 2_958_465  # 31 December 9999
 _SAMPLE = 200
+
+HIDDEN_ROWS = Check(
+    "hidden-rows",
+    "caution",
+    "reading",
+    "A sheet hides or filters out rows, and all were read.",
+    "{file}: the sheet hides or filters out {n} of its {n} rows, and all were read. To study only some, add "
+    "a condition on who is studied, or copy the visible rows to a new sheet.",
+)
 
 
 def texts_of(rows: Sequence[Sequence[object]]) -> list[list[str]]:
@@ -111,11 +120,7 @@ def sheet_table(name: str, rows: Grid, marks: Marks, source: DataFile, wanted: S
 
 def _hidden_notices(name: str, marks: Marks, records: list[int]) -> list[Notice]:
     hidden = sum(bisect_left(records, run.stop) - bisect_left(records, run.start) for run in marks.hidden)
-    text = (
-        f"{name}: the sheet hides or filters out {{n}} of its {{n}} rows, and all were read. To study only "
-        "some, add a condition on who is studied, or copy the visible rows to a new sheet."
-    )
-    return [Notice("hidden-rows", text, (hidden, len(records)), level="caution")] if hidden else []
+    return [HIDDEN_ROWS.notice(hidden, len(records), file=name)] if hidden else []
 
 
 def _mark_bad_dates(cells: list[Any]) -> list[Any]:

@@ -13,9 +13,10 @@ import pyreadstat
 from linkcausal.problems import Fix, InputError, Notice, Problem
 from linkcausal.study.settings import DataFile
 from linkcausal.tables import arrow, limits
-from linkcausal.tables.model import Guess, Table, TextColumn
+from linkcausal.tables.model import Guess, Table, TextColumn, column_place
 from linkcausal.tables.reading.binary.calendars import clock_of, clock_texts
 from linkcausal.tables.reading.columns import (
+    ROUNDED_IDS,
     build_column,
     cell_text,
     column_from_cells,
@@ -153,9 +154,5 @@ def _rounding(file: str, column: TextColumn) -> list[Notice]:
         return []
     if np.abs(arrow.to_numpy(column.texts, np.float64)).min() <= _EXACT_IN_FLOAT / 2:
         return []
-    text = (
-        f'{file}, column "{column.name}": these long numbers are stored as floats, which keep about 7 '
-        "digits. If they are ids or dates, their last digits may be wrong: make the variable again as long, "
-        "double or text."
-    )
-    return [Notice("rounded-ids", text, level="caution", column=column.name)]
+    place = column_place(file, column.name)
+    return [ROUNDED_IDS.notice(wording="stored as floats", place=place, about_column=column.name)]

@@ -12,11 +12,11 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from linkcausal.arrays import Bools
-from linkcausal.problems import Notice
+from linkcausal.problems import Check, Notice
 from linkcausal.progress import Progress
 from linkcausal.study.settings import DataFile
 from linkcausal.tables import arrow
-from linkcausal.tables.model import Guess, Table, TextColumn
+from linkcausal.tables.model import Guess, Table, TextColumn, column_place
 from linkcausal.tables.reading import layout
 from linkcausal.tables.reading.columns import Piece, build_column, keep_rows
 from linkcausal.tables.reading.files import read_contents
@@ -29,6 +29,15 @@ from linkcausal.tables.reading.wording import labels_from
 
 RUN_BYTES = 32 * 2**20
 """Parsed at a time, which bounds memory and the wait for Cancel."""
+
+ROWS_IN_A_CELL = Check(
+    "rows-in-a-cell",
+    "serious",
+    "reading",
+    "Stray quotation marks seem to have put whole rows of a text file inside one cell.",
+    "{place}: whole rows of the file seem to lie inside {n} of the cells. Look for stray quotation marks in "
+    "this column, and remove them.",
+)
 
 
 class _Irregular(Exception):
@@ -86,14 +95,8 @@ def _swallowed_rows(name: str, body: Body, dialect: Dialect) -> Iterator[Notice]
         separators = arrow.to_numpy(pc.count_substring(broken, dialect.separator), np.int64)
         breaks = arrow.to_numpy(pc.count_substring(broken, "\n"), np.int64)
         if len(dialect.names) > 2 and (swallowed := separators == breaks * (dialect.cells - 1)).any():
-            yield Notice(
-                "rows-in-a-cell",
-                f'{name}, column "{column.name}": whole rows of the file seem to lie inside '
-                "{n} of the cells. "
-                "Look for stray quotation marks in this column, and remove them.",
-                (int(swallowed.sum()),),
-                level="serious",
-                column=column.name,
+            yield ROWS_IN_A_CELL.notice(
+                int(swallowed.sum()), place=column_place(name, column.name), about_column=column.name
             )
 
 

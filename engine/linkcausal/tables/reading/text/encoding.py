@@ -3,11 +3,12 @@
 import codecs
 import re
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
 
-from linkcausal.problems import Fix, InputError, Notice, Problem
+from linkcausal.problems import Check, Fix, InputError, Notice, Problem
 from linkcausal.progress import Progress
 from linkcausal.study.settings import DataFile
 from linkcausal.tables.reading.files import BLOCK, SAVE_AGAIN
@@ -44,6 +45,23 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
+
+ENCODING_DOUBTFUL = Check(
+    "encoding-doubtful",
+    "caution",
+    "reading",
+    "A text file's encoding is a guess that deserves a look at the preview, or the study's seems wrong.",
+    {
+        "guessed": (
+            "{file} does not state its encoding, and was read as {encoding}. If letters are wrong in the "
+            "preview, choose another encoding."
+        ),
+        "given": (
+            "{file} looks like UTF-8, but was read as {encoding}, as the study says. If letters are wrong "
+            "in the preview, choose another encoding."
+        ),
+    },
+)
 
 
 @dataclass(frozen=True)
@@ -87,8 +105,8 @@ def decode(name: str, data: bytearray, source: DataFile, progress: Progress) -> 
     if encoding in (None, "utf-8") and _is_utf8(data):
         _refuse_binary(name, data)
         return Decoded(data, "utf-8")
-    check = "If letters are wrong in the preview, choose another encoding."
-    doubt = None
+    doubtful = partial(ENCODING_DOUBTFUL.notice, file=name, setting=source.setting("encoding"))
+    notices: tuple[Notice, ...] = ()
     if encoding is None:
         _refuse_binary(name, data)
         encoding = guess_code_page(data)
@@ -96,13 +114,11 @@ def decode(name: str, data: bytearray, source: DataFile, progress: Progress) -> 
             raise _ask(name, source, "it is not UTF-8, and its encoding could not be worked out")
         if encoding != "cp1252":
             called = "a mixture of UTF-8 and Windows-1252" if encoding == MIXED else ENCODINGS[encoding]
-            doubt = f"{name} does not state its encoding, and was read as {called}. {check}"
+            notices = (doubtful(wording="guessed", encoding=called),)
     elif not encoding.startswith("utf") and _is_utf8(data) and not data.isascii():
-        doubt = f"{name} looks like UTF-8, but was read as {encoding}, as the study says. {check}"
+        notices = (doubtful(wording="given", encoding=encoding),)
     text = _transcode(name, data, encoding, source, progress)
     _refuse_binary(name, text)
-    setting = source.setting("encoding")
-    notices = (Notice("encoding-doubtful", doubt, level="caution", setting=setting),) if doubt else ()
     return Decoded(text, None if encoding == MIXED else encoding, notices)
 
 

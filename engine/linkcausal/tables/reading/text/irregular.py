@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
 
-from linkcausal.problems import InputError, Notice, Problem, Setting
+from linkcausal.problems import Check, InputError, Notice, Problem, Setting
 from linkcausal.progress import Progress
 from linkcausal.study.settings import DataFile
 from linkcausal.tables import arrow, limits
@@ -17,6 +17,15 @@ from linkcausal.tables.reading.columns import Piece, build_column
 from linkcausal.tables.reading.text.dialect import Dialect
 
 _RUN_CELLS = 500_000
+
+SHORT_ROWS = Check(
+    "short-rows",
+    "caution",
+    "reading",
+    "Rows of a text file lack their last cells, which were read as empty.",
+    "{file}: {n} rows have fewer cells than the header, and their last columns were read as empty. Check in "
+    "the preview that no values have moved to the wrong column.",
+)
 
 
 @dataclass(frozen=True)
@@ -148,11 +157,5 @@ def read_irregular(
         for asked, position in positions.items():
             pieces[asked].append(arrow.distinct(arrow.from_texts([row[position] for row in run])))
     columns = {asked: build_column(name, asked, runs) for asked, runs in pieces.items() if runs}
-    notice = Notice(
-        "short-rows",
-        f"{name}: {{n}} rows have fewer cells than the header, and their last columns were read as empty. "
-        "Check in the preview that no values have moved to the wrong column.",
-        (len(records.short),),
-        level="caution",
-    )
-    return Body(rows, columns, records.blank, records.repeats, (notice,) if records.short else ())
+    notices = (SHORT_ROWS.notice(len(records.short), file=name),) if records.short else ()
+    return Body(rows, columns, records.blank, records.repeats, notices)
