@@ -15,7 +15,7 @@ CELL_CHARACTERS = 100_000
 MATRIX_CELLS = 1_000_000_000
 CATEGORIES = 500
 _USUAL_EXPANSION = 12
-_UNMEASURED = 32 * 2**20
+_ALWAYS_KEPT_BYTES = 32 * 2**20
 
 
 def _size(size: int) -> str:
@@ -23,6 +23,7 @@ def _size(size: int) -> str:
 
 
 def check_file(name: str, size: int) -> None:
+    """Refuse a file of too many bytes."""
     if size > FILE_BYTES:
         raise InputError(
             f"{name} is {_size(size)}, and the limit is {_size(FILE_BYTES)}. "
@@ -31,6 +32,7 @@ def check_file(name: str, size: int) -> None:
 
 
 def check_decompressed(name: str, packed: int, size: int, *, workbook: bool = False) -> None:
+    """Refuse a file of `packed` bytes that expands to too large a `size`."""
     limit = min(WORKBOOK_BYTES if workbook else DECOMPRESSED_BYTES, max(EXPANSION_FROM, EXPANSION * packed))
     if size > limit:
         raise InputError(
@@ -39,13 +41,14 @@ def check_decompressed(name: str, packed: int, size: int, *, workbook: bool = Fa
         )
 
 
-def kept_unmeasured(packed: int) -> int:
+def bytes_kept_before_measuring(packed: int) -> int:
     """How much of a compressed file is held in memory before the rest is known to be within the limits."""
     usual = _USUAL_EXPANSION * packed
-    return _UNMEASURED if usual > DECOMPRESSED_BYTES else max(_UNMEASURED, usual)
+    return _ALWAYS_KEPT_BYTES if usual > DECOMPRESSED_BYTES else max(_ALWAYS_KEPT_BYTES, usual)
 
 
 def check_columns(name: str, count: int) -> None:
+    """Refuse a table of too many columns."""
     if count > COLUMNS:
         raise InputError(
             f"{name} has {count:,} columns, and the limit is {COLUMNS:,}. "
@@ -54,6 +57,7 @@ def check_columns(name: str, count: int) -> None:
 
 
 def check_sheet(name: str, rows: int, columns: int, filled: int) -> None:
+    """Refuse a sheet whose used range has too many empty cells, since each takes memory."""
     if rows * columns - filled > EMPTY_CELLS:
         raise InputError(
             f"{name} has a sheet that spans {rows:,} rows and {columns:,} columns, with more than the limit "
@@ -62,6 +66,7 @@ def check_sheet(name: str, rows: int, columns: int, filled: int) -> None:
 
 
 def long_cell(place: str) -> InputError:
+    """The error for a cell of too many characters."""
     return InputError(
         f"{place} has a cell longer than the limit of {CELL_CHARACTERS:,} characters. "
         "Look for a quotation mark that is never closed, or remove the cell."

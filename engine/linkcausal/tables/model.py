@@ -1,4 +1,4 @@
-"""What reading and cleaning produce. Rows are data rows, counted from 0."""
+"""The results of reading and cleaning. Rows are a file's data rows, counted from 0."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -34,7 +34,7 @@ class LogEntry:
 
 @dataclass(frozen=True)
 class Guess:
-    """How a file was read, as the setting and value that would say so explicitly."""
+    """One choice in how a file was read, such as its separator, as the setting and value that state it."""
 
     setting: Setting
     value: object
@@ -44,13 +44,13 @@ class Guess:
 
 @dataclass(frozen=True, eq=False)
 class TextColumn:
-    """A column as its distinct original texts, and for each row an index into them (-1 if empty)."""
+    """A column as a factor: its distinct original texts, and each row's index into them (-1 if empty)."""
 
     name: str
     codes: Codes
     texts: Texts
-    native: Bools
-    """Which texts were stored as numbers, so that their decimal mark is a point whatever the study says."""
+    stored_as_number: Bools
+    """Which texts the file stored as numbers. Their decimal mark is a point, whatever the study says."""
     label: str = ""
     value_labels: Mapping[str, str] = field(default_factory=dict)
 
@@ -68,9 +68,11 @@ class TextColumn:
         return count_codes(self.codes, len(self.texts))
 
     def named(self, name: str) -> "TextColumn":
+        """The same column under another name."""
         return replace(self, name=name)
 
     def shown(self, code: int) -> str:
+        """The text with this code, for display: with its value label, if it has one."""
         return "" if code < 0 else self._labelled(self.texts[int(code)].as_py())
 
     def text(self, row: int) -> str:
@@ -84,7 +86,7 @@ class TextColumn:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """The columns that were asked for, under the names by which they were asked."""
+    """Columns of one file as texts, keyed by the names that were asked for, and how the file was read."""
 
     name: str
     rows: int
@@ -97,7 +99,7 @@ class Table:
     sheets: tuple[str, ...] = ()
     """A workbook's sheets."""
     decimal: DecimalMark | None = None
-    """The mark that numbers elsewhere in the file show, for columns that do not settle their own."""
+    """The decimal mark of the file as a whole, for columns whose own numbers do not show theirs."""
     separator: str | None = None
 
 
@@ -129,6 +131,8 @@ class Identifier:
 
 @dataclass(frozen=True, eq=False)
 class Identifiers:
+    """The cleaned linking fields of File A and one source ("b"), with what cleaning has to report."""
+
     fields: tuple[Identifier, ...]
     rows_a: int
     rows_b: int
@@ -137,7 +141,7 @@ class Identifiers:
     notices: tuple[Notice, ...] = ()
     people_a: People | None = None
     people_b: People | None = None
-    """Where a file has several rows for a person. Only the rows that stand for people are linked."""
+    """Set where a file has several rows for a person. Only each person's representative row is linked."""
 
 
 @dataclass(frozen=True)
@@ -149,7 +153,7 @@ class Term:
     reference: bool = False
     """A covariate's first category. It appears in balance tables, and models leave it out."""
     title: str = ""
-    """`label`, with the file's label for the variable in place of its name, if it has one."""
+    """The `label`, but with the variable's label from the file, if it has one, in place of its name."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,14 +172,17 @@ class Exclusion:
     reason: str
     rows: int
     condition: Condition | None = None
-    """Only where its values identify nobody."""
+    """The study's condition, given only if its values could identify nobody."""
     criterion: str = ""
     """The condition that these rows fail, in words that state no identifier's value."""
 
 
 @dataclass(frozen=True, eq=False)
 class Cohort:
-    """The eligible rows of File A that have a treatment and covariates."""
+    """The people studied: File A's eligible rows that have an arm and covariates.
+
+    `rows` are their rows in the file. `matrix` has a row for each person and a column for each of `terms`.
+    """
 
     file: str
     rows_read: int
@@ -244,7 +251,7 @@ class Cohort:
 
 @dataclass(frozen=True, eq=False)
 class OutcomeColumn:
-    """The outcome of every row of File B; NaN if missing."""
+    """One column of a source as a number for each row, or NaN. It is `binary` if all are 0 or 1."""
 
     file: str
     name: str

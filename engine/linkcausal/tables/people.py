@@ -1,4 +1,4 @@
-"""A file's rows, gathered into people."""
+"""Which rows of a file belong to the same person."""
 
 from dataclasses import dataclass
 
@@ -10,10 +10,12 @@ from linkcausal.problems import Notice
 
 @dataclass(frozen=True, eq=False)
 class People:
+    """A file's rows grouped into people, who are numbered from 0."""
+
     of_row: Codes
     """Each row's person."""
     rows: Ints
-    """The row that stands for each person, rising: the one whose identifiers are linked."""
+    """Each person's representative row, whose identifiers are linked. In increasing order."""
     notices: tuple[Notice, ...] = ()
 
     def __len__(self) -> int:
@@ -21,4 +23,5 @@ class People:
 
 
 def one_row_each(rows: int) -> People:
+    """The people of a file in which every row is a different person."""
     return People(np.arange(rows, dtype=np.int32), np.arange(rows))

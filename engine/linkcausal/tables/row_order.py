@@ -1,4 +1,4 @@
-"""An order of rows that follows from their contents, whatever their place in the file or its format."""
+"""Ranking rows by their contents, so that no result depends on a file's format or order of rows."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -15,7 +15,11 @@ _CELLS_AT_ONCE = 10_000_000
 def rank_rows(
     read: Callable[[Sequence[str]], Table], names: Sequence[str], size: int, rows: Ints, groups: Hashes
 ) -> Ints:
-    """Ranks by the named columns in turn. They are read only until the rows of each group all differ."""
+    """Dense ranks of `rows`: by their `groups`, with ties broken by the named columns in turn.
+
+    `read` gives columns of a table of `size` rows. Columns are read in batches, and only until no tie is
+    left.
+    """
     ranks = np.unique(groups, return_inverse=True)[1]
     names, step = sorted(names), max(1, _CELLS_AT_ONCE // size)
     for start in range(0, len(names), step):

@@ -93,7 +93,7 @@ def test_row_numbers_do_not_depend_on_the_columns_read(path, loose):
 
 
 def test_a_large_file_is_parsed_in_runs_that_end_between_records(path, monkeypatch):
-    monkeypatch.setattr(delimited, "RUN_BYTES", 50)
+    monkeypatch.setattr(delimited, "CHUNK_BYTES", 50)
     monkeypatch.setattr(delimited, "read_irregular", None)
     notes = [f"line {at % 7}\nand, more" for at in range(60)]
     table = read(write(path, as_text([["id", "note"], *enumerate(notes)])))

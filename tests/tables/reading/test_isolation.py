@@ -34,7 +34,7 @@ def test_a_table_comes_back_whole_from_the_child(path, monkeypatch):
     monkeypatch.setattr(isolation, "read_binary", None)
     table = read(path)
     assert shown(table) == {"name": ["Müller", ""], "sex": ["Male (1)", ""], "none": ["", ""]}
-    assert table.columns["sex"].label == "Sex" and table.columns["sex"].native.all()
+    assert table.columns["sex"].label == "Sex" and table.columns["sex"].stored_as_number.all()
 
 
 def test_an_error_comes_back_with_its_fixes(tmp_path, monkeypatch):

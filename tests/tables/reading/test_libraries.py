@@ -64,7 +64,7 @@ def test_an_spss_file_in_the_encoding_that_the_study_gives(tmp_path, encoding, n
 
 def test_a_compressed_file_is_refused_before_it_fills_the_memory(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "EXPANSION_FROM", 20 * 10**6)
-    monkeypatch.setattr(limits, "_UNMEASURED", 10**6)
+    monkeypatch.setattr(limits, "_ALWAYS_KEPT_BYTES", 10**6)
     path = write(tmp_path / "a.gz", gzip.compress(b"a,b\n" * 6 * 10**6))
     tracemalloc.start()
     try:

@@ -11,7 +11,7 @@ from linkcausal.tables.cleaning.identifiers.clean import clean_identifiers
 from linkcausal.tables.reading.read import read_table
 from linkcausal.tables.suggest.pairing import suggest
 from linkcausal.tables.suggest.profile import profile_table
-from linkcausal.tables.suggest.strength import share_with_a_double, weak_fields
+from linkcausal.tables.suggest.strength import share_matching_a_stranger, weak_fields
 from tests.tables.helpers import guessed, write_columns
 
 
@@ -162,4 +162,4 @@ def test_the_share_with_a_double_is_what_strangers_give():
     tables = [read_table(FileA(), frame=each) for each in (a, b)]
     cleaned = clean_identifiers([Field("x", "exact"), Field("y", "exact")], *tables, FileA(), Source())
     counted = len(a.merge(b.drop_duplicates())) / len(a)
-    assert share_with_a_double(cleaned) == pytest.approx(counted, abs=0.03)
+    assert share_matching_a_stranger(cleaned) == pytest.approx(counted, abs=0.03)

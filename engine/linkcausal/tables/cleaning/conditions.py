@@ -32,14 +32,17 @@ VALUE_NOT_FOUND = Check(
 
 @dataclass(frozen=True, eq=False)
 class Verdicts:
-    """For each row. One with no value fails every test but "none of", unless "" is a listed value."""
+    """For each row, whether it meets a condition and whether its value is missing.
+
+    A missing value fails every test but "none of", unless "" is a listed value.
+    """
 
     meets: Bools
     missing: Bools
 
 
 def apply_condition(cells: Cells, condition: Condition, setting: Setting) -> Verdicts:
-    """`setting` is the list that holds the condition."""
+    """Test every row of a column. `setting` is the list in the study that holds the condition."""
     missing = cells.no_text()
     # Each mask has an entry for each distinct text, and then one for the empty cell.
     meets = np.ones(len(cells.texts) + 1, np.bool_)
@@ -88,7 +91,7 @@ def _among(cells: Cells, wanted: tuple[str, ...], missing: Bools, setting: Setti
 
 
 def _unseen(cells: Cells, named: list[str], most: int = 20) -> tuple[str, ...]:
-    """Each look-up passes over the column, so only the start of a long list is searched."""
+    """The listed values that no row has. Each takes a pass over the column, so only the first are tried."""
     return tuple(each for each in named[:most] if not cells.equal_to([each]).any())
 
 
@@ -100,11 +103,11 @@ def _starting(cells: Cells, prefixes: tuple[str, ...], setting: Setting) -> Bool
     found = {each: np.zeros(len(cells.texts), np.bool_) for each in prefixes}
     for texts in (cells.texts, cells.labels) if cells.column.value_labels else (cells.texts,):
         upper = pc.utf8_upper(texts)
-        pointless = pc.replace_substring(upper, ".", "")
+        undotted = pc.replace_substring(upper, ".", "")
         for given in prefixes:
             prefix = given.strip().upper()
             if _CLASSIFICATION_CODE.fullmatch(prefix):
-                found[given] |= arrow.flags(pc.starts_with(pointless, prefix.replace(".", "")))
+                found[given] |= arrow.flags(pc.starts_with(undotted, prefix.replace(".", "")))
                 continue
             found[given] |= arrow.flags(pc.starts_with(upper, prefix))
             if ends := _RANGE_OF_CODES.fullmatch(prefix):

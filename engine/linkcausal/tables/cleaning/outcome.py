@@ -1,4 +1,4 @@
-"""The outcome in File B, as numbers."""
+"""One column of a source as an outcome: a number, or 1 for an event and 0 for none."""
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from linkcausal.tables.cleaning.values.categories import (
 )
 from linkcausal.tables.cleaning.values.codes import CODES_AS_QUANTITY, may_be_codes
 from linkcausal.tables.cleaning.values.dates import holds_dates
-from linkcausal.tables.cleaning.values.missing_codes import idle_column_codes, warn_of_missing_codes
+from linkcausal.tables.cleaning.values.missing_codes import unmatched_column_codes, warn_of_missing_codes
 from linkcausal.tables.cleaning.values.numbers import (
     Numbers,
     parse_numbers,
@@ -71,10 +71,11 @@ ID_AS_OUTCOME = Check(
 
 
 def _is_event(cells: Cells, given: str | None) -> bool:
+    """Whether the column holds an event's two categories rather than amounts."""
     if given is not None or len(cells.texts) > _MOST_SPELLINGS:
         return given is not None
     present = ~cells.no_figure
-    answers = present & ~cells.no_answer if present.sum() > 2 else present
+    answers = present & ~cells.nonresponse if present.sum() > 2 else present
     if answers.sum() == 2 and not cells.reading.quantity:
         labelled = cells.labelled[answers]
         if labelled.all() or (labelled.any() and cells.equal_to(["0", "1"])[answers].all()):
@@ -83,8 +84,8 @@ def _is_event(cells: Cells, given: str | None) -> bool:
     return bool(present.any() and (share == 0 or (share < 1 and is_yes_or_no(cells))))
 
 
-def _doubt_quantity(cells: Cells, numbers: Numbers, event_setting: Setting) -> None:
-    """Two codes, labelled answers and serial numbers all pass for amounts."""
+def _check_numbers_are_amounts(cells: Cells, numbers: Numbers, event_setting: Setting) -> None:
+    """Ask or warn if the numbers may be an event's two codes, labelled answers or serial numbers."""
     present = ~np.isnan(numbers.values)
     values, counts = numbers.values[present], cells.counts[present]
     distinct, first = np.unique(values, return_index=True)
@@ -113,9 +114,10 @@ def clean_outcome(
     allow_constant: bool = False,
     quantity: bool = False,
 ) -> OutcomeColumn:
-    """Without a `column`, the file's own outcome and event value. `event_setting` is where `event` is held.
+    """A column's value in each row, as a number. Without a `column`, the source's own outcome and event.
 
-    `quantity` says that numbers are amounts, as in a sum, so two of them are not taken for an event's codes.
+    `event` is the value that counts as 1, and `event_setting` is where the study holds it. `quantity` says
+    that numbers are amounts, as in a sum, so two of them are not taken for an event's codes.
     """
     event_setting = event_setting or source.setting("event")
     if column is None:
@@ -126,7 +128,7 @@ def clean_outcome(
         )
     findings = Findings()
     cells = Cells(table, source, column, findings)
-    findings.notices += idle_column_codes(table, source, [column])
+    findings.notices += unmatched_column_codes(table, source, [column])
     if event is None and holds_dates(cells):
         raise cells.error(
             "this column holds dates, which cannot be averaged. Choose another, or make it the date of an "
@@ -151,7 +153,7 @@ def clean_outcome(
         warn_of_missing_codes(cells, numbers)
         warn_of_two_scales(cells, numbers)
         if not (quantity or cells.reading.quantity):
-            _doubt_quantity(cells, numbers, event_setting)
+            _check_numbers_are_amounts(cells, numbers, event_setting)
         cells.record(numbers.missing, numbers.changes)
     present = values[~np.isnan(values)]
     if not len(present):

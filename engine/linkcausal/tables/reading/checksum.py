@@ -1,4 +1,4 @@
-"""The fingerprint by which a report names its input files."""
+"""The checksum by which a report identifies its input files."""
 
 import hashlib
 from pathlib import Path

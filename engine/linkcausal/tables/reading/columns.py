@@ -19,12 +19,12 @@ from linkcausal.tables.model import TextColumn, column_place
 from linkcausal.tables.reading.zones import timestamp_texts
 
 EXACT_BELOW = 2**53
-"""A larger floating-point number has lost digits. It keeps its exponent, so that cleaning can tell."""
+"""A larger floating-point number has lost digits. Its text keeps an exponent, so that cleaning can tell."""
 
 OUT_OF_RANGE = "(date out of range)"
 
-Piece = tuple[Codes, Texts]
-"""A run of rows, as indices into the run's own distinct texts."""
+Chunk = tuple[Codes, Texts]
+"""Consecutive rows of a column: each row's index into the chunk's own texts, and those texts."""
 
 DATES_OUT_OF_RANGE = Check(
     "dates-out-of-range",
@@ -53,13 +53,19 @@ ROUNDED_IDS = Check(
 
 
 def build_column(
-    file: str, name: str, pieces: Sequence[Piece], native: Bools | bool = False, *, distinct: bool = False
+    file: str,
+    name: str,
+    chunks: Sequence[Chunk],
+    stored_as_number: Bools | bool = False,
+    *,
+    distinct: bool = False,
 ) -> TextColumn:
-    """Trim the texts and merge the runs. `native` has one flag for all texts, or one for each.
+    """One column from its chunks, with the texts trimmed and equal ones merged.
 
-    `distinct` promises that no run has a text twice, which saves looking.
+    `stored_as_number` is one flag for all the texts, or one for each. `distinct` promises that no chunk has a
+    text twice, which saves looking.
     """
-    texts = pa.concat_arrays([texts.cast(TEXT) for _, texts in pieces])
+    texts = pa.concat_arrays([texts.cast(TEXT) for _, texts in chunks])
     if arrow.lengths(texts).max(initial=0) > limits.CELL_CHARACTERS and (
         pc.max(pc.utf8_length(texts)).as_py() > limits.CELL_CHARACTERS
     ):
@@ -68,21 +74,24 @@ def build_column(
     # Exports for Excel write ="02139" to keep the leading zero.
     formulas = arrow.flags(pc.starts_with(texts, '="'))
     texts = arrow.rewrite(texts, formulas, lambda some: arrow.substitute(some, '^="([^"]*)"$', r"\1"))
-    if len(pieces) == 1 and distinct and texts.equals(original):
+    if len(chunks) == 1 and distinct and texts.equals(original):
         filled = arrow.lengths(texts) > 0
         merged, texts = np.where(filled, np.cumsum(filled, dtype=np.int32) - 1, -1), arrow.take(texts, filled)
     else:
         merged, texts = arrow.distinct_texts(texts)
-    runs, start = [], 0
-    for codes, own in pieces:
-        runs.append(merged[start : start + len(own)].take(codes))
+    row_codes, start = [], 0
+    for codes, own in chunks:
+        row_codes.append(merged[start : start + len(own)].take(codes))
         start += len(own)
     is_native = np.zeros(len(texts), np.bool_)
-    is_native[merged[native & (merged >= 0)]] = True
-    return TextColumn(name, runs[0] if len(runs) == 1 else np.concatenate(runs), texts, is_native)
+    is_native[merged[stored_as_number & (merged >= 0)]] = True
+    return TextColumn(
+        name, row_codes[0] if len(row_codes) == 1 else np.concatenate(row_codes), texts, is_native
+    )
 
 
 def range_notices(file: str, columns: Mapping[str, TextColumn]) -> list[Notice]:
+    """A warning for each column in which a reader marked dates as `OUT_OF_RANGE`."""
     marker = arrow.from_texts([OUT_OF_RANGE])
     return [
         DATES_OUT_OF_RANGE.notice(
@@ -94,10 +103,24 @@ def range_notices(file: str, columns: Mapping[str, TextColumn]) -> list[Notice]:
 
 
 def keep_rows(column: TextColumn, keep: Bools) -> TextColumn:
-    codes = column.codes[keep]
+    """The column cut down to these rows."""
+    return _without_unused_texts(column, column.codes[keep])
+
+
+def empty_other_rows(column: TextColumn, keep: Bools) -> TextColumn:
+    """The column with all but these rows made empty, so that rows keep their numbers in messages."""
+    return column if keep.all() else _without_unused_texts(column, np.where(keep, column.codes, np.int32(-1)))
+
+
+def _without_unused_texts(column: TextColumn, codes: Codes) -> TextColumn:
     used = arrow.count_codes(codes, len(column.texts)) > 0
     codes = arrow.spread((np.cumsum(used) - 1).astype(np.int32), codes, -1)
-    return replace(column, codes=codes, texts=arrow.take(column.texts, used), native=column.native[used])
+    return replace(
+        column,
+        codes=codes,
+        texts=arrow.take(column.texts, used),
+        stored_as_number=column.stored_as_number[used],
+    )
 
 
 def number_texts(numbers: Any) -> Texts:
@@ -109,6 +132,7 @@ def number_texts(numbers: Any) -> Texts:
 
 
 def column_from_arrow(file: str, name: str, array: Any) -> TextColumn:
+    """A column from an Arrow array of any type, as Parquet files and DataFrames give."""
     if isinstance(array, pa.ChunkedArray):
         # Plain strings cannot pass 2 GB in one array.
         array = (array.cast(TEXT) if pa.types.is_string(array.type) else array).combine_chunks()
@@ -129,8 +153,8 @@ def column_from_arrow(file: str, name: str, array: Any) -> TextColumn:
         lambda _: _texts_of(file, name, values),
     )
     numeric = pa.types.is_integer(array.type) or pa.types.is_floating(array.type)
-    piece = (arrow.to_numpy(encoded.indices, np.int32), texts)
-    return build_column(file, name, [piece], native=numeric or pa.types.is_decimal(array.type))
+    chunk = (arrow.to_numpy(encoded.indices, np.int32), texts)
+    return build_column(file, name, [chunk], stored_as_number=numeric or pa.types.is_decimal(array.type))
 
 
 def _texts_of(file: str, name: str, values: Any) -> Texts:
@@ -154,6 +178,7 @@ def _texts_of(file: str, name: str, values: Any) -> Texts:
 
 
 def cell_text(cell: object) -> str:
+    """One Python value as text, spelt as the other readers spell it. None and NaN are ""."""
     if isinstance(cell, str):
         return cell
     if cell is None:
@@ -174,10 +199,10 @@ def cell_text(cell: object) -> str:
 
 
 def column_from_cells(file: str, name: str, cells: Iterable[object]) -> TextColumn:
-    """For cells of mixed types, as spreadsheets have them."""
+    """A column from Python values of mixed types, as spreadsheets give."""
     seen: dict[tuple[str, bool], int] = {}
     numbers = (int, float, Decimal, np.number)
     codes = [seen.setdefault((cell_text(cell), isinstance(cell, numbers)), len(seen)) for cell in cells]
-    piece = (np.array(codes, np.int32), arrow.from_texts([text for text, _ in seen]))
-    native = np.array([number and text not in ("TRUE", "FALSE") for text, number in seen], np.bool_)
-    return build_column(file, name, [piece], native)
+    chunk = (np.array(codes, np.int32), arrow.from_texts([text for text, _ in seen]))
+    stored_as_number = np.array([number and text not in ("TRUE", "FALSE") for text, number in seen], np.bool_)
+    return build_column(file, name, [chunk], stored_as_number)

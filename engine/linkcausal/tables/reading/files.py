@@ -35,7 +35,7 @@ EXTENSIONS = (
 """For file dialogs. The reader itself goes by a file's contents."""
 BLOCK = 16 * 2**20
 _STEP = 2**17
-"""Small, since the window's thread waits for each block to be copied, many times in one repaint."""
+"""The bytes read at a time. Few, since the window's thread waits while each block is copied."""
 _SIGNATURES: dict[Format, tuple[bytes, ...]] = {
     "workbook": (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"),
     "dta": (b"<stata_dta>", *(bytes([release, order, 1]) for release in range(104, 116) for order in (1, 2))),
@@ -69,12 +69,14 @@ SAVE_AGAIN = "Save the table as CSV, Excel, Stata, SPSS, SAS or Parquet."
 
 
 def damaged(name: str, kind: str) -> InputError:
+    """The error for a file that its parser rejects."""
     return InputError(
         f"{name} cannot be read as {kind}: it is damaged or truncated. Copy or export the file again."
     )
 
 
 def unsupported(name: str, kind: str) -> InputError:
+    """The error for a sound file that uses a feature which cannot be read."""
     return InputError(
         f"{name} is {kind} with a compression or another feature that cannot be read. Unpack it or save it "
         "again with the usual settings, or as CSV."
@@ -82,6 +84,7 @@ def unsupported(name: str, kind: str) -> InputError:
 
 
 def out_of_memory(name: str) -> InputError:
+    """The error for a file that does not fit in memory."""
     return InputError(
         f"{name} needs more memory than is free. Close other programs, or save a copy with only the columns "
         "that the study needs."
@@ -89,11 +92,13 @@ def out_of_memory(name: str) -> InputError:
 
 
 def password_protected(name: str) -> InputError:
+    """The error for an encrypted file."""
     return InputError(f"{name} is password-protected. Open it with the password and save a copy without one.")
 
 
 @contextmanager
 def opened(path: Path) -> Iterator[IO[bytes]]:
+    """The file, open for reading bytes. The system's errors become messages for the analyst."""
     if "\0" in str(path):
         raise InputError(f"{str(path)!r} is not a possible path. Choose the file again.")
     try:
@@ -111,12 +116,13 @@ def opened(path: Path) -> Iterator[IO[bytes]]:
             "Close it in any other program, and check that you may read it."
         ) from None
     except OSError as error:
-        if error.errno is None:  # Arrow's word for bytes that it cannot parse
+        if error.errno is None:  # Arrow raises such an error for bytes that it cannot parse.
             raise
         raise InputError(f"{path} cannot be read: {error.strerror}. Check the path and the drive.") from None
 
 
 def read_blocks(file: IO[bytes] | BufferedIOBase, path: Path, progress: Progress) -> Iterator[bytes]:
+    """The rest of an open file in small blocks, with a chance to cancel after each."""
     while block := file.read(_STEP):
         progress.update(f"Reading {path.name}")
         yield block
@@ -145,7 +151,7 @@ def unpacked(path: Path) -> Iterator[IO[bytes] | BufferedIOBase]:
             with inner:
                 yield inner
         except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
-            if getattr(error, "errno", None) is not None:  # The drive's fault, which `opened` words.
+            if getattr(error, "errno", None) is not None:  # An error of the drive, which `opened` reports.
                 raise
             raise damaged(path.name, "a compressed file") from None
 
@@ -191,13 +197,13 @@ def _read_plain(file: BufferedReader, size: int, path: Path, progress: Progress)
 
 
 def read_contents(path: Path, progress: Progress) -> bytearray:
-    """Contents that may pass a limit are measured first, without being kept."""
+    """A file's bytes, decompressed. If they expand unusually, their size is checked before they are kept."""
     contents = bytearray()
     with unpacked(path) as file:
         packed = path.stat().st_size
         if isinstance(file, BufferedReader):
             return _read_plain(file, packed, path, progress)
-        kept, size = limits.kept_unmeasured(packed), 0
+        kept, size = limits.bytes_kept_before_measuring(packed), 0
         for block in read_blocks(file, path, progress):
             size += len(block)
             limits.check_decompressed(path.name, packed, size)
@@ -214,13 +220,13 @@ def read_contents(path: Path, progress: Progress) -> bytearray:
 
 @contextmanager
 def seekable(path: Path) -> Iterator[IO[bytes]]:
-    """For parsers that jump about in a file. A compressed one is unpacked into memory first."""
+    """The file for parsers that need random access. A compressed one is unpacked into memory first."""
     with unpacked(path) as file:
         yield file if isinstance(file, BufferedReader) else BytesIO(read_contents(path, SILENT))
 
 
 def detect_format(path: Path) -> Format:
-    """From the contents: a file's extension often says something else."""
+    """A file's format from its first bytes, since its extension is often wrong."""
     with unpacked(path) as file:
         start = file.read(1024)
     for kind, signatures in _SIGNATURES.items():

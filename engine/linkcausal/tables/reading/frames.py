@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def read_frame(name: str, frame: "DataFrame", wanted: Sequence[str] | None, progress: Progress) -> Table:
-    """Rows count by position. A named index is read as further columns."""
+    """The `wanted` columns, or all. Rows count by position, and a named index gives further columns."""
     levels = [level for level in frame.index.names if level is not None and level not in frame.columns]
     header = distinct_names(name, [str(title) for title in (*frame.columns, *levels)])
     columns = {}
@@ -38,7 +38,7 @@ def _column(file: str, name: str, series: "Series[Any]") -> TextColumn:
         )
         return column_from_cells(file, name, cells)
     column = column_from_arrow(file, name, array)
-    if series.dtype.name == "category" and column.native.any():
+    if series.dtype.name == "category" and column.stored_as_number.any():
         # Like labelled codes in a file, these numbers are names of categories.
         return replace(column, value_labels={text: text for text in column.texts.to_pylist()})
     return column

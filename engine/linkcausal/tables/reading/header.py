@@ -14,17 +14,18 @@ _NO_HINT = Problem("")
 
 
 def tidy_name(name: str) -> str:
+    """A name without invisible characters or extra spaces."""
     return " ".join(unicodedata.normalize("NFC", name).translate(_INVISIBLE).split())
 
 
 @lru_cache(maxsize=4 * limits.COLUMNS)
 def name_key(name: str) -> str:
-    """Equal for names that differ only in case, spaces, underscores and dots."""
+    """A key that is equal for names that differ only in case, spaces, underscores, dots and hyphens."""
     return re.sub(r"[\s_.-]+", "", tidy_name(name).casefold())
 
 
 def distinct_names(file: str, names: Sequence[str]) -> tuple[str, ...]:
-    """An empty name becomes "column 3", and a repeat of "age" becomes "age (2)"."""
+    """Tidy, unique column names. An empty one becomes "column 3", and a second "age" becomes "age (2)"."""
     limits.check_columns(file, len(names))
     tidy = [tidy_name(name) for name in names]
     taken = set(tidy)
@@ -44,6 +45,7 @@ def distinct_names(file: str, names: Sequence[str]) -> tuple[str, ...]:
 
 
 def quoted(names: Sequence[str], most: int = 8) -> str:
+    """A list for a message: "a", "b" and 3 more."""
     shown = ", ".join(f'"{name if len(name) <= 60 else name[:57] + "..."}"' for name in names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
 
@@ -51,7 +53,10 @@ def quoted(names: Sequence[str], most: int = 8) -> str:
 def locate(
     file: str, header: Sequence[str], wanted: Sequence[str] | None, hint: Problem = _NO_HINT
 ) -> dict[str, int]:
-    """The position of each wanted column. All the absent ones are reported at once."""
+    """The position in `header` of each `wanted` column, or of all. Absent ones are reported together.
+
+    A name may differ from the header in case and spacing, if only one column fits.
+    """
     exact = {name: position for position, name in enumerate(header)}
     if wanted is None:
         return exact
@@ -59,7 +64,7 @@ def locate(
     found = {}
     for name in wanted:
         with problems.gather():
-            found[name] = exact[name if name in exact else _loosely(file, header, name, hint)]
+            found[name] = exact[name if name in exact else _match_loosely(file, header, name, hint)]
     if len(wanted) > 2 and not found and not any(_nearest(header, name) for name in wanted):
         text = (
             f"{file} has no column {quoted(wanted)}. Its columns are {quoted(header, 20)}. Check that it is "
@@ -75,7 +80,7 @@ def _nearest(header: Sequence[str], name: str) -> list[str]:
     return [by_key[key] for key in difflib.get_close_matches(name_key(name)[:100], by_key, n=1)]
 
 
-def _loosely(file: str, header: Sequence[str], name: str, hint: Problem) -> str:
+def _match_loosely(file: str, header: Sequence[str], name: str, hint: Problem) -> str:
     for key in (tidy_name, lambda text: tidy_name(text).casefold(), name_key):
         fitting = [each for each in header if key(each) == key(name)]
         if len(fitting) == 1:

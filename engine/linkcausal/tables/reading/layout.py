@@ -12,9 +12,9 @@ Row = Sequence[str]
 
 SAMPLE_ROWS = 1000
 FOOTER_ROWS = 20
-_FIGURE = re.compile(r"[-+−$€£(]*\s?[.,]?\d[\d.,:/ T-]*([eE][-+]?\d+)?[%)Z]?")
+_NUMERIC = re.compile(r"[-+−$€£(]*\s?[.,]?\d[\d.,:/ T-]*([eE][-+]?\d+)?[%)Z]?")
 _TOTAL = re.compile(r"(grand )?totals?:?|sum:?|summe:?|gesamt:?|totaal:?|totale:?", re.IGNORECASE)
-_COUNT = re.compile(r"#.*|\(?\d+ (rows?|records?)\b.*|(total|source|notes?|end of)\b.*[ :].*", re.IGNORECASE)
+_NOTE = re.compile(r"#.*|\(?\d+ (rows?|records?)\b.*|(total|source|notes?|end of)\b.*[ :].*", re.IGNORECASE)
 
 WORDING_SKIPPED = Check(
     "wording-skipped",
@@ -35,6 +35,7 @@ FOOTER_SKIPPED = Check(
 
 
 def filled(row: Row) -> int:
+    """How many of a row's cells are not blank."""
     return sum(map(bool, map(str.strip, row)))
 
 
@@ -43,22 +44,24 @@ def extent(row: Row) -> int:
     return next((at for at in range(len(row), 0, -1) if row[at - 1].strip()), 0)
 
 
-def is_figure(cell: str) -> bool:
-    """A number, date or time in digits."""
-    return _FIGURE.fullmatch(cell.strip()) is not None
+def is_numeric(cell: str) -> bool:
+    """Whether a cell is a number, date or time in digits."""
+    return _NUMERIC.fullmatch(cell.strip()) is not None
 
 
 def empty_file(name: str) -> InputError:
+    """The error for a file or sheet with nothing in it."""
     return InputError(f"{name} is empty. Export the table again, or choose another file.")
 
 
 def header_hint(source: DataFile, header: int) -> Problem:
+    """A sentence to add to "no such column", in case the wrong row was taken for the header."""
     text = f" These come from row {header + 1}; if the names are elsewhere, choose the header row."
     return Problem(text, setting=source.setting("header_row"))
 
 
 def find_header(name: str, rows: Sequence[Row], source: DataFile) -> int:
-    """The index of the row with the column names."""
+    """The index of the row with the column names: the study's choice, or else a guess."""
     used = [at for at, row in enumerate(rows) if filled(row)]
     if not used:
         raise empty_file(name)
@@ -76,6 +79,7 @@ def find_header(name: str, rows: Sequence[Row], source: DataFile) -> int:
 
 
 def _guess_header(rows: Sequence[Row], used: Sequence[int]) -> int:
+    """The first of the `used` rows that is about as full as the table and is not a title above names."""
     fills = [filled(rows[at]) for at in used]
     widest = max(fills)
     cells = Counter(len(rows[at]) for at in used).most_common(1)[0][0]
@@ -83,8 +87,8 @@ def _guess_header(rows: Sequence[Row], used: Sequence[int]) -> int:
         row, fill = rows[at], fills[place]
         below = [rows[each] for each in used[place + 1 : place + 12]]
         gap, fuller = used[place + 1] > at + 1, fills[place + 1] > fill
-        names_below = is_wordy(below[0]) and fills[place + 1] >= fill
-        if names_below and (gap or fuller) and _heads_figures(below):
+        names_below = has_no_numbers(below[0]) and fills[place + 1] >= fill
+        if names_below and (gap or fuller) and _has_words_above_numbers(below):
             continue
         if names_below and fuller and (gap or len(row) < cells - 1):
             continue
@@ -95,13 +99,14 @@ def _guess_header(rows: Sequence[Row], used: Sequence[int]) -> int:
     return used[fills.index(widest)]
 
 
-def is_wordy(row: Row) -> bool:
-    return not any(map(is_figure, row))
+def has_no_numbers(row: Row) -> bool:
+    """Whether no cell is a number, date or time, as in a row of names."""
+    return not any(map(is_numeric, row))
 
 
-def _heads_figures(rows: Sequence[Row]) -> bool:
-    """Whether the first row has words above figures, as names do and records do not."""
-    figures = {at for row in rows[1:] for at, cell in enumerate(row) if is_figure(cell)}
+def _has_words_above_numbers(rows: Sequence[Row]) -> bool:
+    """Whether the first row has words where later rows have numbers, as a header does."""
+    figures = {at for row in rows[1:] for at, cell in enumerate(row) if is_numeric(cell)}
     above = [cell.strip().upper() for at, cell in enumerate(rows[0]) if at in figures]
     return any(cell not in ("", "NA", "N/A", "NULL", "NAN", ".") for cell in above)
 
@@ -114,8 +119,8 @@ def footer_length(last: Sequence[Row], width: int) -> int:
         fill = filled(row)
         first = next((cell.strip() for cell in row if cell.strip()), "")
         lone = fill == 1 and width > 1 and bool(row[0].strip())
-        total = _TOTAL.fullmatch(first) and fill == 1 + sum(map(is_figure, row)) and fill < width
-        if total or (lone and _COUNT.fullmatch(first)):
+        total = _TOTAL.fullmatch(first) and fill == 1 + sum(map(is_numeric, row)) and fill < width
+        if total or (lone and _NOTE.fullmatch(first)):
             start = at
         elif not fill:
             start = at if width > 2 or start == at + 1 else start
@@ -135,6 +140,7 @@ def describe_layout(
     repeats: int,
     notes: int,
 ) -> tuple[tuple[Guess, ...], tuple[LogEntry, ...], tuple[Notice, ...]]:
+    """The guesses, log and warnings about a table's layout, from the counts of each kind of skipped row."""
     counts = {
         "lines above the header skipped": titles,
         "rows of wording under the header skipped": wording,

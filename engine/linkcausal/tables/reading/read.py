@@ -22,7 +22,10 @@ def read_table(
     progress: Progress = SILENT,
     frame: "DataFrame | None" = None,
 ) -> Table:
-    """The named columns, or all. The settings that say what values mean are not used."""
+    """The named columns, or all, of `source`'s file or of a `frame` that takes its place.
+
+    Only the settings of the file's layout are used. What the texts mean is left to cleaning.
+    """
     if frame is not None:
         table = read_frame(source.title, frame, columns, progress)
     elif source.path is None:

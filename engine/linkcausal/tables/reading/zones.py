@@ -18,7 +18,7 @@ _FIXED = re.compile(r"([-+])(\d\d):?(\d\d)")
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _DAY = 86_400
 _CALENDAR = (-719_160 * _DAY, 2_932_894 * _DAY)
-"""Python's, less two days at each end."""
+"""The range of Python's dates in seconds since 1970, less two days at each end."""
 
 
 def _zone(place: str, name: str) -> tzinfo:
@@ -31,7 +31,7 @@ def _zone(place: str, name: str) -> tzinfo:
 
 
 def _offsets(seconds: Ints, zone: tzinfo) -> Ints:
-    """Looked up once for each day, and for each moment only on a day when the clocks change."""
+    """Each moment's offset from UTC in seconds. One look-up serves a day, unless the clocks change."""
 
     def at(moments: Ints) -> Ints:
         local = ((_EPOCH + timedelta(seconds=each)).astimezone(zone) for each in moments.tolist())
@@ -46,7 +46,7 @@ def _offsets(seconds: Ints, zone: tzinfo) -> Ints:
 
 
 def timestamp_texts(place: str, values: Any) -> Texts:
-    """The time on the zone's own clocks, and then its offset. Midnight is just the date."""
+    """Arrow timestamps as ISO texts: the local time, then any offset. Midnight is just the date."""
     kind = values.type
     if kind.tz:
         ticks, scale = arrow.to_numpy(values.cast(pa.int64()), np.int64), _IN_A_SECOND[kind.unit]

@@ -15,7 +15,7 @@ from linkcausal.study.settings.comparisons import traits_of
 from linkcausal.tables import arrow
 from linkcausal.tables.arrow import LETTER
 from linkcausal.tables.cleaning.cells import Cells, Findings
-from linkcausal.tables.cleaning.identifiers.field_values import Side
+from linkcausal.tables.cleaning.identifiers.field_values import FieldValues
 from linkcausal.tables.cleaning.values.days import parse_days
 from linkcausal.tables.cleaning.values.normalise import RESPELT, clean_codes, clean_words
 from linkcausal.tables.cleaning.values.numbers import parse_numbers
@@ -34,29 +34,33 @@ _FEMALE = "F|W|FEMALE|WOMAN|WOMEN|GIRL|FRAU|WEIBLICH|FEMME|FEMININO?|FEMENINO|MU
 
 @dataclass(frozen=True, eq=False)
 class CandidateField:
+    """A column that might be linked on, with the kind of its values and what it seems to hold."""
+
     cells: Cells
     kind: Kind
     meaning: Meaning | None
 
     @property
     def name(self) -> str:
+        """The column's name."""
         return self.cells.name
 
     @cached_property
-    def words(self) -> Side:
-        """As a name is cleaned, so that "SMITH, John" is JOHN SMITH."""
+    def words(self) -> FieldValues:
+        """The values cleaned as names are, so that "SMITH, John" is JOHN SMITH."""
         texts = clean_words(self.cells.labels, SILENT, name=True)
-        return self._side(arrow.substitute(texts, f"(?s){RESPELT}.*", ""))
+        return self._with_texts(arrow.substitute(texts, f"(?s){RESPELT}.*", ""))
 
     @cached_property
-    def side(self) -> Side:
+    def cleaned(self) -> FieldValues:
+        """The values without spaces, punctuation or leading zeros, for measuring overlap."""
         if self.kind == "text":
             return self.words.with_texts(arrow.substitute(self.words.texts, r"^0+| ", ""))
-        return self._side(clean_codes(self.cells.labels, self.cells.table.decimal, exact=False)[0])
+        return self._with_texts(clean_codes(self.cells.labels, self.cells.table.decimal, exact=False)[0])
 
-    def _side(self, texts: arrow.Texts) -> Side:
+    def _with_texts(self, texts: arrow.Texts) -> FieldValues:
         cells = self.cells
-        return Side(cells.column.codes, arrow.blank(texts, missing_of(cells, self.kind)), cells.counts)
+        return FieldValues(cells.column.codes, arrow.blank(texts, missing_of(cells, self.kind)), cells.counts)
 
     @cached_property
     def days(self) -> Ints:
@@ -69,13 +73,14 @@ class CandidateField:
 
     @cached_property
     def fractional(self) -> bool:
+        """Whether many values have decimals, as measurements do and identifiers do not."""
         if self.kind != "number":
             return False
         return bool((parse_numbers(self.cells, ask=False).values % 1 > 0).mean() > 0.2)
 
     @cached_property
-    def counts_rows(self) -> bool:
-        """Numbers such as 1 to n overlap in any two files, whoever is in them."""
+    def is_row_number(self) -> bool:
+        """Whether the values are serial numbers, which overlap in any two files, whoever is in them."""
         if self.kind != "number" or len(self.cells.texts) < 0.99 * self.cells.table.rows:
             return False
         values = parse_numbers(self.cells, ask=False).values
@@ -83,6 +88,7 @@ class CandidateField:
 
     @property
     def compare(self) -> str:
+        """The kind of comparison that suits the column."""
         if self.kind == "date":
             return "date"
         if self.meaning is not None and self.meaning != "birth_date":
@@ -90,18 +96,21 @@ class CandidateField:
         if self.fractional:
             return "number"
         if self.kind == "category" or (
-            self.kind == "number" and self.side.share_matching(_SMALL_OR_YEAR) > 0.9
+            self.kind == "number" and self.cleaned.share_matching(_SMALL_OR_YEAR) > 0.9
         ):
             return "exact"
-        if self.side.share_matching(r".*\d.*") > 0.5:
-            return "text" if self.side.share_matching(f".*{LETTER}{{5}}.*") > 0.5 else "code"
-        return "name" if self.side.share_matching(f"{LETTER}{{1,12}}") > 0.9 else "text"
+        if self.cleaned.share_matching(r".*\d.*") > 0.5:
+            return "text" if self.cleaned.share_matching(f".*{LETTER}{{5}}.*") > 0.5 else "code"
+        return "name" if self.cleaned.share_matching(f"{LETTER}{{1,12}}") > 0.9 else "text"
 
 
 def find_candidates(
     table: Table, source: DataFile, barred: Collection[str | None], progress: Progress
 ) -> list[CandidateField]:
-    """Of a large table, from a sample of its rows."""
+    """The columns that vary and are filled in often enough to link on, other than the `barred`.
+
+    A large table is judged from a sample of its rows.
+    """
     taken = {name_key(name) for name in (*barred, source.truth) if name is not None}
     columns = {name: column for name, column in table.columns.items() if name_key(name) not in taken}
     if table.rows > _SAMPLE_ROWS:

@@ -4,7 +4,7 @@ import re
 from typing import Literal
 
 from linkcausal.tables import arrow
-from linkcausal.tables.cleaning.values.normalise import RESPELT, upper_plain
+from linkcausal.tables.cleaning.values.normalise import RESPELT, upper_unaccented
 
 Meaning = Literal[
     "first_name", "middle_name", "last_name", "full_name", "birth_date", "birth_year", "birth_month",
@@ -65,7 +65,8 @@ _PATTERNS = {meaning: re.compile(f"{_OWNER}({pattern})[ABC]?") for meaning, patt
 
 
 def meaning_of(name: str, label: str) -> Meaning | None:
-    for text in upper_plain(arrow.from_texts([name, label])).to_pylist():
+    """The identifier that a column's name, or else its label, describes: "dob" is a "birth_date"."""
+    for text in upper_unaccented(arrow.from_texts([name, label])).to_pylist():
         letters = re.sub("[^A-Z]", "", text.partition(RESPELT)[0])
         for meaning, pattern in _PATTERNS.items():
             if letters and pattern.fullmatch(letters):

@@ -11,18 +11,20 @@ from linkcausal.study.settings import Field, FileA, Source
 from linkcausal.tables.model import Table
 from linkcausal.tables.reading.header import name_key
 from linkcausal.tables.suggest.candidates import CandidateField, find_candidates
-from linkcausal.tables.suggest.wholes import DATE_PARTS, name_by_values, whole_and_parts
+from linkcausal.tables.suggest.wholes import DATE_PARTS, find_full_name, match_wholes_to_parts
 
 _UNNAMED_COLUMNS = 40
-"""So many columns of each file are also compared by their contents alone."""
+"""At most this many columns of each file are also compared by their contents alone."""
 _LIFETIMES = 20 * 365
 """Dates spread over more days than this are births: no study enrols for so long."""
 _SHIFTS = (-21, -14, -7, 7, 14, 21)
-"""Whole weeks, since clinics close at weekends."""
+"""Days by which dates are shifted to measure chance agreement. Whole weeks, as clinics close at weekends."""
 
 
 @dataclass(frozen=True)
 class Suggestions:
+    """Proposed linking fields, for the window."""
+
     fields: tuple[Field, ...]
     """What to link on, in the order of File A's columns."""
     partners: Mapping[str, Field]
@@ -51,11 +53,11 @@ def _evidence(a: CandidateField, b: CandidateField, by_contents: bool) -> float:
         return 0.0
     if "date" in (a.kind, b.kind) or (same_meaning and a.meaning == "birth_date"):
         return 2.0 * same_meaning + (same_name and a.kind == b.kind) or _date_evidence(a, b)
-    overlap = max(a.side.share_found_in(b.side), b.side.share_found_in(a.side))
+    overlap = max(a.cleaned.share_found_in(b.cleaned), b.cleaned.share_found_in(a.cleaned))
     if same_meaning:
         return 2.0 + same_name + overlap if overlap > 0 or a.meaning in ("sex", *DATE_PARTS) else 0.0
     if (
-        (a.counts_rows and b.counts_rows)
+        (a.is_row_number and b.is_row_number)
         or a.fractional
         or b.fractional
         or re.match(r"true|truth", name_key(a.name))
@@ -65,21 +67,21 @@ def _evidence(a: CandidateField, b: CandidateField, by_contents: bool) -> float:
         return 1.0 + overlap if overlap > 0.05 else 0.0
     # Small numbers and short lists overlap by chance.
     wordy = a.kind == b.kind == "text"
-    long_codes = min(each.side.share_matching(".{4,}") for each in (a, b)) > 0.8
-    varied = min(len(each.cells.texts) for each in (a, b)) > 20 and not (a.counts_rows or b.counts_rows)
+    long_codes = min(each.cleaned.share_matching(".{4,}") for each in (a, b)) > 0.8
+    varied = min(len(each.cells.texts) for each in (a, b)) > 20 and not (a.is_row_number or b.is_row_number)
     return overlap if varied and (wordy or long_codes) and overlap > 0.4 else 0.0
 
 
-def _likeness(a: CandidateField, b: CandidateField) -> float:
+def _similarity(a: CandidateField, b: CandidateField) -> float:
     """Positive where the values are alike, even if that could be chance: enough for a field added by hand."""
     if name_key(a.name) == name_key(b.name):
         return 1.0
-    if (a.meaning and b.meaning) or a.counts_rows or b.counts_rows or a.fractional or b.fractional:
+    if (a.meaning and b.meaning) or a.is_row_number or b.is_row_number or a.fractional or b.fractional:
         return 0.0
     # Any two columns of yes and no, or of small codes, have the same values.
-    if min(len(each.cells.texts) for each in (a, b)) < 3 or a.side.share_matching(r"\d") > 0.9:
+    if min(len(each.cells.texts) for each in (a, b)) < 3 or a.cleaned.share_matching(r"\d") > 0.9:
         return 0.0
-    mutual = min(a.side.share_found_in(b.side), b.side.share_found_in(a.side))
+    mutual = min(a.cleaned.share_found_in(b.cleaned), b.cleaned.share_found_in(a.cleaned))
     return mutual if mutual > 0.8 else 0.0
 
 
@@ -98,12 +100,12 @@ def _comparable(
         for side in (a, b)
         for each in sorted(side, key=lambda each: each.kind not in ("text", "date"))[:_UNNAMED_COLUMNS]
     }
-    namesakes: dict[str, list[CandidateField]] = {}
+    same_name: dict[str, list[CandidateField]] = {}
     for other in b:
-        namesakes.setdefault(name_key(other.name), []).append(other)
+        same_name.setdefault(name_key(other.name), []).append(other)
     notable = [other for other in b if other.meaning or other in unnamed]
     for one in a:
-        others = [*namesakes.get(name_key(one.name), []), *(notable if one.meaning or one in unnamed else [])]
+        others = [*same_name.get(name_key(one.name), []), *(notable if one.meaning or one in unnamed else [])]
         for other in dict.fromkeys(others):
             yield one, other, one in unnamed and other in unnamed
 
@@ -111,18 +113,22 @@ def _comparable(
 def suggest(
     table_a: Table, table_b: Table, file_a: FileA, file_b: Source, progress: Progress = SILENT
 ) -> Suggestions:
-    """Never the treatment, outcome or truth; a covariate only if it also identifies people, as sex does."""
+    """Propose linking fields, by pairing the two tables' columns greedily, the best evidence first.
+
+    The treatment, outcome and true id are never proposed. A covariate is only if it also identifies people,
+    as sex does.
+    """
     a = find_candidates(table_a, file_a, [file_a.treatment], progress)
     b = find_candidates(table_b, file_b, [file_b.outcome, file_b.date], progress)
-    name_by_values(a, b)
-    name_by_values(b, a)
-    fields = list(whole_and_parts(a, b))
+    find_full_name(a, b)
+    find_full_name(b, a)
+    fields = list(match_wholes_to_parts(a, b))
     partners = {name: field for field in fields for name in field.a}
     scored = []
     for one, other, by_contents in _comparable(a, b):
         progress.check()
         evidence = _evidence(one, other, by_contents)
-        if (score := evidence or _likeness(one, other)) > 0:
+        if (score := evidence or _similarity(one, other)) > 0:
             scored.append((evidence > 0, score, one, other))
     covariates = set(map(name_key, file_a.covariates))
     used: set[CandidateField] = set()

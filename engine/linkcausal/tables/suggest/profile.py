@@ -12,11 +12,11 @@ from linkcausal.tables.cleaning.cells import Cells, Findings
 from linkcausal.tables.cleaning.values.dates import FULL_DATE, holds_dates, parse_dates, share_matching
 from linkcausal.tables.cleaning.values.numbers import holds_measurements, parse_numbers, share_of_numbers
 from linkcausal.tables.model import Guess, Table
-from linkcausal.tables.reading.no_value import NO_NAME, NO_TEXT
+from linkcausal.tables.reading.no_value import MISSING_IN_CATEGORIES, MISSING_IN_NAMES
 
 Kind = Literal["number", "date", "category", "text", "empty"]
 
-COMMON = 5
+_VALUES_SHOWN = 5
 _FEW = 20
 _DIGITS = r"(18|19|20)\d\d[01]\d[0-3]\d|[0-3]?\d[0-3]\d(19|20)\d\d"
 _DATE_NAME = re.compile(r"date|dob|born|birth|geb", re.IGNORECASE)
@@ -26,6 +26,8 @@ _DAY_NAME = re.compile(r"(?<!candi)date|datum|dob|born|birthday|dt$", re.IGNOREC
 
 @dataclass(frozen=True)
 class ColumnProfile:
+    """A summary of one column, as the Files page shows it."""
+
     name: str
     label: str
     kind: Kind
@@ -39,6 +41,7 @@ class ColumnProfile:
 
 
 def kind_of(cells: Cells) -> Kind:
+    """Whether a column mostly holds numbers, dates, a few categories or other text."""
     present = ~cells.no_figure
     if not present.any():
         return "empty"
@@ -55,12 +58,14 @@ def kind_of(cells: Cells) -> Kind:
 
 
 def missing_of(cells: Cells, kind: Kind) -> Bools:
+    """Which distinct texts mean missing in a column of this kind."""
     if kind in ("number", "date", "empty"):
         return cells.no_figure
-    return cells.no_text(NO_TEXT if kind == "category" else NO_NAME)
+    return cells.no_text(MISSING_IN_CATEGORIES if kind == "category" else MISSING_IN_NAMES)
 
 
 def profile_table(table: Table, source: DataFile, progress: Progress = SILENT) -> tuple[ColumnProfile, ...]:
+    """A summary of each column, with the questions that reading its values would raise."""
     profiles = []
     for done, name in enumerate(table.columns):
         progress.update(f"Looking at {table.name}", done / len(table.columns))
@@ -81,7 +86,7 @@ def _profile(cells: Cells) -> ColumnProfile:
     if kind != "text":
         cells.note_missing(missing)
     present = ~missing
-    common = cells.by_frequency(present)[:COMMON]
+    common = cells.by_frequency(present)[:_VALUES_SHOWN]
     return ColumnProfile(
         cells.name,
         cells.column.label,

@@ -9,8 +9,8 @@ from linkcausal.tables import arrow
 from linkcausal.tables.model import Identifier, Identifiers
 
 _WEAK = 0.2
-"""The share of records with a double above which exact agreement makes many false links."""
-_HOPELESS = 0.5
+"""If a larger share of File A agrees on every field with a stranger, many links will be false."""
+_VERY_WEAK = 0.5
 _FILE_B = DataFile()
 
 WEAK_FIELDS = Check(
@@ -33,7 +33,7 @@ def _share_of_others(codes: Codes, values: int) -> tuple[Floats, float]:
 
 
 def _chance_of_agreeing(field: Identifier) -> Floats:
-    """For each record of File A, with a stranger. A missing value tells nobody apart."""
+    """Each File A record's chance of agreeing with a stranger on one field. It is 1 for a missing value."""
     if not np.isin(field.a[field.a >= 0], field.b).any() and field.field.traits.reads == "categories":
         return np.ones(len(field.a))
     # A file that lists people several times overstates the chance, so the lower of the two is used.
@@ -46,23 +46,26 @@ def _chance_of_agreeing(field: Identifier) -> Floats:
     return arrow.spread(np.where(field.placeholder, 1.0, lower), field.a, 1.0)
 
 
-def share_with_a_double(identifiers: Identifiers) -> float:
-    """The expected share of File A whom some stranger in File B matches on all fields, if independent."""
-    doubles = np.full(identifiers.rows_a, float(identifiers.rows_b))
+def share_matching_a_stranger(identifiers: Identifiers) -> float:
+    """The expected share of File A who agree on every field with some stranger in the source.
+
+    Fields are taken as independent, and the number of such strangers as Poisson.
+    """
+    strangers = np.full(identifiers.rows_a, float(identifiers.rows_b))
     for field in identifiers.fields:
-        doubles *= _chance_of_agreeing(field)
-    return float(np.mean(-np.expm1(-doubles)))
+        strangers *= _chance_of_agreeing(field)
+    return float(np.mean(-np.expm1(-strangers)))
 
 
 def weak_fields(identifiers: Identifiers, source: DataFile = _FILE_B) -> tuple[Notice, ...]:
-    """One notice if the fields are too weak, and otherwise none."""
-    share = share_with_a_double(identifiers)
+    """One warning if the fields are too weak to link File A to `source`, and otherwise none."""
+    share = share_matching_a_stranger(identifiers)
     if share <= _WEAK:
         return ()
     notice = WEAK_FIELDS.notice(
         percent=round(100 * share),
         source=source.title,
-        level="serious" if share > _HOPELESS else "caution",
+        level="serious" if share > _VERY_WEAK else "caution",
         setting=source.setting("linkage", "fields"),
     )
     return (notice,)

@@ -12,13 +12,16 @@ from linkcausal.tables.suggest.header_hints import COMPARISONS, Meaning
 DATE_PARTS: tuple[Meaning, ...] = ("birth_year", "birth_month", "birth_day")
 _NAME_PARTS: tuple[Meaning, ...] = ("first_name", "last_name")
 _MOST_COLUMNS = 20
-"""So many columns of text are searched for the parts of a name."""
+"""At most this many columns of text are searched for the parts of a name."""
 _FOUND = 0.3
 """The share of a word's values that must occur in a column. Strangers' names alone give about as much."""
 
 
-def name_by_values(one: list[CandidateField], other: list[CandidateField]) -> None:
-    """Mark a column of `one` as a full name, if its first and last words fill two columns of `other`."""
+def find_full_name(one: list[CandidateField], other: list[CandidateField]) -> None:
+    """Find a column of `one` whose first and last words are in two columns of `other`.
+
+    The three are marked in the lists as a full, a first and a last name.
+    """
     meanings = {each.meaning for each in one}
     if meanings >= set(_NAME_PARTS):
         return
@@ -59,8 +62,11 @@ def _first_with(candidates: Sequence[CandidateField], meaning: Meaning) -> Candi
     return next((each for each in candidates if each.meaning == meaning), None)
 
 
-def whole_and_parts(a: list[CandidateField], b: list[CandidateField]) -> Iterator[Field]:
-    """Takes the columns that it uses out of the lists."""
+def match_wholes_to_parts(a: list[CandidateField], b: list[CandidateField]) -> Iterator[Field]:
+    """Fields for a full name or birth date that either file may hold in parts.
+
+    The columns that they use are removed from the lists.
+    """
     groups: tuple[tuple[Meaning, tuple[Meaning, ...]], ...] = (
         ("full_name", _NAME_PARTS),
         ("birth_date", DATE_PARTS),

@@ -12,7 +12,7 @@ from linkcausal.study.settings import ColumnReading, Field, FileA, Source
 from linkcausal.tables.cleaning.file_a.cohort import clean_cohort
 from linkcausal.tables.cleaning.outcome import clean_outcome
 from linkcausal.tables.cleaning.values.missing_codes import idle_missing_codes
-from linkcausal.tables.reading.no_value import says_no_answer
+from linkcausal.tables.reading.no_value import is_nonresponse_label
 from linkcausal.tables.reading.read import read_table
 from tests.tables.helpers import (
     agreeing,
@@ -114,9 +114,9 @@ def test_any_other_labelled_code_apart_from_the_rest_is_asked_about(tmp_path, ro
 
 def test_labels_that_say_no_answer():
     for label in ("Refused", "Don’t know", "-9. Missing", "DK/NA", "Not asked (under 16)", "Keine Angabe"):
-        assert says_no_answer(label), label
+        assert is_nonresponse_label(label), label
     for label in ("Missing teeth", "No", "None", "Declined", "Refused treatment", "Nairobi", "Not at all"):
-        assert not says_no_answer(label), label
+        assert not is_nonresponse_label(label), label
 
 
 def test_no_answer_in_a_linking_field_agrees_with_nothing(tmp_path):

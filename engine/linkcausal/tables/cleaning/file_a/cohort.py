@@ -10,14 +10,14 @@ from linkcausal.problems import Check, Fix, InputError, Problem, Problems
 from linkcausal.study.settings import FileA
 from linkcausal.study.settings.reading import FILE_A
 from linkcausal.tables import arrow, limits
-from linkcausal.tables.cleaning.cells import Findings, tally
+from linkcausal.tables.cleaning.cells import Findings, log_entries
 from linkcausal.tables.cleaning.file_a import roles
 from linkcausal.tables.cleaning.file_a.arms import choose_arms
 from linkcausal.tables.cleaning.file_a.covariates import CleanedColumn, clean_covariate
 from linkcausal.tables.cleaning.file_a.eligibility import LEFT_OUT_EARLIER, Eligibility
 from linkcausal.tables.cleaning.values.categories import MERGED, Categories
 from linkcausal.tables.cleaning.values.codes import code_notices
-from linkcausal.tables.cleaning.values.missing_codes import idle_column_codes
+from linkcausal.tables.cleaning.values.missing_codes import unmatched_column_codes
 from linkcausal.tables.model import Cohort, Guess, LogEntry, Table, Term
 from linkcausal.tables.people import People
 
@@ -42,7 +42,11 @@ def clean_cohort(
     identifying: Collection[str] = (),
     people: People | None = None,
 ) -> Cohort:
-    """No exclusion's criterion states a value of an `identifying` column."""
+    """The people studied, with their arms, covariate matrix, follow-up and `subgroups`.
+
+    Rows are left out in turn, and counted: by the study's conditions, as a further row of one of `people`,
+    for another arm, and for lack of a value. No exclusion states a value of an `identifying` column.
+    """
     if source.treatment is None:
         raise InputError(
             Problem(f"{table.name}: choose the treatment column.", setting=source.setting("treatment"))
@@ -73,22 +77,24 @@ def clean_cohort(
     with problems.gather():
         clusters = roles.read_clusters(eligible)
     problems.raise_any()
-    findings.notices += idle_column_codes(table, source, (source.treatment, *source.covariates))
-    doubts = [(each.cells, each.codes_in_doubt) for each in covariates if each.codes_in_doubt]
+    findings.notices += unmatched_column_codes(table, source, (source.treatment, *source.covariates))
+    doubts = [
+        (each.cells, each.possible_category_codes) for each in covariates if each.possible_category_codes
+    ]
     findings.notices += code_notices(doubts, source)
     categories = arms.categories
     findings.guesses.append(Guess(source.setting("treated"), arms.names[1], source.treated is not None))
 
-    _account(
+    _log_and_drop_missing(
         CleanedColumn(cells, categories.missing, {MERGED: categories.merged}, categories), eligible, drop=True
     )
     with_treatment = eligible.keep
     for covariate in covariates:
-        _account(covariate, eligible, drop=source.missing_covariates == "drop")
+        _log_and_drop_missing(covariate, eligible, drop=source.missing_covariates == "drop")
     rows = np.flatnonzero(eligible.keep)
     _require_every_arm(eligible, arm, arms.names, with_treatment, covariates)
-    _note_losses(eligible, [cells.name, *source.covariates], int(with_treatment.sum()))
-    matrix, terms = _matrix(covariates, eligible.keep)
+    _warn_of_losses(eligible, [cells.name, *source.covariates], int(with_treatment.sum()))
+    matrix, terms = _covariate_matrix(covariates, eligible.keep)
     groupings = tuple(roles.read_subgroups(eligible, name, subgroups) for name in subgroups)
     return Cohort(
         table.name,
@@ -109,7 +115,7 @@ def clean_cohort(
     )
 
 
-def _account(variable: CleanedColumn, eligible: Eligibility, *, drop: bool) -> None:
+def _log_and_drop_missing(variable: CleanedColumn, eligible: Eligibility, *, drop: bool) -> None:
     """Log every row of the column, and leave out those that it lacks."""
     cells, keep = variable.cells, eligible.keep
     cells.note_missing(variable.missing)
@@ -119,7 +125,7 @@ def _account(variable: CleanedColumn, eligible: Eligibility, *, drop: bool) -> N
     entry = LogEntry(cells.table.name, cells.name, LEFT_OUT_EARLIER, int((~keep).sum()))
     reason = "missing, so the row is left out" if drop else "missing, filled in and marked by an indicator"
     entries = [
-        *tally(entry.file, entry.column, int(usable.sum()), counts, variable.changes),
+        *log_entries(entry.file, entry.column, int(usable.sum()), counts, variable.changes),
         replace(entry, reason=reason, rows=int(lacking.sum()), left_out=drop),
         entry,
     ]
@@ -155,7 +161,7 @@ def _require_every_arm(
         )
 
 
-def _note_losses(eligible: Eligibility, columns: list[str], with_treatment: int) -> None:
+def _warn_of_losses(eligible: Eligibility, columns: list[str], with_treatment: int) -> None:
     kept, reasons = int(eligible.keep.sum()), {f'"{name}" is missing' for name in columns}
     if lost := sum(each.rows for each in eligible.exclusions if each.reason in reasons):
         can_fill = kept < with_treatment
@@ -176,7 +182,8 @@ def _note_losses(eligible: Eligibility, columns: list[str], with_treatment: int)
         )
 
 
-def _matrix(covariates: list[CleanedColumn], keep: Bools) -> tuple[Floats, tuple[Term, ...]]:
+def _covariate_matrix(covariates: list[CleanedColumn], keep: Bools) -> tuple[Floats, tuple[Term, ...]]:
+    """A column for each quantity and each category. A missing quantity gets the mean and an indicator."""
     # Each term is a column of numbers, or a column of category codes with the code that it stands for.
     parts: list[tuple[Term, Floats | Codes, int | None]] = []
     for covariate in covariates:

@@ -12,11 +12,11 @@ from linkcausal.tables.model import Cohort, column_place
 
 _FEWEST_PAIRS = 20
 _MOST_PAIRS = 5000
-_KEPT = 0.85
+_SHARE_FITTING = 0.85
 """The share of pairs that must fit. The rest may be false links, or values that were filled in."""
-_LIKE_A_COPY = 0.995
-"""An earlier measurement of the same thing, even of height, correlates less; a rounded copy does not."""
-_SAME_EVENTS = 0.95
+_COPY_CORRELATION = 0.995
+"""A rounded copy reaches this rank correlation, and an earlier measurement, even of height, does not."""
+_BINARY_COPY_CORRELATION = 0.95
 
 OUTCOME_AS_COVARIATE = Check(
     "outcome-as-covariate",
@@ -38,21 +38,23 @@ def _correlation(x: Floats, y: Floats) -> float:
 
 
 def is_copy(x: Floats, y: Floats) -> bool:
-    """By ranks, so that a logarithm or another unit is a copy too."""
+    """Whether two variables rank people almost identically, so that a logarithm or another unit counts."""
     x, y = _ranks(x), _ranks(y)
     overall = _correlation(x, y)
-    # Where many share a value, leaving out the misfits would make a copy of any close relative.
-    if max(np.unique(each, return_counts=True)[1].max() for each in (x, y)) > (1 - _KEPT) * len(x):
-        return abs(overall) > _SAME_EVENTS and bool(len(np.unique(x)) <= 2 or abs(overall) > _LIKE_A_COPY)
+    # With many ties, trimming the worst pairs would make any correlated variable look like a copy.
+    if max(np.unique(each, return_counts=True)[1].max() for each in (x, y)) > (1 - _SHARE_FITTING) * len(x):
+        return abs(overall) > _BINARY_COPY_CORRELATION and bool(
+            len(np.unique(x)) <= 2 or abs(overall) > _COPY_CORRELATION
+        )
     misfit = np.abs(x - (y if overall > 0 else len(y) - y))
-    fitting = misfit <= np.quantile(misfit, _KEPT)
-    return abs(_correlation(x[fitting], y[fitting])) > 1 - (1 - _LIKE_A_COPY) / 2
+    fitting = misfit <= np.quantile(misfit, _SHARE_FITTING)
+    return abs(_correlation(x[fitting], y[fitting])) > 1 - (1 - _COPY_CORRELATION) / 2
 
 
 def copy_notices(
     cohort: Cohort, source: FileA, outcome: str, members: Ints, values: Floats
 ) -> Iterator[Notice]:
-    """`values` are the outcomes of these rows of the cohort."""
+    """A warning for each covariate that copies an outcome. `values` are the cohort's `members`' outcomes."""
     known = np.flatnonzero(~np.isnan(values))
     known = known[:: -(-len(known) // _MOST_PAIRS) or 1]
     if len(known) < _FEWEST_PAIRS:

@@ -67,11 +67,12 @@ class CleanedColumn:
     missing: Bools
     changes: Mapping[str, Bools]
     values: Floats | Categories
-    codes_in_doubt: tuple[str, ...] = ()
+    possible_category_codes: tuple[str, ...] = ()
     """The values of a quantity that may be codes for categories."""
 
     @property
     def absent(self) -> Bools:
+        """For each row, whether its value is missing."""
         return arrow.spread(self.missing, self.cells.column.codes, True)
 
 
@@ -93,11 +94,12 @@ def _as_categories(cells: Cells, source: FileA) -> list[Fix]:
 
 
 def clean_covariate(cells: Cells, source: FileA) -> CleanedColumn:
+    """Read a covariate as categories, as dates in years, or as a quantity, whichever its values show."""
     present = ~cells.no_figure
     if not present.any():
         raise _all_missing(cells, source)
     _warn_if_measured_later(cells, source)
-    if cells.name in source.categorical or _holds_answers(cells):
+    if cells.name in source.categorical or _holds_labelled_categories(cells):
         return _categories(cells, source)
     if _holds_dates(cells):
         years = _EPOCH_YEAR + parse_days(cells) / _DAYS_IN_A_YEAR
@@ -123,15 +125,15 @@ def _warn_if_measured_later(cells: Cells, source: FileA) -> None:
         cells.warn(LATER_COVARIATE, fixes=[leave_out_fix(cells.name, source)])
 
 
-def _holds_answers(cells: Cells) -> bool:
-    """Labelled codes. Format 1 took them for numbers as soon as one had no label."""
+def _holds_labelled_categories(cells: Cells) -> bool:
+    """Whether most codes are labelled. A format 1 study needs all to be, as it always did."""
     if not cells.column.value_labels or cells.reading.quantity:
         return False
     return bool(cells.labelled[~cells.no_figure].all()) or (mostly_labelled(cells) and not cells.assumes)
 
 
 def _holds_dates(cells: Cells) -> bool:
-    """Format 1 made a category of each date, which suits a few survey waves, and left 20190705 a number."""
+    """Whether to read dates. A format 1 study keeps a few as categories, and 20190705 as a number."""
     many = (~cells.no_figure).sum() > FEW_VALUES
     if holds_dates(cells):
         return bool(many or not cells.assumes)
@@ -148,7 +150,7 @@ def _mostly_numbers(cells: Cells) -> bool:
 
 def _quantity(cells: Cells, source: FileA) -> CleanedColumn:
     numbers = parse_numbers(cells)
-    # Sixty categories are no way to keep ">90".
+    # Do not offer dozens of categories where there is a way to read values such as ">90".
     few = (~cells.no_figure).sum() <= 3 * FEW_VALUES or not number_fixes(cells, numbers)[1:]
     require_numbers(cells, numbers, fixes=_as_categories(cells, source) if few else [])
     if numbers.missing.all():

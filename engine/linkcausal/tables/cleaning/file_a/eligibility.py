@@ -9,10 +9,10 @@ from linkcausal.arrays import Bools
 from linkcausal.problems import Fix
 from linkcausal.study.settings import Condition, FileA
 from linkcausal.study.wording import condition_in_words
-from linkcausal.tables import arrow
-from linkcausal.tables.cleaning.cells import Cells, Findings
+from linkcausal.tables.cleaning.cells import KEPT, Cells, Findings
 from linkcausal.tables.cleaning.conditions import apply_condition
-from linkcausal.tables.model import Exclusion, LogEntry, Table, TextColumn
+from linkcausal.tables.model import Exclusion, LogEntry, Table
+from linkcausal.tables.reading.columns import empty_other_rows
 from linkcausal.tables.reading.header import name_key
 
 LEFT_OUT_EARLIER = "in rows left out for an earlier column"
@@ -20,18 +20,11 @@ _ROWS_FOR_A_VALUE = 5
 """A column with fewer rows than this for each of its values, on average, may identify people."""
 
 
-def only_rows(column: TextColumn, keep: Bools) -> TextColumn:
-    """The column with every other row empty, so that rows keep their numbers in messages."""
-    if keep.all():
-        return column
-    used = arrow.count_codes(column.codes[keep], len(column.texts)) > 0
-    place = (np.cumsum(used) - 1).astype(np.int32)
-    codes = np.where(keep, arrow.spread(place, column.codes, -1), np.int32(-1))
-    return replace(column, codes=codes, texts=arrow.take(column.texts, used), native=column.native[used])
-
-
 class Eligibility:
-    """Counts each row that is left out once, under the first criterion that it fails."""
+    """File A's rows that are still in the study (`keep`), and why the others are not.
+
+    Each row that is left out is counted once, under the first criterion that it fails.
+    """
 
     def __init__(self, table: Table, source: FileA, findings: Findings) -> None:
         self.table, self.source, self.findings = table, source, findings
@@ -39,17 +32,19 @@ class Eligibility:
         self.exclusions: list[Exclusion] = []
 
     def whole(self, name: str) -> Cells:
+        """A column with all its rows, eligible or not."""
         return Cells(self.table, self.source, name, self.findings)
 
     def cells(self, name: str) -> Cells:
         """A column in the rows that are left, so that a stray value among the others stops nothing."""
-        columns = {name: only_rows(self.whole(name).column, self.keep)}
+        columns = {name: empty_other_rows(self.whole(name).column, self.keep)}
         table = replace(self.table, columns={**self.table.columns, **columns})
         return Cells(table, self.source, name, self.findings)
 
     def leave_out(
         self, rows: Bools, reason: str, condition: Condition | None = None, criterion: str = ""
     ) -> int:
+        """Exclude the rows in a mask, and return how many of them were still in the study."""
         count = int((self.keep & rows).sum())
         if count or criterion:
             self.exclusions.append(Exclusion(reason, count, condition, criterion))
@@ -57,7 +52,7 @@ class Eligibility:
         return count
 
     def leave_out_and_log(self, column: str, faults: dict[str, Bools]) -> int:
-        """For a column whose values are used as they are. Gives the number of rows left out."""
+        """Exclude the rows with each fault in a column, log the column, and return how many were lost."""
         file, before = self.table.name, int(self.keep.sum())
         entries = [
             LogEntry(file, column, f"{fault}, so the row is left out", count, left_out=True)
@@ -66,7 +61,7 @@ class Eligibility:
         ]
         after = int(self.keep.sum())
         entries = [
-            LogEntry(file, column, "used as read", after),
+            LogEntry(file, column, KEPT, after),
             *entries,
             LogEntry(file, column, LEFT_OUT_EARLIER, self.table.rows - before),
         ]
@@ -74,7 +69,7 @@ class Eligibility:
         return before - after
 
     def apply_conditions(self, identifying: Collection[str]) -> None:
-        """No value of an `identifying` column is stated in a criterion."""
+        """Apply the study's conditions in order. No criterion states a value of an `identifying` column."""
         setting, private = self.source.setting("where"), {name_key(name) for name in identifying}
         for condition in self.source.where:
             whole = self.whole(condition.column)

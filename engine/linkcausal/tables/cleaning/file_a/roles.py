@@ -1,4 +1,8 @@
-"""File A's follow-up, sampling weights, clusters and subgroups. Arrays follow its rows."""
+"""File A's follow-up, sampling weights, clusters and subgroups.
+
+The readers give a value for every row of the file, or None if the study names no such column. They exclude
+the rows that lack a usable value.
+"""
 
 from datetime import date
 
@@ -44,6 +48,7 @@ def _days(eligible: Eligibility, name: str) -> Floats:
 
 
 def read_start(eligible: Eligibility) -> Floats | None:
+    """Each row's start of follow-up, in days since 1970."""
     start = eligible.source.start
     if start is None:
         return None
@@ -60,6 +65,7 @@ def read_start(eligible: Eligibility) -> Floats | None:
 
 
 def read_end(eligible: Eligibility, start: Floats | None) -> Floats | None:
+    """Each row's end of follow-up, in days since 1970. One that is not filled in is infinite."""
     name = eligible.source.end
     if name is None or start is None:
         return None
@@ -83,6 +89,7 @@ def read_end(eligible: Eligibility, start: Floats | None) -> Floats | None:
 
 
 def read_weights(eligible: Eligibility) -> Floats | None:
+    """Each row's sampling weight. A weight of 0 excludes its row, and a negative one is an error."""
     name = eligible.source.weight
     if name is None:
         return None
@@ -91,10 +98,10 @@ def read_weights(eligible: Eligibility) -> Floats | None:
     require_numbers(cells, numbers)
     if (negative := numbers.values < 0).any():
         raise cells.error(
-            f"a sampling weight cannot be negative, as in {cells.where(negative)}. Correct the file, or mark "
-            "such values as missing.",
-            cells.mark_missing(negative, numbers.missing),
-            values=cells.doubtful(negative),
+            f"a sampling weight cannot be negative, as in {cells.row_numbers(negative)}. Correct the file, "
+            "or mark such values as missing.",
+            cells.missing_fixes(negative, numbers.missing),
+            values=cells.commonest(negative),
         )
     if not (numbers.values > 0).any():
         raise cells.error(
@@ -117,6 +124,7 @@ def id_codes(cells: Cells) -> Ints:
 
 
 def read_clusters(eligible: Eligibility) -> Ints | None:
+    """Each row's cluster, as a code."""
     name = eligible.source.cluster
     if name is None:
         return None
@@ -139,7 +147,10 @@ def _leave_out_missing(
 
 
 def read_subgroups(eligible: Eligibility, name: str, chosen: tuple[str, ...]) -> Grouping:
-    """Follows the rows that are kept. A quantity with many values is cut into thirds."""
+    """The subgroup of each eligible row, and of no other. A quantity with many values gives tertiles.
+
+    `chosen` is the study's whole list of subgroup columns, for the offer to remove this one.
+    """
     cells = eligible.cells(name)
     codes = cells.column.codes[eligible.keep]
     if (
@@ -149,7 +160,7 @@ def read_subgroups(eligible: Eligibility, name: str, chosen: tuple[str, ...]) ->
     ):
         numbers = parse_numbers(cells)
         require_numbers(cells, numbers)
-        grouping = _thirds(name, arrow.spread(numbers.values, codes, np.nan))
+        grouping = _tertiles(name, arrow.spread(numbers.values, codes, np.nan))
     elif len(cells.texts) <= 10 * MOST_SUBGROUPS:
         categories = categorise(cells)
         grouping = Grouping(
@@ -168,7 +179,7 @@ def read_subgroups(eligible: Eligibility, name: str, chosen: tuple[str, ...]) ->
     return grouping
 
 
-def _thirds(name: str, values: Floats) -> Grouping:
+def _tertiles(name: str, values: Floats) -> Grouping:
     present = values[~np.isnan(values)]
     # Cuts are rounded to a tenth of the spread or so, which reads well and gives away nobody's value.
     low, high = np.quantile(present, [0.1, 0.9])

@@ -16,18 +16,18 @@ from linkcausal.study.settings.comparisons import Reads
 from linkcausal.tables import arrow
 from linkcausal.tables.arrow import Texts
 from linkcausal.tables.cleaning.cells import Cells, Findings
-from linkcausal.tables.cleaning.identifiers.date_fields import date_sides
-from linkcausal.tables.cleaning.identifiers.field_values import Side
-from linkcausal.tables.cleaning.identifiers.placeholders import find_placeholders, people_with
-from linkcausal.tables.cleaning.identifiers.reconcile import Rewriting, anchors, best_rewriting
-from linkcausal.tables.cleaning.identifiers.rewritings import other_days, shorter_codes
-from linkcausal.tables.cleaning.identifiers.text_fields import text_sides
+from linkcausal.tables.cleaning.identifiers.date_fields import clean_date_field
+from linkcausal.tables.cleaning.identifiers.field_values import FieldValues
+from linkcausal.tables.cleaning.identifiers.placeholders import count_people, find_placeholders
+from linkcausal.tables.cleaning.identifiers.reconcile import Rewriting, anchor_pairs, best_rewriting
+from linkcausal.tables.cleaning.identifiers.rewritings import day_shifts, truncations
+from linkcausal.tables.cleaning.identifiers.text_fields import clean_text_field
 from linkcausal.tables.cleaning.values.dates import holds_dates
 from linkcausal.tables.cleaning.values.normalise import RESPELT
 from linkcausal.tables.model import Identifier, Identifiers, Table
 
-_HEAPS_DROWN = 500_000
-"""In a file with more rows, no one person's make a value look like a placeholder."""
+_LARGE_FILE_ROWS = 500_000
+"""In a larger file, one person's many rows are too few to make a value look like a placeholder."""
 
 RECONCILED_FIELD = Check(
     "reconciled-field",
@@ -84,29 +84,38 @@ def clean_identifiers(
     file_b: DataFile,
     progress: Progress = SILENT,
 ) -> Identifiers:
+    """Clean the linking `fields` of File A and a source, so that equal things get equal codes.
+
+    Each field is cleaned, checked for placeholders, and reconciled if the files write it differently. Saved
+    review decisions hash the cleaned values, so a change here can orphan them.
+    """
     problems, found = Problems(), [Findings() for _ in fields]
 
-    def read_field(place: int) -> _Read | InputError:
+    def try_field(place: int) -> _CleanedField | InputError:
         field = fields[place]
         progress.update(f"Cleaning {field.name}", place / len(fields))
         try:
             a = [Cells(table_a, file_a, name, found[place], progress) for name in field.columns_a]
             b = [Cells(table_b, file_b, name, found[place], progress) for name in field.columns_b]
-            return _read(field, a, b, progress)
+            return _clean_field(field, a, b, progress)
         except InputError as error:
             return error
 
     read = []
-    for each in in_parallel(read_field, range(len(fields)), threads_for(table_b.rows), progress):
+    for each in in_parallel(try_field, range(len(fields)), threads_for(table_b.rows), progress):
         if isinstance(each, InputError):
             problems.found += each.problems
         else:
             read.append(each)
     problems.raise_any()
-    if isinstance(file_b, Source) and file_b.rows == "several" and table_b.rows < _HEAPS_DROWN:
-        read = [_by_people(each, [x.identifier.b for x in read if x is not each]) for each in read]
-    meeting = [each for each in read if each.meets]
-    cleaned = [_reconciled(each, [x.identifier for x in meeting if x is not each], progress) for each in read]
+    if isinstance(file_b, Source) and file_b.rows == "several" and table_b.rows < _LARGE_FILE_ROWS:
+        read = [
+            _placeholders_by_person(each, [x.identifier.b for x in read if x is not each]) for each in read
+        ]
+    overlapping = [each for each in read if each.overlaps]
+    cleaned = [
+        _reconciled(each, [x.identifier for x in overlapping if x is not each], progress) for each in read
+    ]
     findings = Findings(
         [guess for each in found for guess in each.guesses],
         [entry for each in found for entry in each.log],
@@ -116,70 +125,70 @@ def clean_identifiers(
 
 
 @dataclass(frozen=True, eq=False)
-class _Read:
-    """One field as each file writes it. `reads` is "dates" also for a code that turns out to hold them."""
+class _CleanedField:
+    """One field before reconciling. `reads` is "dates" also for a code that turns out to hold them."""
 
     columns: tuple[Sequence[Cells], Sequence[Cells]]
     reads: Reads
-    sides: tuple[Side, Side]
+    sides: tuple[FieldValues, FieldValues]
     identifier: Identifier
     counts: list[Ints]
 
     @property
-    def meets(self) -> bool:
-        """Whether a tenth of one file has values that the other has too, so that it can pair records off."""
+    def overlaps(self) -> bool:
+        """Whether a tenth of either file's rows have a value of the other's, so that it can find anchors."""
         a, b = self.counts
         return bool(a[b > 0].sum() >= 0.1 * a.sum() or b[a > 0].sum() >= 0.1 * b.sum())
 
 
-def _read(field: Field, a: Sequence[Cells], b: Sequence[Cells], progress: Progress) -> _Read:
+def _clean_field(field: Field, a: Sequence[Cells], b: Sequence[Cells], progress: Progress) -> _CleanedField:
     reads = field.traits.reads
     if reads == "numbers" and max(len(a), len(b)) > 1:
         raise max(a, b, key=len)[1].error(f'the number field "{field.name}" takes one column from each file.')
     # Dates are the same day in any spelling, even in a field that is compared exactly.
     single = reads in ("categories", "codes") and len(a) == len(b) == 1
     dated = reads == "dates" or (single and any(map(holds_dates, (*a, *b))))
-    sides = date_sides(a, b) if dated else text_sides(a, b, field.traits)
+    sides = clean_date_field(a, b) if dated else clean_text_field(a, b, field.traits)
     reads = "dates" if dated else reads
-    return _Read((a, b), reads, sides, *_coded(field, reads, sides, progress))
+    return _CleanedField((a, b), reads, sides, *_encode(field, reads, sides, progress))
 
 
-def _by_people(read: _Read, others: Sequence[Codes]) -> _Read:
-    """One person born on 1 July and admitted thirty times does not make that day a default."""
+def _placeholders_by_person(read: _CleanedField, others: Sequence[Codes]) -> _CleanedField:
+    """Find placeholders again, counting people: thirty admissions do not make a birthday a default."""
     identifier = read.identifier
     if not identifier.placeholder.any():
         return read
     values = arrow.from_texts(identifier.values.tolist())
-    counts = read.counts[0], people_with(identifier.b, len(values), others)
+    counts = read.counts[0], count_people(identifier.b, len(values), others)
     placeholder = np.any([find_placeholders(values, each, read.reads) for each in counts], axis=0)
     return replace(read, identifier=replace(identifier, placeholder=placeholder))
 
 
-def _reconciled(read: _Read, others: Sequence[Identifier], progress: Progress) -> Identifier:
+def _reconciled(read: _CleanedField, others: Sequence[Identifier], progress: Progress) -> Identifier:
     """The field with one file's values rewritten, where that is what makes the same people agree."""
     identifier, counts, sides = read.identifier, read.counts, list(read.sides)
     rewritings: list[Rewriting] = []
     if others and read.reads == "dates":
-        rewritings += other_days(sides, read.columns)
+        rewritings += day_shifts(sides, read.columns)
     elif others and read.reads in ("codes", "categories"):
-        rewritings += shorter_codes(sides)
+        rewritings += truncations(sides)
     progress.check()
-    if rewritings and (found := best_rewriting(sides, rewritings, anchors(others))):
+    if rewritings and (found := best_rewriting(sides, rewritings, anchor_pairs(others))):
         side = sides[found.side]
         texts = arrow.from_texts(found.change(np.arange(len(side.texts))).tolist())
         changed = int(side.counts[arrow.flags(pc.not_equal(texts, side.texts))].sum())
         sides[found.side] = side.with_texts(texts)
-        identifier, counts = _coded(identifier.field, read.reads, sides, progress)
+        identifier, counts = _encode(identifier.field, read.reads, sides, progress)
         identifier = replace(identifier, as_cleaned=read.identifier)
         read.columns[found.side][0].warn(RECONCILED_FIELD, changed, done=found.done)
     _warn(identifier.field, [cells[0] for cells in read.columns], counts, identifier.placeholder)
     return identifier
 
 
-def _coded(
-    field: Field, reads: Reads, sides: Sequence[Side], progress: Progress
+def _encode(
+    field: Field, reads: Reads, sides: Sequence[FieldValues], progress: Progress
 ) -> tuple[Identifier, list[Ints]]:
-    """The field, and for each file how many rows have each value."""
+    """The field as codes shared by both files, and for each file how many rows have each value."""
     progress.check()
     texts = pa.concat_arrays([side.texts for side in sides])
     wordy = reads == "words"
@@ -246,11 +255,11 @@ def _warn(field: Field, firsts: Sequence[Cells], counts: Sequence[Ints], placeho
     disjoint = a.any() and b.any() and not ((a > 0) & (b > 0)).any()
     if disjoint and field.traits.reads in ("categories", "codes"):
         firsts[0].warn(NO_COMMON_VALUES, field=field.name, setting=setting)
-    elif _has_own_value(a, b) and _has_own_value(b, a):
+    elif _has_unshared_value(a, b) and _has_unshared_value(b, a):
         firsts[0].warn(CODED_DIFFERENTLY, field=field.name, setting=setting)
 
 
-def _has_own_value(counts: Ints, others: Ints) -> bool:
+def _has_unshared_value(counts: Ints, others: Ints) -> bool:
     """Whether a value of a tenth of one file's rows is all but absent from the other."""
     share, other_share = (each / max(each.sum(), 1) for each in (counts, others))
     return bool(((counts >= 10) & (share >= 0.1) & (other_share < share / 50) & (others.sum() >= 30)).any())

@@ -10,17 +10,17 @@ from linkcausal.arrays import Bools, Codes, Ints
 from linkcausal.problems import Check, Level, Problems
 from linkcausal.study.settings import DATE_PARTS
 from linkcausal.tables import arrow
-from linkcausal.tables.cleaning.cells import CODED_MISSING, Cells, tally
-from linkcausal.tables.cleaning.identifiers.field_values import Side, combinations
+from linkcausal.tables.cleaning.cells import CODED_MISSING, Cells, log_entries
+from linkcausal.tables.cleaning.identifiers.field_values import FieldValues, combinations
 from linkcausal.tables.cleaning.values.centuries import full_years
-from linkcausal.tables.cleaning.values.dates import Dates, month_number, parse_dates, possible
-from linkcausal.tables.cleaning.values.day_counts import counted
+from linkcausal.tables.cleaning.values.dates import Dates, is_possible_date, month_number, parse_dates
+from linkcausal.tables.cleaning.values.day_counts import find_day_counts
 from linkcausal.tables.cleaning.values.normalise import clean_codes
 
 MISSING_YEARS = (0, 9, 99)
 """Codes for missing, where a column has no other short years."""
 _FEW_ODD_DATES = 0.02
-"""Up to this share are slips that any register has."""
+"""Any register has up to this share of typing errors, so they are only a note."""
 CENTURY_ADDED = "century added to a two-digit year"
 
 UNREADABLE_DATES = Check(
@@ -59,7 +59,7 @@ class _Parsed:
 
 
 def _part(cells: Cells, part: str) -> Ints:
-    """For each text, its number; -1 if missing and -2 if unreadable."""
+    """Each text of a year, month or day column as a number; -1 if missing and -2 if unreadable."""
     texts, _ = clean_codes(cells.texts, cells.table.decimal, exact=True)
     values = np.full(len(texts), -2, np.int64)
     digits = arrow.matches(texts, r"\d{1,2}|\d{4}" if part == "year" else r"\d{1,2}")
@@ -104,9 +104,13 @@ def _parse(cells: Sequence[Cells], like: Dates | None) -> _Parsed:
     return _Parsed(cells, codes, arrow.count_codes(codes, len(year)), dates, missing)
 
 
-def date_sides(a: Sequence[Cells], b: Sequence[Cells]) -> tuple[Side, Side]:
-    # Spelt dates go first: they can settle where the other file's counts of days start.
-    step = -1 if len(a) == 1 and counted(a[0]).any() else 1
+def clean_date_field(a: Sequence[Cells], b: Sequence[Cells]) -> tuple[FieldValues, FieldValues]:
+    """Each file's dates as YYYYMMDD, from its columns `a` or `b`. An unknown part is zeros.
+
+    The files are cleaned together, since one's dates can settle the other's centuries and day counts.
+    """
+    # The file with written dates is parsed first: they can show the origin of the other's day counts.
+    step = -1 if len(a) == 1 and find_day_counts(a[0]).any() else 1
     problems = Problems()
     both: list[_Parsed] = []
     for cells in (a, b)[::step]:
@@ -121,7 +125,7 @@ def date_sides(a: Sequence[Cells], b: Sequence[Cells]) -> tuple[Side, Side]:
     return _side(both[0], known), _side(both[1], known)
 
 
-def _side(parsed: _Parsed, known_years: Ints) -> Side:
+def _side(parsed: _Parsed, known_years: Ints) -> FieldValues:
     first, dates, counts = parsed.cells[0], parsed.dates, parsed.counts
     year = np.where(dates.year == 9999, 0, dates.year)
     month, day = (np.where(part == 99, 0, part) for part in (dates.month, dates.day))
@@ -141,7 +145,7 @@ def _side(parsed: _Parsed, known_years: Ints) -> Side:
             setting=first.setting("missing"),
         )
     usable = ~missing & ~unreadable
-    impossible = usable & ~possible(year, month, day)
+    impossible = usable & ~is_possible_date(year, month, day)
     partial = usable & ((year == 0) | (month == 0) | (day == 0))
     new_year = usable & (month == 1) & (day == 1)
     year_only = new_year & (counts[new_year].sum() >= max(10, 0.98 * counts[usable].sum()))
@@ -156,7 +160,7 @@ def _side(parsed: _Parsed, known_years: Ints) -> Side:
         "1 January throughout, so compared by year": year_only,
         CENTURY_ADDED: short,
     }
-    first.findings.log += tally(first.table.name, name, first.table.rows, counts, reasons)
+    first.findings.log += log_entries(first.table.name, name, first.table.rows, counts, reasons)
     place = f'{first.table.name}, column{"s" * (len(parsed.cells) > 1)} "{name}"'
     for check, which in (
         (UNREADABLE_DATES, unreadable),
@@ -167,4 +171,4 @@ def _side(parsed: _Parsed, known_years: Ints) -> Side:
             level: Level = "caution" if rows > _FEW_ODD_DATES * counts.sum() else "note"
             first.findings.notices.append(check.notice(rows, place=place, level=level))
     digits = pc.ascii_lpad(arrow.as_texts(np.where(usable, year * 10_000 + month * 100 + day, 0)), 8, "0")
-    return Side(parsed.codes, arrow.blank(digits, ~usable), counts)
+    return FieldValues(parsed.codes, arrow.blank(digits, ~usable), counts)

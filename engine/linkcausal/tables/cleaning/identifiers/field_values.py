@@ -1,4 +1,4 @@
-"""One file's part of a linking field, cleaned but not yet coded together with the other file's."""
+"""One file's side of a linking field: cleaned, but not yet coded together with the other file's."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,30 +14,36 @@ from linkcausal.tables.arrow import Texts
 
 
 @dataclass(frozen=True, eq=False)
-class Side:
+class FieldValues:
     """Each row's index (-1 if empty) into cleaned texts, which may repeat and are "" where missing."""
 
     codes: Codes
     texts: Texts
     known_counts: Ints | None = None
+    """`counts`, if the caller already has them."""
 
     @cached_property
     def counts(self) -> Ints:
+        """How many rows have each text."""
         if self.known_counts is not None:
             return self.known_counts
         return arrow.count_codes(self.codes, len(self.texts))
 
     @cached_property
     def filled(self) -> int:
+        """How many rows have a value."""
         return int(self.counts[arrow.lengths(self.texts) > 0].sum())
 
-    def with_texts(self, texts: Texts) -> "Side":
+    def with_texts(self, texts: Texts) -> "FieldValues":
+        """The same rows, with each text replaced by the new one in its position."""
         return replace(self, texts=texts)
 
     def share_matching(self, pattern: str) -> float:
+        """The share of the non-missing rows whose whole text matches a pattern."""
         return float(self.counts[arrow.matches(self.texts, pattern)].sum() / max(self.filled, 1))
 
-    def share_found_in(self, other: "Side") -> float:
+    def share_found_in(self, other: "FieldValues") -> float:
+        """The share of the non-missing rows whose text also occurs in `other`."""
         found = arrow.among(self.texts, other.texts) & (arrow.lengths(self.texts) > 0)
         return float(self.counts[found].sum() / max(self.filled, 1))
 
@@ -54,7 +60,7 @@ def combinations(columns: Sequence[Codes]) -> tuple[Codes, list[Codes]]:
     return rows, parts
 
 
-def joined(sides: Sequence[Side], separator: str) -> Side:
+def joined(sides: Sequence[FieldValues], separator: str) -> FieldValues:
     """Several columns as one text, such as a first and a last name."""
     if len(sides) == 1:
         return sides[0]
@@ -63,4 +69,4 @@ def joined(sides: Sequence[Side], separator: str) -> Side:
         arrow.take(pa.concat_arrays([arrow.from_texts([""]), side.texts]), codes + 1)
         for side, codes in zip(sides, parts, strict=True)
     ]
-    return Side(rows, pc.utf8_trim(arrow.join(texts, separator), separator))
+    return FieldValues(rows, pc.utf8_trim(arrow.join(texts, separator), separator))

@@ -10,9 +10,9 @@ from linkcausal.study.settings.comparisons import Reads
 from linkcausal.tables import arrow
 from linkcausal.tables.arrow import Texts
 
-MANY = 5
-_VARIED = 50
-"""A field with fewer values, such as sex, would make many people look like few."""
+_FEWEST_ROWS = 5
+_FEWEST_VALUES = 50
+"""A field with fewer values, such as sex, cannot tell people apart well enough to count them."""
 
 _UNKNOWN = (
     "UNKNOWN|UNK|UNKN|NOTKNOWN|NOTSTATED|NOTGIVEN|NOTRECORDED|NOTAVAILABLE|NOTAPPLICABLE|NOTPROVIDED|MISSING"
@@ -26,34 +26,39 @@ _FILLER_DATES = "19000101|18991230|18991231|18000101|17530101|00010101|15821014|
 
 
 def find_placeholders(values: Texts, counts: Ints, reads: Reads) -> Bools:
-    """`counts` are the rows of one file with each value."""
+    """Which of a field's `values` stand for unknown, given how many rows of one file have each."""
     found = np.zeros(len(values), np.bool_)
-    often = np.flatnonzero(counts >= MANY)
+    often = np.flatnonzero(counts >= _FEWEST_ROWS)
     if not len(often):
         return found
     if reads == "dates":
         return _default_dates(values, counts)
     texts, rows = arrow.take(values, often), counts[often]
     flagged = arrow.matches(texts, _UNKNOWN)
-    flagged |= arrow.matches(texts, _ALSO_NAMES) & (rows >= max(2 * MANY, 0.005 * counts.sum()))
+    flagged |= arrow.matches(texts, _ALSO_NAMES) & (rows >= max(2 * _FEWEST_ROWS, 0.005 * counts.sum()))
     if (filler := arrow.matches(texts, _FILLER)).any():
-        flagged[filler] |= _stand_out(arrow.take(texts, filler), rows[filler], values, counts, reads)
+        flagged[filler] |= _implausible_fillers(
+            arrow.take(texts, filler), rows[filler], values, counts, reads
+        )
     found[often[flagged]] = True
     return found
 
 
-def people_with(codes: Codes, size: int, others: Sequence[Codes]) -> Ints:
-    """About how many people have each value: no more than the values of another field that go with it."""
+def count_people(codes: Codes, size: int, others: Sequence[Codes]) -> Ints:
+    """Roughly how many people have each code, in a file with several rows for a person.
+
+    It is the fewest distinct values that the code's rows have in any of the fields `others`.
+    """
     counts = arrow.count_codes(codes, size)
     for other in others:
-        if len(np.unique(other)) >= _VARIED:
+        if len(np.unique(other)) >= _FEWEST_VALUES:
             pairs = np.unique(np.column_stack([codes, other]).view(np.int64)).view(np.int32)[::2]
             counts = np.minimum(counts, arrow.count_codes(pairs, size))
     return counts
 
 
-def _stand_out(fillers: Texts, rows: Ints, values: Texts, counts: Ints, reads: Reads) -> Bools:
-    """A real 99 or 0 is about as common as the other values, and lies among them."""
+def _implausible_fillers(fillers: Texts, rows: Ints, values: Texts, counts: Ints, reads: Reads) -> Bools:
+    """Which values such as 99 or 0 are too common, or too far from the others, to be real."""
     others = (counts > 0) & ~arrow.matches(values, _FILLER)
     own = arrow.to_numpy(fillers, np.float64)
     found = arrow.matches(fillers, "-?9{5,}")
@@ -78,9 +83,10 @@ def _default_dates(values: Texts, counts: Ints) -> Bools:
     rows = np.bincount(month_day, counts, minlength=10_000).reshape(100, 100)[1:13, 1:32]
     expected = np.maximum(np.median(rows, axis=0), rows.sum() / 365)
     heaped = np.zeros((100, 100), np.bool_)
-    heaped[1:13, 1:32] = rows >= np.maximum(3 * expected, expected + 6 * np.sqrt(expected) + MANY)
-    # Elsewhere a heap may be one school year's intake or one clinic's day. These are the customary defaults.
+    heaped[1:13, 1:32] = rows >= np.maximum(3 * expected, expected + 6 * np.sqrt(expected) + _FEWEST_ROWS)
+    # Only the customary defaults count. A heap on another day may be real, such as a clinic's day.
     customary = np.isin(month_day, (101, 701, 615, 630, 1231))
     return np.asarray(
-        (heaped.ravel()[month_day] & customary) | (arrow.matches(values, _FILLER_DATES) & (counts >= MANY))
+        (heaped.ravel()[month_day] & customary)
+        | (arrow.matches(values, _FILLER_DATES) & (counts >= _FEWEST_ROWS))
     )

@@ -1,7 +1,8 @@
 """Find a field that the two files write differently, and the rewriting that makes them agree.
 
-The evidence is a sample of anchors: pairs of records that are equal on the other fields, and alone in
-their files in being so. Nearly all are one person, so the right rewriting makes many more of them agree.
+The evidence is a sample of anchor pairs: two records that agree exactly on the other fields, where no other
+record of either file does. Nearly all are true matches, so the right rewriting makes many more of them agree
+on this field.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -12,7 +13,7 @@ import numpy as np
 
 from linkcausal.arrays import Codes, Hashes, Ints, Strings, scramble
 from linkcausal.tables import arrow
-from linkcausal.tables.cleaning.identifiers.field_values import Side
+from linkcausal.tables.cleaning.identifiers.field_values import FieldValues
 from linkcausal.tables.model import Identifier
 
 _SAMPLE = 3000
@@ -23,12 +24,18 @@ _LEAST_GAIN, _LEAST_PAIRS = 0.05, 5
 """A rewriting must make this share of the anchors agree, and this many, beyond chance."""
 
 _MOST_LOSS = 0.1
-"""For each anchor that it makes agree, it may part only this many. Otherwise the file is a mixture."""
+"""For each anchor that a rewriting makes agree, it may make only this many disagree.
+
+More would show that the file mixes two ways of writing the field.
+"""
 
 
 @dataclass(frozen=True)
 class Rewriting:
-    """`change` gives the new texts for some of one side's texts, named by their places."""
+    """A change to one file's values. `side` is 0 for File A and 1 for the source.
+
+    `change` takes positions among that file's texts and gives their new texts.
+    """
 
     side: int
     change: Callable[[Ints], Strings]
@@ -36,21 +43,24 @@ class Rewriting:
     """What was done to the values, to follow "were"."""
 
 
-def anchors(others: Sequence[Identifier]) -> tuple[Ints, Ints]:
-    """Rows of File A and File B. Some of `others` are left out if need be, since they may be at odds too."""
+def anchor_pairs(others: Sequence[Identifier]) -> tuple[Ints, Ints]:
+    """The anchors' rows in File A and in the source, matched on the fields `others`.
+
+    If they are few, up to two fields are dropped, since those may be written differently too.
+    """
     sizes = range(len(others), max(len(others) - 3, 0), -1)
     best = np.zeros(0, np.int64), np.zeros(0, np.int64)
     for fields in islice(chain.from_iterable(combinations(others, size) for size in sizes), _MOST_TRIES):
-        best = max(best, _equal_and_alone(fields), key=lambda rows: len(rows[0]))
+        best = max(best, _unique_exact_matches(fields), key=lambda rows: len(rows[0]))
         if len(best[0]) >= _ENOUGH_ANCHORS:
             break
     return best
 
 
 def best_rewriting(
-    sides: Sequence[Side], rewritings: Iterable[Rewriting], rows: tuple[Ints, Ints]
+    sides: Sequence[FieldValues], rewritings: Iterable[Rewriting], rows: tuple[Ints, Ints]
 ) -> Rewriting | None:
-    """The first of those that gain most, if any gains enough."""
+    """The rewriting that makes the most anchor `rows` agree beyond chance, or None if none gains enough."""
     places = np.array([side.codes[own] for side, own in zip(sides, rows, strict=True)], np.int64)
     places = places[:, (places >= 0).all(axis=0)]
     texts = [arrow.to_objects(arrow.take(side.texts, own)) for side, own in zip(sides, places, strict=True)]
@@ -68,7 +78,7 @@ def best_rewriting(
     return best
 
 
-def _equal_and_alone(fields: Sequence[Identifier]) -> tuple[Ints, Ints]:
+def _unique_exact_matches(fields: Sequence[Identifier]) -> tuple[Ints, Ints]:
     keys_a, keys_b = _hashes([each.a for each in fields]), _hashes([each.b for each in fields])
     # The lowest hashes are a sample that both files agree on, whatever the order of their rows.
     highest = np.uint64(min(2**64 - 1, 2**64 * _SAMPLE // min(len(keys_a), len(keys_b))))

@@ -9,16 +9,16 @@ import pyarrow.compute as pc
 from linkcausal.arrays import Floats, Ints, Strings
 from linkcausal.tables import arrow
 from linkcausal.tables.cleaning.cells import Cells
-from linkcausal.tables.cleaning.identifiers.field_values import Side
+from linkcausal.tables.cleaning.identifiers.field_values import FieldValues
 from linkcausal.tables.cleaning.identifiers.reconcile import Rewriting
-from linkcausal.tables.cleaning.values.dates import possible
+from linkcausal.tables.cleaning.values.dates import calendar_days, is_possible_date
 
 _LONGEST_CUT = 8
 _HOUR = r"(?i).*\d[T :]([01]?\d|2[0-3]):\d\d(:\d\d([.,]\d+)?)? ?(Z|UTC|GMT|[-+]\d\d(:?\d\d)?)?"
 
 
-def shorter_codes(sides: Sequence[Side]) -> Iterator[Rewriting]:
-    """ZIP+4 against ZIP, a phone number with its country code, or a whole id against its last digits."""
+def truncations(sides: Sequence[FieldValues]) -> Iterator[Rewriting]:
+    """Ways to shorten the longer file's codes: for ZIP+4, a country code, or an id's last digits."""
     if not all(side.filled for side in sides):
         return
     shares = [np.bincount(arrow.lengths(side.texts), side.counts)[1:] / side.filled for side in sides]
@@ -35,14 +35,14 @@ def shorter_codes(sides: Sequence[Side]) -> Iterator[Rewriting]:
         cuts += [(slice(-longest, None), f"by their last {_characters(longest)}")]
         for beyond in (longest, 0):
             for kept, done in cuts:
-                yield Rewriting(long, partial(_cut, sides[long], kept, beyond), f"compared {done}")
+                yield Rewriting(long, partial(_truncate, sides[long], kept, beyond), f"compared {done}")
 
 
 def _characters(count: int) -> str:
     return "character" if count == 1 else f"{count} characters"
 
 
-def _cut(side: Side, kept: slice, beyond: int, places: Ints) -> Strings:
+def _truncate(side: FieldValues, kept: slice, beyond: int, places: Ints) -> Strings:
     def cut(text: str) -> str:
         part = text[kept].strip("-") if len(text) > beyond else text
         # Cleaning has taken the other file's leading zeros, such as a phone number's trunk prefix.
@@ -51,28 +51,30 @@ def _cut(side: Side, kept: slice, beyond: int, places: Ints) -> Strings:
     return np.array([cut(text) for text in arrow.to_objects(arrow.take(side.texts, places))], object)
 
 
-def other_days(sides: Sequence[Side], columns: Sequence[Sequence[Cells]]) -> Iterator[Rewriting]:
-    """Times kept in another zone put some dates, or all, on the day before or the day after."""
+def day_shifts(sides: Sequence[FieldValues], columns: Sequence[Sequence[Cells]]) -> Iterator[Rewriting]:
+    """Ways to move some dates or all by a day, as times kept in another time zone need."""
     hours = [_hours(cells[0]) if len(cells) == 1 else None for cells in columns]
     for place, (side, hour) in enumerate(zip(sides, hours, strict=True)):
         if hour is None:
             continue
         why = "since their times are in another time zone"
-        # Among equals noon wins, which takes every time to its nearest midnight.
-        for turn in sorted(range(24), key=lambda each: abs(each - 12)):
-            if (hour >= turn).any():
+        # Noon is tried first and so wins ties: it rounds every time to its nearest midnight.
+        for cutoff in sorted(range(24), key=lambda each: abs(each - 12)):
+            if (hour >= cutoff).any():
                 yield Rewriting(
-                    place, partial(_moved, side, 1 * (hour >= turn)), f"read as the next day, {why}"
+                    place, partial(_shift_dates, side, 1 * (hour >= cutoff)), f"read as the next day, {why}"
                 )
-            if (hour <= turn).any():
+            if (hour <= cutoff).any():
                 yield Rewriting(
-                    place, partial(_moved, side, -1 * (hour <= turn)), f"read as the day before, {why}"
+                    place,
+                    partial(_shift_dates, side, -1 * (hour <= cutoff)),
+                    f"read as the day before, {why}",
                 )
     for place, side in enumerate(sides):
         done = (
             "compared as the next day, since they are a day behind, as after an export in another time zone"
         )
-        yield Rewriting(place, partial(_moved, side, np.ones(len(side.texts), np.int64)), done)
+        yield Rewriting(place, partial(_shift_dates, side, np.ones(len(side.texts), np.int64)), done)
 
 
 def _hours(cells: Cells) -> Floats | None:
@@ -86,12 +88,11 @@ def _hours(cells: Cells) -> Floats | None:
     return hours
 
 
-def _moved(side: Side, days: Ints, places: Ints) -> Strings:
+def _shift_dates(side: FieldValues, days: Ints, places: Ints) -> Strings:
     texts = arrow.to_objects(arrow.take(side.texts, places))
     number = np.array([int(text or 0) for text in texts], np.int64)
     year, month, day = number // 10_000, number // 100 % 100, number % 100
-    whole = possible(year, month, day) & (year > 1) & (month > 0) & (day > 0)
-    first = ((year - 1970) * 12 + month - 1).astype("datetime64[M]").astype("datetime64[D]")
-    moved = (first + day - 1 + days[places])[whole]
+    whole = is_possible_date(year, month, day) & (year > 1) & (month > 0) & (day > 0)
+    moved = (calendar_days(year, month, day) + days[places])[whole].astype("datetime64[D]")
     texts[whole] = [text.replace("-", "") for text in np.datetime_as_string(moved).tolist()]
     return texts

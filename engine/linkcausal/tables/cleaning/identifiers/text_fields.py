@@ -12,12 +12,12 @@ from linkcausal.study.settings import Traits
 from linkcausal.tables import arrow
 from linkcausal.tables.cleaning.cells import Cells
 from linkcausal.tables.cleaning.identifiers.date_fields import CENTURY_ADDED, MISSING_YEARS
-from linkcausal.tables.cleaning.identifiers.field_values import Side, joined
+from linkcausal.tables.cleaning.identifiers.field_values import FieldValues, joined
 from linkcausal.tables.cleaning.values.centuries import full_years
 from linkcausal.tables.cleaning.values.normalise import RESPELT, clean_codes, clean_words
 from linkcausal.tables.cleaning.values.numbers import REWRITTEN, number_fixes, parse_numbers, require_numbers
 from linkcausal.tables.reading.columns import EXACT_BELOW, ROUNDED_IDS, number_texts
-from linkcausal.tables.reading.no_value import NO_NAME, NO_TEXT
+from linkcausal.tables.reading.no_value import MISSING_IN_CATEGORIES, MISSING_IN_NAMES
 
 _YEAR = r"(18[5-9]|19\d|20\d)\d"
 
@@ -30,8 +30,8 @@ UNREADABLE_NUMBERS = Check(
 )
 
 
-class _Cleaned:
-    """One column on its way to a `Side`, with the reasons for its log."""
+class _CleanedColumn:
+    """One column's cleaned values, with the reasons for its log. `setting` is the list of linking fields."""
 
     def __init__(self, cells: Cells, traits: Traits, setting: Setting, *, by_label: bool) -> None:
         self.cells = cells
@@ -54,7 +54,7 @@ class _Cleaned:
             self.unreadable = numbers.unreadable
             self.reasons = {"not a number, so read as missing": self.unreadable, REWRITTEN: numbers.rewritten}
         elif traits.reads == "words":
-            self.missing = cells.no_text(NO_NAME if traits.personal_name else NO_TEXT)
+            self.missing = cells.no_text(MISSING_IN_NAMES if traits.personal_name else MISSING_IN_CATEGORIES)
             texts = clean_words(original, cells.progress, name=traits.personal_name)
             whole = arrow.flags(pc.ends_with(texts, " 0")) | arrow.flags(pc.starts_with(texts, "0"))
             whole &= arrow.matches(original, r"\d+(\.0)?") if whole.any() else False
@@ -70,17 +70,19 @@ class _Cleaned:
             )
             self.reasons["digits lost to rounding, so read as missing"] = self.rounded
         if not cells.assumes:  # The review decisions of format 1 were taken with such codes as values.
-            self.missing = self.missing | cells.no_answer
-        self.side = Side(cells.column.codes, arrow.blank(texts, self.missing), cells.counts)
+            self.missing = self.missing | cells.nonresponse
+        self.side = FieldValues(cells.column.codes, arrow.blank(texts, self.missing), cells.counts)
         self.reasons["only punctuation, so read as missing"] = arrow.lengths(self.side.texts) == 0
         if by_label:
             self.reasons["compared by its label"] = cells.labelled
 
     def change(self, texts: arrow.Texts, reason: str) -> None:
+        """Replace the values, and log those that differ under this `reason`."""
         self.reasons[reason] = arrow.flags(pc.not_equal(texts, self.side.texts))
         self.side = self.side.with_texts(texts)
 
     def record(self) -> None:
+        """Write the column's log and warnings, once it is known which cleaning is used."""
         cells = self.cells
         changed = arrow.flags(pc.not_equal(self.side.texts, cells.texts))
         cells.record(
@@ -93,22 +95,26 @@ class _Cleaned:
                 UNREADABLE_NUMBERS,
                 cells.rows_with(self.unreadable),
                 fixes=self.fixes,
-                values=cells.doubtful(self.unreadable),
+                values=cells.commonest(self.unreadable),
             )
 
 
-def _spellings(cells: Cells, traits: Traits, setting: Setting) -> list[_Cleaned]:
+def _by_label_and_by_code(cells: Cells, traits: Traits, setting: Setting) -> list[_CleanedColumn]:
     by_label = [True, False] if cells.column.value_labels and traits.reads != "numbers" else [False]
-    return [_Cleaned(cells, traits, setting, by_label=each) for each in by_label]
+    return [_CleanedColumn(cells, traits, setting, by_label=each) for each in by_label]
 
 
-def _overlap(a: Side, b: Side) -> float:
+def _overlap(a: FieldValues, b: FieldValues) -> float:
     return a.share_found_in(b) + b.share_found_in(a)
 
 
-def _pair(a: Cells, b: Cells, traits: Traits, setting: Setting) -> tuple[_Cleaned, _Cleaned]:
-    """By label where labels meet the other file's values, and otherwise by code."""
-    options = list(product(_spellings(a, traits, setting), _spellings(b, traits, setting)))
+def _clean_column_pair(
+    a: Cells, b: Cells, traits: Traits, setting: Setting
+) -> tuple[_CleanedColumn, _CleanedColumn]:
+    """Clean a column of each file: by value labels if they overlap the other's values, else by codes."""
+    options = list(
+        product(_by_label_and_by_code(a, traits, setting), _by_label_and_by_code(b, traits, setting))
+    )
     if traits.reads == "categories":
         for option in options:
             _shorten_to_initials(*option)
@@ -124,8 +130,8 @@ def _pair(a: Cells, b: Cells, traits: Traits, setting: Setting) -> tuple[_Cleane
     return chosen
 
 
-def _shorten_to_initials(long: _Cleaned, short: _Cleaned) -> None:
-    """Male and Female meet M and F."""
+def _shorten_to_initials(long: _CleanedColumn, short: _CleanedColumn) -> None:
+    """Shorten Male and Female to their initials if the other file has M and F."""
     if max(len(long.side.texts), len(short.side.texts)) > 20:
         return
     words, letters = (set(each.side.texts.to_pylist()) - {""} for each in (long, short))
@@ -137,7 +143,7 @@ def _shorten_to_initials(long: _Cleaned, short: _Cleaned) -> None:
         )
 
 
-def _add_centuries(a: _Cleaned, b: _Cleaned) -> None:
+def _add_centuries(a: _CleanedColumn, b: _CleanedColumn) -> None:
     """In a field of years, 55 is 1955."""
     if max(len(a.side.texts), len(b.side.texts)) > 2000:
         return
@@ -166,8 +172,8 @@ def _add_centuries(a: _Cleaned, b: _Cleaned) -> None:
             )
 
 
-def _join_words(sides: Sequence[Side]) -> Side:
-    """Parts with a second spelling give the whole one too."""
+def _join_words(sides: Sequence[FieldValues]) -> FieldValues:
+    """Join columns with spaces. If a part has a second spelling, so has the whole."""
     if len(sides) == 1 or not any(
         arrow.flags(pc.match_substring(side.texts, RESPELT)).any() for side in sides
     ):
@@ -181,21 +187,25 @@ def _join_words(sides: Sequence[Side]) -> Side:
     return usual.with_texts(pc.if_else(arrow.from_numpy(differ), both, usual.texts))
 
 
-def _in_best_order(parts: Sequence[Side], whole: Side) -> Side:
+def _in_best_order(parts: Sequence[FieldValues], whole: FieldValues) -> FieldValues:
     """First and last names, joined in the order in which the other file writes them."""
     given, turned = _join_words(parts), _join_words([parts[-1], *parts[:-1]])
     return turned if turned.share_found_in(whole) > 2 * given.share_found_in(whole) else given
 
 
-def text_sides(a: Sequence[Cells], b: Sequence[Cells], traits: Traits) -> tuple[Side, Side]:
+def clean_text_field(
+    a: Sequence[Cells], b: Sequence[Cells], traits: Traits
+) -> tuple[FieldValues, FieldValues]:
+    """Each file's cleaned values of a field that is not a date. Several columns are joined into one."""
     setting = b[0].source.setting("linkage", "fields")
     if len(a) == len(b):
         cleaned_a, cleaned_b = zip(
-            *(_pair(one, other, traits, setting) for one, other in zip(a, b, strict=True)), strict=True
+            *(_clean_column_pair(one, other, traits, setting) for one, other in zip(a, b, strict=True)),
+            strict=True,
         )
     else:
         cleaned_a, cleaned_b = (
-            tuple(_spellings(cells, traits, setting)[0] for cells in side) for side in (a, b)
+            tuple(_by_label_and_by_code(cells, traits, setting)[0] for cells in side) for side in (a, b)
         )
     for each in (*cleaned_a, *cleaned_b):
         each.record()

@@ -11,7 +11,10 @@ USUAL_PIVOT = 30
 
 
 def full_years(cells: Cells, short: Ints, counts: Ints, known: Ints) -> Ints:
-    """Two-digit years with their century: the study's pivot, or the one that best fits the `known` years."""
+    """Two-digit years with their century, by the study's pivot or the one that best fits `known` years.
+
+    `counts` are the rows with each of the `short` years.
+    """
     pivot = cells.source.century_pivot
     if pivot is None:
         pivots = np.array(sorted(range(100), key=lambda each: abs(each - USUAL_PIVOT)))

@@ -21,7 +21,7 @@ _FIRST_CODE = 2
 _NAMED_AMOUNT = re.compile(r"(?i)(.*[\W_])?(yrs|years|count)|(n|num)_.*")
 _THIN_TAIL = 0.02
 _MOST_QUESTIONS = 5
-"""More than this are asked as one."""
+"""More covariates than this share one warning."""
 
 CODES_AS_QUANTITY = Check(
     "codes-as-quantity",
@@ -45,8 +45,8 @@ CODES_AS_QUANTITY = Check(
 )
 
 
-def _is_plainly_counted(values: Floats, rows: Floats) -> bool:
-    """Years or ages in a row; or a count from 0, which rises to one peak and then dies away."""
+def _looks_like_a_count(values: Floats, rows: Floats) -> bool:
+    """Whether the values are consecutive years or ages, or a count from 0 with one mode and a thin tail."""
     if values[0] > _FIRST_CODE:
         return bool((np.diff(values) == 1).all())
     peak, noise = int(rows.argmax()), 2 * np.sqrt(rows[1:] + rows[:-1])
@@ -57,20 +57,20 @@ def _is_plainly_counted(values: Floats, rows: Floats) -> bool:
 
 
 def may_be_codes(cells: Cells, numbers: Numbers) -> tuple[str, ...]:
-    """The values as they are shown, or none if they are surely amounts."""
+    """The column's values, for display, if they could be codes for categories. Otherwise none."""
     present = np.flatnonzero(~numbers.missing)
     values, first, which = np.unique(numbers.values[present], return_index=True, return_inverse=True)
     rows = np.bincount(which, cells.counts[present]).astype(np.float64)
     few = len(values) <= FEW_VALUES and rows.sum() >= _ROWS_FOR_A_CODE * len(values)
     few = few and not _NAMED_AMOUNT.fullmatch(cells.name)
     whole = few and (values == np.trunc(values)).all() and not numbers.rewritten.any()
-    if len(values) > 2 and (mostly_labelled(cells) or (whole and not _is_plainly_counted(values, rows))):
+    if len(values) > 2 and (mostly_labelled(cells) or (whole and not _looks_like_a_count(values, rows))):
         return tuple(cells.column.shown(code) for code in present[first[:FEW_VALUES]])
     return ()
 
 
 def code_notices(doubts: Sequence[tuple[Cells, tuple[str, ...]]], source: FileA) -> list[Notice]:
-    """For the covariates that were used as quantities, each with its values in doubt."""
+    """Warnings for the covariates that were used as quantities, each given with its possible codes."""
     if len(doubts) > _MOST_QUESTIONS:
         return [_notice([cells for cells, _ in doubts], (), source)]
     return [_notice([cells], values, source) for cells, values in doubts]

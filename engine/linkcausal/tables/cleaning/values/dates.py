@@ -12,12 +12,12 @@ from linkcausal.problems import Check, Fix
 from linkcausal.study.settings import DateOrder
 from linkcausal.tables import arrow
 from linkcausal.tables.cleaning.cells import Cells
-from linkcausal.tables.cleaning.values.day_counts import spell_day_counts
-from linkcausal.tables.cleaning.values.normalise import upper_plain
+from linkcausal.tables.cleaning.values.day_counts import day_counts_to_iso
+from linkcausal.tables.cleaning.values.normalise import RESPELT, upper_unaccented
 
 ORDERS: dict[DateOrder, str] = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
 
-# English, German, French, Spanish, Italian, Portuguese and Dutch, as `upper_plain` spells them.
+# English, German, French, Spanish, Italian, Portuguese and Dutch, as `upper_unaccented` spells them.
 _MONTHS = (
     "JANUARY JANUAR JAENNER JANVIER ENERO GENNAIO JANEIRO JANUARI",
     "FEBRUARY FEBRUAR FEVRIER FEBRERO FEBBRAIO FEVEREIRO FEBRUARI",
@@ -38,7 +38,7 @@ _FILLER = re.compile(
 _UNKNOWN_PART = re.compile(r"\?+|\*+|(?<![A-Z])(X{2,4}|UNK?|UK)(?![A-Z])")
 _TOKEN = re.compile(r"[0-9]+|[A-Z]+")
 _TIME = r"(?i)(T|,? +|:)\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([AP]M)? ?(Z|UTC|GMT|[-+]\d\d(:?\d\d)?)?$"
-_DAYS = np.array([31, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+_DAYS_IN_MONTH = np.array([31, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _MONTH = r"(ja|en|ge|f[eé]|m[aäer]|a[pvbugo]|ju|gi|lu|se|o[ckut]|no|d[eéi])[a-zäéû]{1,7}\.?"
 _YEAR, _PART, _NTH = r"(1[5-9]|20)\d\d", r"[0-3]?\d", r"\d\d?(st|nd|rd|th|\.)?"
 FULL_DATE = (
@@ -63,20 +63,27 @@ SWAPPED_DATES = Check(
 
 @dataclass(frozen=True)
 class Dates:
-    """One entry for each distinct text, or for each combination of year, month and day."""
+    """Dates in parts, with an entry for each distinct value. An unknown part is 0."""
 
     year: Ints
     """-1 where the text is not a date."""
     month: Ints
     day: Ints
     short_year: Bools
+    """Which years were written with two digits, and still lack their century."""
 
 
-def possible(year: Ints, month: Ints, day: Ints) -> Bools:
+def is_possible_date(year: Ints, month: Ints, day: Ints) -> Bools:
     """Whether each date could exist, given that 0 is an unknown part."""
     leap = (year % 4 == 0) & ((year % 100 != 0) | (year % 400 == 0))
-    days = _DAYS[np.clip(month, 0, 12)] - ((month == 2) & ~leap)
+    days = _DAYS_IN_MONTH[np.clip(month, 0, 12)] - ((month == 2) & ~leap)
     return np.asarray((year >= 0) & (month <= 12) & (day <= days))
+
+
+def calendar_days(year: Ints, month: Ints, day: Ints) -> Ints:
+    """Whole dates as days since 1970."""
+    months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
+    return np.asarray(months.astype("datetime64[D]").astype(np.int64) + day - 1)
 
 
 @cache
@@ -113,7 +120,7 @@ def _with_month_name(tokens: list[str]) -> Parts:
 
 
 def _readings(text: str) -> tuple[Parts, ...]:
-    """One reading if the text can have only one, or else one for each of `ORDERS`."""
+    """A text's parts: one reading if its order is certain, or else one for each of `ORDERS`."""
     tokens = _TOKEN.findall(text)
     if not all(map(str.isdigit, tokens)) or "?" in text or "*" in text:
         tokens = _TOKEN.findall(_UNKNOWN_PART.sub("00", _FILLER.sub(" ", text)))
@@ -139,7 +146,7 @@ def _readings(text: str) -> tuple[Parts, ...]:
 
 
 def share_matching(cells: Cells, pattern: str) -> float:
-    """Of the rows with a value. Gives up at once on a column that does not begin so."""
+    """The share of the non-missing rows that match a pattern, or 0 if none of the first 500 texts does."""
     present = ~cells.no_figure
     if not arrow.matches(cells.texts[:500], pattern).any():
         return 0.0
@@ -151,45 +158,46 @@ def holds_dates(cells: Cells) -> bool:
     if cells.reading.day_counts is not None:
         return True
     first = cells.texts[:500]
-    if cells.column.native.all() or arrow.flags(pc.ascii_is_decimal(first)).all():
+    if cells.column.stored_as_number.all() or arrow.flags(pc.ascii_is_decimal(first)).all():
         return False
     return share_matching(cells, FULL_DATE) > 0.8
 
 
 def parse_dates(cells: Cells, like: Dates | None = None) -> Dates:
-    """`like` has the other file's dates of the same people, which can settle where day counts start."""
+    """Each distinct text's year, month and day. It asks if the values do not show their order.
+
+    `like` has the other file's dates, which can show the origin of dates that are counts of days.
+    """
     others = np.empty(0, np.int64) if like is None else like.year * 10_000 + like.month * 100 + like.day
-    texts = spell_day_counts(cells, arrow.blank(cells.texts, cells.no_figure), others)
+    texts = day_counts_to_iso(cells, arrow.blank(cells.texts, cells.no_figure), others)
     timed = arrow.flags(pc.match_substring(texts, ":"))
     texts = arrow.rewrite(texts, timed, lambda some: arrow.substitute(some, _TIME, ""))
     codes, texts = arrow.distinct(texts)
-    texts = arrow.substitute(upper_plain(texts), r"(?s)\x01.*|^'", "")
+    texts = arrow.substitute(upper_unaccented(texts), f"(?s){RESPELT}.*|^'", "")
     texts = arrow.substitute(texts, r"^(\d{4}|\d{6,8})[.,]0+$", r"\1")
     counts = arrow.count_codes(codes, len(texts), cells.counts)
     year_and_month = arrow.matches(texts, r"((19|20)\d\d(0[1-9]|1[0-2]))?")
     if year_and_month.all():
         texts = arrow.substitute(texts, r"^(\d{4})", r"\1-")
     readings = np.empty((len(texts), len(ORDERS), 4), np.int64)
-    open_order = np.zeros(len(texts), np.bool_)
+    ambiguous = np.zeros(len(texts), np.bool_)
     for start in range(0, len(texts), 20_000):
         cells.progress.check()
         found = [_readings(text) for text in texts[start : start + 20_000].to_pylist()]
         readings[start : start + len(found)] = [each if len(each) > 1 else each * 3 for each in found]
-        open_order[start : start + len(found)] = [len(each) > 1 for each in found]
+        ambiguous[start : start + len(found)] = [len(each) > 1 for each in found]
     compact = arrow.flags(pc.ascii_is_decimal(texts))
     chosen = np.zeros(len(texts), np.int64)
     # 19610403 says nothing about 03/04/1961, so the two spellings settle their orders apart.
-    for family, separated in ((open_order & compact, False), (open_order & ~compact, True)):
+    for family, separated in ((ambiguous & compact, False), (ambiguous & ~compact, True)):
         if family.any():
-            chosen[family] = _settle(cells, readings[family], counts[family], family[codes], separated)
+            chosen[family] = _infer_order(cells, readings[family], counts[family], family[codes], separated)
     final = readings[np.arange(len(texts)), chosen]
     # Among whole dates, a lone 9 or 99 is a code and not a year.
     lone = compact & (arrow.lengths(texts) <= 2)
     if counts[lone].sum() < counts[final[:, 1] > 0].sum():
         final[lone] = _UNREADABLE
-    _warn_of_swaps(
-        cells, final[:, 2], counts, arrow.matches(texts, r"\d{4}-\d\d-\d\d"), open_order & ~compact
-    )
+    _warn_of_swaps(cells, final[:, 2], counts, arrow.matches(texts, r"\d{4}-\d\d-\d\d"), ambiguous & ~compact)
     year, month, day, short = final[codes].T
     return Dates(year, month, day, short == 1)
 
@@ -204,11 +212,11 @@ def _warn_of_swaps(cells: Cells, days: Ints, counts: Ints, converted: Bools, lef
 def _valid(readings: Ints) -> Bools:
     year, month, day, short = np.moveaxis(readings, -1, 0)
     century = (short == 1) | ((year >= 1800) & (year < 2200))
-    return np.asarray(century & possible(year, month, day) & (month > 0) & (day > 0))
+    return np.asarray(century & is_possible_date(year, month, day) & (month > 0) & (day > 0))
 
 
-def _settle(cells: Cells, readings: Ints, counts: Ints, texts_in: Bools, separated: bool) -> int:
-    """The index of the order in which most of these values are dates."""
+def _infer_order(cells: Cells, readings: Ints, counts: Ints, texts_in: Bools, separated: bool) -> int:
+    """The index in `ORDERS` of the study's order, or of the one in which clearly most values are dates."""
     orders = list(ORDERS)
     valid = _valid(readings)
     votes = counts @ valid
@@ -243,5 +251,5 @@ def _settle(cells: Cells, readings: Ints, counts: Ints, texts_in: Bools, separat
         f"{why} ({cells.examples(texts_in, 3)}). Which comes first?",
         (Fix(ORDERS[each], cells.setting("date_order"), each) for each in choices),
         setting=cells.source.setting("date_order"),
-        values=cells.doubtful(texts_in),
+        values=cells.commonest(texts_in),
     )

@@ -57,8 +57,8 @@ def _plain(text: str) -> str:
     return bare if bare.isascii() else unicodedata.normalize("NFC", bare).translate(_PLAIN_LETTERS)
 
 
-def _fold(text: str) -> str:
-    """The usual spelling in plain letters, then any second one."""
+def _transliterated_spellings(text: str) -> str:
+    """A text in plain letters, then any second spelling: Müller is MUELLER and also MULLER."""
     if _MISREAD_UTF8.search(text):
         with suppress(UnicodeError):
             text = text.encode("cp1252").decode()
@@ -71,14 +71,14 @@ def _fold(text: str) -> str:
     return usual if second == usual else usual + RESPELT + second
 
 
-def upper_plain(texts: Texts) -> Texts:
+def upper_unaccented(texts: Texts) -> Texts:
     """Upper case and without accents, with any second spelling after `RESPELT`."""
     foreign = ~arrow.flags(pc.string_is_ascii(texts))
     texts = pc.replace_substring(texts, RESPELT, " ")
-    return pc.ascii_upper(arrow.rewrite(texts, foreign, arrow.in_python(_fold)))
+    return pc.ascii_upper(arrow.rewrite(texts, foreign, arrow.in_python(_transliterated_spellings)))
 
 
-def _spaced(texts: Texts) -> Texts:
+def _punctuation_to_spaces(texts: Texts) -> Texts:
     texts = arrow.substitute(texts, r"[\x02-/:-@\[-`{-\x7f\x00]+", " ")
     return pc.ascii_trim_whitespace(pc.replace_substring(texts, " " + RESPELT, RESPELT))
 
@@ -88,14 +88,14 @@ def _not_alphanumeric(texts: Texts) -> Bools:
 
 
 def clean_words(texts: Texts, progress: Progress, *, name: bool) -> Texts:
-    """Words with single spaces between them. In a name, "Smith, John" becomes JOHN SMITH."""
+    """Upper-case words without accents or punctuation. In a `name`, "Smith, John" becomes JOHN SMITH."""
 
     def clean(some: Texts) -> Texts:
         commas = arrow.flags(pc.match_substring(some, ","))
         if name and commas.any():
             turned = commas & ~arrow.matches(some, _SUFFIX)
             some = arrow.rewrite(some, turned, lambda full: arrow.substitute(full, _SURNAME_FIRST, r"\2 \1"))
-        return _spaced(upper_plain(some))
+        return _punctuation_to_spaces(upper_unaccented(some))
 
     cleaned = arrow.rewrite(
         pc.ascii_upper(texts), _not_alphanumeric(texts), lambda some: arrow.in_steps(some, clean, progress)
@@ -105,7 +105,7 @@ def clean_words(texts: Texts, progress: Progress, *, name: bool) -> Texts:
     return cleaned
 
 
-def _expand(text: str) -> str:
+def _expand_exponent(text: str) -> str:
     """1e+05 as 100000, or "" if the exponent hides digits: Excel shows 12 or more that way, and keeps 15."""
     number = Decimal(text.replace(",", "."))
     digits = number.adjusted() + 1
@@ -114,12 +114,15 @@ def _expand(text: str) -> str:
 
 
 def clean_codes(texts: Texts, decimal: DecimalMark | None, *, exact: bool) -> tuple[Texts, Bools]:
-    """The codes, and which had lost digits. `exact` keeps the signs that tell A+ from A- and 1.5 from 15."""
+    """Codes without punctuation or leading zeros, and a mask of those that had lost digits to rounding.
+
+    `exact` keeps the signs that tell A+ from A- and 1.5 from 15.
+    """
     rounded = np.zeros(len(texts), np.bool_)
     signs = _not_alphanumeric(texts)
     if signs.any():
         exponent = signs & arrow.matches(texts, r"\d([.,]\d+)?[eE]\+\d{1,3}")
-        texts = arrow.rewrite(texts, exponent, arrow.in_python(_expand))
+        texts = arrow.rewrite(texts, exponent, arrow.in_python(_expand_exponent))
         rounded = exponent & (arrow.lengths(texts) == 0)
         mark = "." if decimal == "," else ","
         grouped = rf"[1-9]\d{{0,2}}([{mark}]\d{{3}})+" if exact else r"[1-9]\d{0,2}([.,]\d{3})+"
@@ -127,7 +130,7 @@ def clean_codes(texts: Texts, decimal: DecimalMark | None, *, exact: bool) -> tu
         if arrow.matches(arrow.take(texts, thousands), r"\d+\.000").all() and decimal != ",":
             thousands[:] = False  # 7.000 is seven
         texts = arrow.rewrite(texts, thousands, lambda some: arrow.substitute(some, "[.,]", ""))
-        texts = arrow.rewrite(texts, signs, _exact if exact else _code)
+        texts = arrow.rewrite(texts, signs, _with_meaningful_signs if exact else _without_punctuation)
     texts = pc.ascii_upper(texts)
     padded = arrow.flags(pc.starts_with(texts, "0"))
     return arrow.rewrite(
@@ -136,15 +139,15 @@ def clean_codes(texts: Texts, decimal: DecimalMark | None, *, exact: bool) -> tu
 
 
 def _first_spelling(texts: Texts) -> Texts:
-    return arrow.substitute(upper_plain(texts), f"(?s){RESPELT}.*", "")
+    return arrow.substitute(upper_unaccented(texts), f"(?s){RESPELT}.*", "")
 
 
-def _code(texts: Texts) -> Texts:
+def _without_punctuation(texts: Texts) -> Texts:
     texts = arrow.substitute(_first_spelling(texts), r"^(\d+)[.,]0+$", r"\1")
-    return pc.replace_substring(_spaced(texts), " ", "")
+    return pc.replace_substring(_punctuation_to_spaces(texts), " ", "")
 
 
-def _exact(texts: Texts) -> Texts:
+def _with_meaningful_signs(texts: Texts) -> Texts:
     texts = arrow.substitute(_first_spelling(texts), r"^['+]|\s", "")
     wordy = arrow.matches(texts, rf"{LETTER}+(['`.-]+{LETTER}+)+\.?|\d+(-\d+){{2,}}")
     texts = arrow.rewrite(texts, wordy, lambda some: arrow.substitute(some, "['`.-]", ""))

@@ -61,6 +61,7 @@ class Notation:
     units: tuple[str, ...]
 
     def in_unit(self, name: str) -> Bools:
+        """Which texts state this unit."""
         return np.isin(self.unit, [at for at, unit in enumerate(self.units) if unit == name])
 
 
@@ -71,7 +72,7 @@ def _unit_key(unit: str) -> str:
 
 
 def split_notation(texts: Texts, which: Bools) -> tuple[Texts, Notation]:
-    """The texts without their limits' signs and units, and those. Only `which` are looked at."""
+    """Split texts such as ">90 kg" into the number and its notation. Only `which` are looked at."""
     measured = which.copy()
     measured[which] = arrow.matches(arrow.take(texts, which), MEASURED)
     limit = measured & arrow.matches(texts, rf"{_SIGN}.*|.*\d\+.*")
@@ -92,44 +93,44 @@ def split_notation(texts: Texts, which: Bools) -> tuple[Texts, Notation]:
     return bare, Notation(limit, unit[spelling], tuple(units.to_pylist()))
 
 
-def _is_sign(unit: str) -> bool:
-    """People leave out a currency or a percent sign at will. A unit on only some values marks exceptions."""
+def _is_symbol(unit: str) -> bool:
+    """Whether a unit is a currency or a percent sign, which people often omit without meaning another."""
     return unit in ("%", "kr", "chf") or unicodedata.category(unit[0]) == "Sc"
 
 
-def _by_rows(cells: Cells, notation: Notation) -> list[str]:
+def _units_by_frequency(cells: Cells, notation: Notation) -> list[str]:
     rows = arrow.count_codes(notation.unit, len(notation.units), cells.counts)
     return [notation.units[at] for at in np.argsort(-rows, kind="stable")]
 
 
-def _factor(unit: str, wanted: str) -> float:
+def _conversion_factor(unit: str, wanted: str) -> float:
     family = next((sizes for sizes in _SIZES if unit in sizes and wanted in sizes), None)
     return 1.0 if unit == wanted else family[unit] / family[wanted] if family else np.nan
 
 
 def on_one_scale(cells: Cells, values: Floats, notation: Notation, *, ask: bool) -> Floats:
-    """NaN for a limit, or a value in a unit, that the study has not said how to read."""
+    """The values in one unit. A limit or a unit that the study has not said how to read gives NaN."""
     if not cells.reading.use_limits:
         values = np.where(notation.limit, np.nan, values)
     if not notation.units:
         return values
     bare = (notation.unit < 0) & ~np.isnan(values) & (values != 0)
-    usual = _by_rows(cells, notation)[0]
+    usual = _units_by_frequency(cells, notation)[0]
     if cells.reading.unit is not None:
-        factors = [_factor(unit, _unit_key(cells.reading.unit)) for unit in notation.units]
+        factors = [_conversion_factor(unit, _unit_key(cells.reading.unit)) for unit in notation.units]
     else:
-        plain = _is_sign(usual) or (ask and len(notation.units) == 1 and not bare.any())
+        plain = _is_symbol(usual) or (ask and len(notation.units) == 1 and not bare.any())
         factors = [1.0 if plain and unit == usual else np.nan for unit in notation.units]
     values = np.asarray(values * arrow.spread(np.array(factors), notation.unit, 1.0))
     marked = notation.in_unit("%") & ~np.isnan(values)
-    if ask and marked.any() and _percent(cells, values, bare, marked) == "fractions":
+    if ask and marked.any() and _percent_scale(cells, values, bare, marked) == "fractions":
         # Rounded, so that 27.3% is the very number that 0.273 is.
         values[marked] = [float(f"{value / 100:.15g}") for value in values[marked]]
     return values
 
 
-def _percent(cells: Cells, values: Floats, bare: Bools, marked: Bools) -> Percent:
-    """Percentages take the scale of the bare numbers beside them."""
+def _percent_scale(cells: Cells, values: Floats, bare: Bools, marked: Bools) -> Percent:
+    """Whether the numbers without a percent sign are fractions or points, judged by their sizes."""
     if cells.reading.percent is not None:
         cells.guess("percent", cells.reading.percent, True)
         return cells.reading.percent
@@ -156,13 +157,13 @@ def _percent(cells: Cells, values: Floats, bare: Bools, marked: Bools) -> Percen
             Fix(f"Fractions: {text} is {values[first] / 100:.15g}", setting, "fractions"),
             Fix(f"Percentages: {text} is {values[first]:.15g}", setting, "points"),
         ],
-        (*cells.doubtful(marked, 4), *cells.doubtful(bare, 4)),
+        (*cells.commonest(marked, 4), *cells.commonest(bare, 4)),
     )
     return "points"
 
 
 def notation_fixes(cells: Cells, notation: Notation, unreadable: Bools) -> list[Fix]:
-    """The offers to read limits and units."""
+    """The offers to read limits as their numbers and to convert units, for the `unreadable` texts."""
     fixes = []
     if (limits := unreadable & notation.limit).any() and not cells.reading.use_limits:
         first = cells.texts[cells.by_frequency(limits)[0]].as_py()
@@ -171,11 +172,11 @@ def notation_fixes(cells: Cells, notation: Notation, unreadable: Bools) -> list[
         fixes.append(Fix(f"Use {number} for {first}{others}", cells.setting("use_limits"), True))
         unreadable = unreadable & ~limits
     if (unreadable & (notation.unit >= 0)).any() and cells.reading.unit is None:
-        units = _by_rows(cells, notation)
+        units = _units_by_frequency(cells, notation)
         for unit in units[:2]:
             if len(units) == 1:
                 fixes.append(Fix(f"All the numbers are in {unit}", cells.setting("unit"), unit))
-            elif not np.isnan([_factor(each, unit) for each in units]).any():
+            elif not np.isnan([_conversion_factor(each, unit) for each in units]).any():
                 bare = ((notation.unit < 0) & ~cells.no_figure).any()
                 label = f"Convert to {unit}, which the bare numbers are in" if bare else f"Convert to {unit}"
                 fixes.append(Fix(label, cells.setting("unit"), unit))

@@ -30,18 +30,18 @@ FEW_VALUES = 10
 AT_LIMIT = "a limit, read as its number"
 
 _PLAIN = r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
-_DRESSED = (
+_FORMATTED = (
     rf"[-+−–('\p{{Zs}}]*{CURRENCY}?[-+−\p{{Zs}}]*[.,]?[\d０-９][\d.,'’０-９．，\p{{Zs}}]*([eE][-+]?\d+)?"
     rf"(%|{CURRENCY})?[-)]?"
 )
 _LARGEST = 1e100  # No measurement is larger, and squares of much larger numbers overflow.
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，＋－", "0123456789.,+-")
-_GROUP: dict[DecimalMark, str] = {".": ",", ",": "."}
+_THOUSANDS_MARK: dict[DecimalMark, str] = {".": ",", ",": "."}
 
 
 @dataclass(frozen=True)
 class Numbers:
-    """One entry for each distinct text. `values` is NaN where the text is missing or not a number."""
+    """A column as numbers, with an entry for each distinct text. `values` is NaN if missing or unreadable."""
 
     values: Floats
     missing: Bools
@@ -50,16 +50,17 @@ class Numbers:
 
     @property
     def changes(self) -> dict[str, Bools]:
-        """For the cleaning log."""
+        """Which texts were changed and why, for the cleaning log."""
         limits = {AT_LIMIT: self.notation.limit & self.rewritten} if self.notation else {}
         return {**limits, REWRITTEN: self.rewritten}
 
     @property
     def unreadable(self) -> Bools:
+        """Which texts are neither numbers nor codes for missing."""
         return np.isnan(self.values) & ~self.missing
 
 
-def _undress(texts: Texts) -> Texts:
+def _strip_formatting(texts: Texts) -> Texts:
     """Leave the sign, the digits and the marks between them."""
     wide = arrow.matches(texts, ".*[０-９].*")
     texts = arrow.rewrite(texts, wide, arrow.in_python(lambda text: text.translate(_FULL_WIDTH)))
@@ -78,13 +79,13 @@ def _undress(texts: Texts) -> Texts:
 
 
 def _read_with(texts: Texts, mark: DecimalMark) -> Floats:
-    point, group = re.escape(mark), f"[{_GROUP[mark]} ']"
+    point, group = re.escape(mark), f"[{_THOUSANDS_MARK[mark]} ']"
     grouped = rf"[1-9]\d{{0,2}}({group}\d{{3}})+"
     if mark == ".":
         grouped += r"|[1-9]\d?(,\d\d)+,\d{3}"  # lakhs and crores
     fits = arrow.matches(texts, rf"[-+]?((\d+|{grouped})({point}\d*)?|{point}\d+)([eE][-+]?\d+)?")
     digits = arrow.take(texts, fits)
-    for sign in (_GROUP[mark], " ", "'"):
+    for sign in (_THOUSANDS_MARK[mark], " ", "'"):
         digits = pc.replace_substring(digits, sign, "")
     values = np.full(len(texts), np.nan)
     values[fits] = arrow.to_numpy(pc.replace_substring(digits, ",", "."), np.float64)
@@ -92,24 +93,29 @@ def _read_with(texts: Texts, mark: DecimalMark) -> Floats:
 
 
 def parse_numbers(cells: Cells, *, ask: bool = True) -> Numbers:
-    """With one decimal mark for the column. Without `ask`, a point is assumed and units are not read."""
-    texts, native = cells.texts, cells.column.native
-    plain = native.copy() if native.all() else native | arrow.matches(texts, _PLAIN)
-    missing = (cells.declared if plain.all() else cells.no_figure) | cells.no_answer
+    """A column's texts as numbers, all read with one decimal mark.
+
+    An ambiguous mark is a question for the analyst. Without `ask`, a point is assumed and units are not read.
+    """
+    texts, stored_as_number = cells.texts, cells.column.stored_as_number
+    plain = (
+        stored_as_number.copy() if stored_as_number.all() else stored_as_number | arrow.matches(texts, _PLAIN)
+    )
+    missing = (cells.declared_missing if plain.all() else cells.no_figure) | cells.nonresponse
     notation = None
     values = np.full(len(texts), np.nan)
     values[plain] = arrow.to_numpy(arrow.take(texts, plain), np.float64)
     as_plain = values.copy()
-    written = ~native & ~missing
+    written = ~stored_as_number & ~missing
     given = cells.reading.decimal or cells.source.decimal
     dotted = written & arrow.flags(pc.match_substring(texts, "."))
     if (written & ~plain).any() or (
         dotted.any() and (given == "," if given else not _point_is_safe(cells.table))
     ):
         bare, notation = split_notation(texts, written & ~plain)
-        bare = arrow.rewrite(bare, written & ~plain, _undress)
-        readings = {mark: np.where(written, _read_with(bare, mark), np.nan) for mark in _GROUP}
-        mark = given or _settle(cells, readings["."], readings[","], ask)
+        bare = arrow.rewrite(bare, written & ~plain, _strip_formatting)
+        readings = {mark: np.where(written, _read_with(bare, mark), np.nan) for mark in _THOUSANDS_MARK}
+        mark = given or _infer_decimal_mark(cells, readings["."], readings[","], ask)
         values[written] = readings[mark or "."][written]
     else:
         mark = "." if dotted.any() else None
@@ -126,23 +132,23 @@ def _point_is_safe(table: Table) -> bool:
     return table.decimal == "." or (table.decimal is None and table.separator != ";")
 
 
-def _settle(cells: Cells, point: Floats, comma: Floats, ask: bool) -> DecimalMark | None:
+def _infer_decimal_mark(cells: Cells, point: Floats, comma: Floats, ask: bool) -> DecimalMark | None:
     """The mark that the column's values need, or else the one that the rest of the file uses."""
     need_point = cells.rows_with(np.isnan(comma) & ~np.isnan(point))
     need_comma = cells.rows_with(np.isnan(point) & ~np.isnan(comma))
     if need_point or need_comma:
         return "." if need_point >= need_comma else ","
-    open_question = ~np.isnan(point) & (point != comma)
-    if not open_question.any():
+    ambiguous = ~np.isnan(point) & (point != comma)
+    if not ambiguous.any():
         return None
-    table, doubtful = cells.table, arrow.take(cells.texts, open_question)
+    table, doubtful = cells.table, arrow.take(cells.texts, ambiguous)
     # Other columns decide only where their mark is the usual one for the separator: "1,2" may be a list.
     if table.decimal and (table.decimal, table.separator) not in ((",", ","), (".", ";")):
         return table.decimal
     commas = arrow.matches(doubtful, ".*,.*").any()
     if not ask or arrow.matches(doubtful, r"[-(]?[$£].*").all() or (not commas and _point_is_safe(table)):
         return "."
-    first = cells.by_frequency(open_question)[0]
+    first = cells.by_frequency(ambiguous)[0]
     text = cells.column.shown(first)
     raise cells.error(
         f'"{text}" could be {point[first]:.15g} or {comma[first]:.15g}, and no value settles the decimal '
@@ -152,24 +158,24 @@ def _settle(cells: Cells, point: Floats, comma: Floats, ask: bool) -> DecimalMar
             Fix(f"Decimal comma: {text} is {comma[first]:.15g}", cells.setting("decimal"), ","),
         ),
         setting=cells.source.setting("decimal"),
-        values=cells.doubtful(open_question),
+        values=cells.commonest(ambiguous),
     )
 
 
 def share_of_numbers(cells: Cells, *, measured: bool = False) -> float:
-    """Of the rows with a value, how many hold a number. `measured` counts limits and units too."""
-    if cells.column.native.all():
+    """The share of the non-missing rows that hold a number. `measured` counts ">90" and "5 kg" too."""
+    if cells.column.stored_as_number.all():
         return 1.0
     figures = arrow.matches(cells.texts, _PLAIN)
     present = ~cells.no_figure
     if (others := present & ~figures).any():
-        spelling = f"{_DRESSED}|{MEASURED}" if measured else _DRESSED
+        spelling = f"{_FORMATTED}|{MEASURED}" if measured else _FORMATTED
         figures[others] = arrow.matches(arrow.take(cells.texts, others), spelling)
     return cells.rows_with(figures & present) / max(cells.rows_with(present), 1)
 
 
 def holds_measurements(cells: Cells) -> bool:
-    """Many different numbers, with units or limits. A few, such as three doses, make good categories."""
+    """Whether a column has many different numbers with units or limits. A few doses are categories."""
     if not arrow.matches(cells.texts[:500], MEASURED).any() or share_of_numbers(cells, measured=True) <= 0.5:
         return False
     figures = arrow.substitute(cells.texts[:500], r"[^\d.,]", "")
@@ -177,33 +183,34 @@ def holds_measurements(cells: Cells) -> bool:
 
 
 def number_fixes(cells: Cells, numbers: Numbers) -> tuple[Fix, ...]:
-    """The ways to read what is unreadable, and then the offer to mark it missing."""
+    """The offers for unreadable texts: first the ways to read them, then to mark them missing."""
     bad = numbers.unreadable
     if not bad.any():
         return ()
     reading = notation_fixes(cells, numbers.notation, bad) if numbers.notation else []
     mostly = bool(reading) and cells.rows_with(bad) > 0.5 * cells.counts.sum()
-    return (*reading, *(() if mostly else cells.mark_missing(bad, numbers.missing)))
+    return (*reading, *(() if mostly else cells.missing_fixes(bad, numbers.missing)))
 
 
 def require_numbers(cells: Cells, numbers: Numbers, remedy: str = "", fixes: Iterable[Fix] = ()) -> None:
+    """Raise an error if any text is unreadable. `remedy` and `fixes` are added to what it offers."""
     bad, notation = numbers.unreadable, numbers.notation
     if not bad.any():
         return
-    one, values = bad.sum() == 1, cells.doubtful(bad)
+    one, values = bad.sum() == 1, cells.commonest(bad)
     if notation and notation.limit[bad].all() and not cells.reading.use_limits:
         text = (
-            f"{cells.examples(bad, 3)} in {cells.where(bad)}: a limit is not a number. Use the "
+            f"{cells.examples(bad, 3)} in {cells.row_numbers(bad)}: a limit is not a number. Use the "
             "limit itself, or mark it as missing and lose the extreme cases."
         )
     elif notation and (notation.unit[bad] >= 0).all():
         usable = bad | ~np.isnan(numbers.values)
         kinds = (usable & (notation.unit == unit) for unit in np.unique(notation.unit[usable])[-4:])
-        values = tuple(value for kind in kinds for value in cells.doubtful(kind, 2))
+        values = tuple(value for kind in kinds for value in cells.commonest(kind, 2))
         text = f"the numbers do not all state the same unit ({quoted(values)}). Which unit should be used?"
     else:
         text = (
-            f"{cells.examples(bad)} in {cells.where(bad)} "
+            f"{cells.examples(bad)} in {cells.row_numbers(bad)} "
             f"{'is not a usable number' if one else 'are not usable numbers'}. "
             "Correct the file, or mark such values as missing."
         )

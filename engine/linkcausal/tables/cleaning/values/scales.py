@@ -7,11 +7,11 @@ from linkcausal.tables.cleaning.cells import Cells
 from linkcausal.tables.cleaning.values.numbers import FEW_VALUES, Numbers
 
 _SCALE_GAP = 0.7
-"""In powers of ten: nothing lies between a value and five times it."""
+"""The least gap between the groups, in powers of ten: a factor of five."""
 _SAME_SIZE = 0.15
 """In powers of ten: once rescaled, the two groups' geometric means are within 40% of each other."""
-_STRAGGLERS = 2
-"""So many values can lie far out in any long tail."""
+_MOST_OUTLIERS = 2
+"""This many values can lie far out in any long tail, and are no second group."""
 
 TWO_SCALES = Check(
     "two-scales",
@@ -24,7 +24,7 @@ TWO_SCALES = Check(
 
 
 def warn_of_two_scales(cells: Cells, numbers: Numbers) -> None:
-    """Fractions beside percentages, or metres beside centimetres, with no sign to tell them apart."""
+    """Warn if the values form two groups 100 or 1,000 times apart, as metres and centimetres do."""
     positive = np.flatnonzero(numbers.values > 0)
     if cells.reading.quantity or len(positive) <= FEW_VALUES:
         return
@@ -33,7 +33,7 @@ def warn_of_two_scales(cells: Cells, numbers: Numbers) -> None:
     cut = int(np.diff(sizes).argmax()) + 1
     low, high = (np.average(sizes[part], weights=counts[part]) for part in (slice(cut), slice(cut, None)))
     power = round(high - low)
-    parted = sizes[cut] - sizes[cut - 1] > _SCALE_GAP and min(cut, len(sizes) - cut) > _STRAGGLERS
+    parted = sizes[cut] - sizes[cut - 1] > _SCALE_GAP and min(cut, len(sizes) - cut) > _MOST_OUTLIERS
     if parted and power in (2, 3) and abs(high - low - power) < _SAME_SIZE:
         cells.warn(
             TWO_SCALES,

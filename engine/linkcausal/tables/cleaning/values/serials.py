@@ -1,4 +1,4 @@
-"""Serial numbers, which pass for measurements."""
+"""Recognising ids and serial numbers, which can be mistaken for measurements."""
 
 import re
 
@@ -10,11 +10,15 @@ _NAMED_ID = re.compile(r"(?i:(.*[\W_])?(id|seqn|key|rownum|serial)\d?)|.*[a-z](I
 _NAMED_NUMBER = re.compile(r"(?i)(.*[\W_])?(no|nr|num|number)|(reg|study|case|pat|rec|row)(no|nr|id)")
 _FEWEST = 20
 _TOO_MANY_TIES = 10
-"""Measurements that should tie this often by chance are all different once in 20,000 files."""
+"""If this many ties are expected among measurements, the chance of none is about 1 in 20,000."""
 
 
 def is_serial(name: str, values: Floats, counts: Ints) -> bool:
-    """From a column's distinct values. Whole numbers may be incomes, unless they are packed too tightly."""
+    """Whether a column's distinct `values`, in `counts` rows each, look like ids.
+
+    They must be whole numbers, and either be named like an id or have fewer ties than measurements of their
+    spread would.
+    """
     if len(values) < _FEWEST or (values != np.trunc(values)).any():
         return False
     if len(values) < 0.99 * counts.sum():

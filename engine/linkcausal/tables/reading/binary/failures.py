@@ -1,4 +1,4 @@
-"""Whose fault it is when a binary file cannot be read. Only a parser's own complaint blames the file."""
+"""Why a binary file could not be read. It is called damaged only if its parser rejected it."""
 
 import signal
 import struct
@@ -31,6 +31,7 @@ def _raised_by_parser(error: BaseException) -> bool:
 
 
 def explain(error: BaseException, path: Path, kind: Format) -> InputError:
+    """The message for an exception that was raised while a binary file was parsed."""
     name, called = path.name, FORMAT_NAMES[kind]
     if isinstance(error, ImportError):
         return InputError(
@@ -57,7 +58,7 @@ def explain(error: BaseException, path: Path, kind: Format) -> InputError:
 
 
 def explain_exit(status: int | None, name: str, kind: Format) -> InputError:
-    """For a child process that gave no answer. None means that it was given up."""
+    """The message for a child process that ended without a reply. A `status` of None means a timeout."""
     if status is None:
         why = "the reader did not finish in time. The drive may be slow, or the file may have a fault"
     elif status < 0 and -status in (signal.SIGTERM, getattr(signal, "SIGKILL", None)):

@@ -34,6 +34,7 @@ _LEAST_BYTES_A_SECOND = 10_000
 
 
 def worker_command() -> list[str]:
+    """The command that starts the child process, from source or from a bundled executable."""
     if getattr(sys, "frozen", False):
         return [sys.executable, FROZEN_FLAG]
     python = getattr(sys, "_base_executable", sys.executable) if os.name == "nt" else sys.executable
@@ -52,6 +53,7 @@ def _environment() -> dict[str, str] | None:
 def read_isolated(
     path: Path, kind: Format, source: DataFile, wanted: Sequence[str] | None, progress: Progress
 ) -> Table:
+    """The `wanted` columns, or all, of a binary file. It is parsed here only if no child can start."""
     request = {
         "path": str(path.absolute()),
         "kind": kind,
@@ -59,17 +61,17 @@ def read_isolated(
         "layout": {key: getattr(source, key) for key in ("encoding", "header_row", "wording_rows", "sheet")},
         "wanted": None if wanted is None else list(wanted),
     }
-    status, answer = _ask(json.dumps(request).encode(), path, progress)
+    status, answer = _run_child(json.dumps(request).encode(), path, progress)
     if not answer.startswith(serialisation.STARTED):
         # A locked-down machine may forbid child processes, and a sound file should still open there.
         return read_binary(path, kind, source, wanted)
     if status != 0:
         raise explain_exit(status, path.name, kind)
-    return serialisation.read_answer(answer)
+    return serialisation.read_reply(answer)
 
 
-def _ask(request: bytes, path: Path, progress: Progress) -> tuple[int | None, bytes]:
-    """The child's exit status, or None if it was given up; and what it wrote."""
+def _run_child(request: bytes, path: Path, progress: Progress) -> tuple[int | None, bytes]:
+    """The child's exit status, or None if it timed out; and what it wrote."""
     deadline = time.monotonic() + _PATIENCE_SECONDS + path.stat().st_size / _LEAST_BYTES_A_SECOND
     try:
         child = subprocess.Popen(

@@ -14,6 +14,7 @@ from linkcausal.tables.reading.header import distinct_names, locate
 
 
 def read_parquet(path: Path, wanted: Sequence[str] | None) -> Table:
+    """The `wanted` columns, or all. Checksums and the number of rows are verified."""
     name = path.name
     with seekable(path) as stream:
         # Spark and Impala write dates as INT96, which in nanoseconds wraps round before 1677 and after 2262.

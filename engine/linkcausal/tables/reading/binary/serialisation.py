@@ -12,6 +12,7 @@ from linkcausal.tables.arrow import TEXT
 from linkcausal.tables.model import Guess, LogEntry, Table, TextColumn
 
 STARTED = b"LinkCausal reader\n"
+"""The child's first output, which shows that it could be started."""
 
 
 def _write_line(stream: IO[bytes], message: dict[str, Any]) -> None:
@@ -19,16 +20,23 @@ def _write_line(stream: IO[bytes], message: dict[str, Any]) -> None:
 
 
 def write_error(stream: IO[bytes], error: InputError) -> None:
+    """Send an error in place of a table."""
     _write_line(stream, {"problems": error.problems})
 
 
 def _buffers(column: TextColumn) -> list[memoryview]:
     _, offsets, characters = pa.concat_arrays([column.texts]).buffers()
-    parts = (np.ascontiguousarray(column.codes).data, column.native.data, offsets, characters or b"")
+    parts = (
+        np.ascontiguousarray(column.codes).data,
+        column.stored_as_number.data,
+        offsets,
+        characters or b"",
+    )
     return [memoryview(part).cast("B") if len(part) else memoryview(b"") for part in parts]
 
 
 def write_table(stream: IO[bytes], table: Table) -> None:
+    """Send a table, for `read_reply` to rebuild."""
     buffers = [_buffers(column) for column in table.columns.values()]
     message = {each.name: getattr(table, each.name) for each in fields(table)}
     message["columns"] = [
@@ -41,24 +49,24 @@ def write_table(stream: IO[bytes], table: Table) -> None:
             stream.write(part)
 
 
-def read_answer(answer: bytes) -> Table:
-    """The table, or the `InputError` that came in its place."""
+def read_reply(answer: bytes) -> Table:
+    """The table that the child sent. If it sent an `InputError`, that is raised."""
     start = answer.index(b"\n", len(STARTED)) + 1
     message = json.loads(answer[len(STARTED) : start])
     if "problems" in message:
-        raise InputError(*map(_problem, message["problems"]))
+        raise InputError(*(Problem(**_frozen(each)) for each in message["problems"]))
     columns = {}
     for name, label, value_labels, sizes in message["columns"]:
         parts = []
         for size in sizes:
             parts.append(np.frombuffer(answer, np.uint8, size, start).copy())  # The copy is aligned.
             start += size
-        codes, native, offsets, characters = parts
+        codes, stored_as_number, offsets, characters = parts
         texts = pa.Array.from_buffers(
-            TEXT, len(native), [None, pa.py_buffer(offsets), pa.py_buffer(characters)]
+            TEXT, len(stored_as_number), [None, pa.py_buffer(offsets), pa.py_buffer(characters)]
         )
         columns[name] = TextColumn(
-            name, codes.view(np.int32), texts, native.view(np.bool_), label, value_labels
+            name, codes.view(np.int32), texts, stored_as_number.view(np.bool_), label, value_labels
         )
     return Table(
         message["name"],
@@ -67,18 +75,10 @@ def read_answer(answer: bytes) -> Table:
         tuple(message["header"]),
         tuple(Guess(tuple(each["setting"]), each["value"], each["chosen"]) for each in message["guesses"]),
         tuple(LogEntry(**each) for each in message["log"]),
-        tuple(map(_notice, message["notices"])),
+        tuple(Notice(**_frozen(each)) for each in message["notices"]),
         tuple(message["sheets"]),
         message["decimal"],
     )
-
-
-def _problem(sent: dict[str, Any]) -> Problem:
-    return Problem(**_frozen(sent))
-
-
-def _notice(sent: dict[str, Any]) -> Notice:
-    return Notice(**_frozen(sent))
 
 
 def _frozen(sent: dict[str, Any]) -> dict[str, Any]:

@@ -10,9 +10,9 @@ from linkcausal.problems import Check, Notice
 from linkcausal.study.settings import DataFile
 from linkcausal.tables.model import LogEntry, Table
 from linkcausal.tables.reading import layout
-from linkcausal.tables.reading.binary.sheet_marks import Marks
+from linkcausal.tables.reading.binary.sheet_formatting import SheetFormatting
 from linkcausal.tables.reading.columns import OUT_OF_RANGE, cell_text, column_from_cells, range_notices
-from linkcausal.tables.reading.decimal_mark import decimal_shown
+from linkcausal.tables.reading.decimal_mark import infer_decimal_mark
 from linkcausal.tables.reading.header import distinct_names, locate
 from linkcausal.tables.reading.wording import count_wording, labels_from
 
@@ -32,6 +32,7 @@ HIDDEN_ROWS = Check(
 
 
 def texts_of(rows: Sequence[Sequence[object]]) -> list[list[str]]:
+    """Rows of a sheet's cells as trimmed texts."""
     return [[cell_text(cell).strip() for cell in row] for row in rows]
 
 
@@ -39,25 +40,25 @@ def _is_filled(row: Sequence[object]) -> bool:
     return any(not isinstance(cell, str) or cell.strip() for cell in row)
 
 
-def _header(name: str, rows: Grid, marks: Marks, source: DataFile) -> tuple[int, list[str]]:
-    """The row of the column names, and those. Of two rows of headings, it is the lower."""
+def _header(name: str, rows: Grid, formatting: SheetFormatting, source: DataFile) -> tuple[int, list[str]]:
+    """The index of the row of column names, and the names. Of two rows of headings, it is the lower."""
     first_used = next((at for at, row in enumerate(rows) if any(cell != "" for cell in row)), 0)
     start: list[list[str]] = [[]] * first_used
     start += texts_of(rows[first_used : max(first_used, source.header_row or 0) + _SAMPLE])
     at = layout.find_header(name, start, source)
     if source.header_row is None:
-        at = min(max([at, *(end[0] for first, end in marks.merged if first[0] == at)]), len(start) - 1)
+        at = min(max([at, *(end[0] for first, end in formatting.merged if first[0] == at)]), len(start) - 1)
     names = list(start[at])
-    for (top, left), (bottom, _) in marks.merged:
+    for (top, left), (bottom, _) in formatting.merged:
         if first_used <= top < at <= bottom and left < len(names):
             names[left] = start[top][left]
     return at, names
 
 
-def _fill_merged(rows: Grid, marks: Marks, body: range) -> int:
+def _fill_merged(rows: Grid, formatting: SheetFormatting, body: range) -> int:
     """Give each cell of a merged area the value that the area shows. Returns how many rows that changed."""
     changed: set[int] = set()
-    for (top, left), (bottom, right) in marks.merged:
+    for (top, left), (bottom, right) in formatting.merged:
         if top not in body or left >= len(rows[top]) or (value := rows[top][left]) == "":
             continue
         # A heading across the table, such as "Ward 3", is no value of each column.
@@ -70,8 +71,11 @@ def _fill_merged(rows: Grid, marks: Marks, body: range) -> int:
     return len(changed)
 
 
-def sheet_table(name: str, rows: Grid, marks: Marks, source: DataFile, wanted: Sequence[str] | None) -> Table:
-    at, names = _header(name, rows, marks, source)
+def sheet_table(
+    name: str, rows: Grid, formatting: SheetFormatting, source: DataFile, wanted: Sequence[str] | None
+) -> Table:
+    """The `wanted` columns, or all, of a sheet, without its titles, notes and blank rows."""
+    at, names = _header(name, rows, formatting, source)
     below = texts_of(rows[at + 1 : at + 1 + _SAMPLE])
     wording = count_wording(names, below, source)
     first, titles = at + 1 + wording, rows[at]
@@ -79,7 +83,7 @@ def sheet_table(name: str, rows: Grid, marks: Marks, source: DataFile, wanted: S
     tail = texts_of(rows[max(first, last + 1 - layout.FOOTER_ROWS) : last + 1])
     footer = layout.footer_length(tail, layout.filled(names))
     body = range(first, last + 1 - footer)
-    merged = _fill_merged(rows, marks, body)
+    merged = _fill_merged(rows, formatting, body)
     filled = [number for number in body if _is_filled(rows[number])]
     numbers = [number for number in filled if rows[number] != titles or len(titles) == 1]
     records = [rows[number] for number in numbers]
@@ -113,18 +117,22 @@ def sheet_table(name: str, rows: Grid, marks: Marks, source: DataFile, wanted: S
         tuple(header[each] for each in used),
         guesses,
         log,
-        (*notices, *_hidden_notices(name, marks, numbers), *range_notices(name, columns)),
-        decimal=decimal_shown(cell for row in records[:_SAMPLE] for cell in row if isinstance(cell, str)),
+        (*notices, *_hidden_notices(name, formatting, numbers), *range_notices(name, columns)),
+        decimal=infer_decimal_mark(
+            cell for row in records[:_SAMPLE] for cell in row if isinstance(cell, str)
+        ),
     )
 
 
-def _hidden_notices(name: str, marks: Marks, records: list[int]) -> list[Notice]:
-    hidden = sum(bisect_left(records, run.stop) - bisect_left(records, run.start) for run in marks.hidden)
+def _hidden_notices(name: str, formatting: SheetFormatting, records: list[int]) -> list[Notice]:
+    hidden = sum(
+        bisect_left(records, run.stop) - bisect_left(records, run.start) for run in formatting.hidden
+    )
     return [HIDDEN_ROWS.notice(hidden, len(records), file=name)] if hidden else []
 
 
 def _mark_bad_dates(cells: list[Any]) -> list[Any]:
-    """Among dates, a serial number that no calendar reaches comes back as a number or a time of day."""
+    """In a column of dates, mark those outside the calendar, which calamine gives as numbers or times."""
     dates = sum(isinstance(cell, datetime.date) for cell in cells)
     if 2 * dates < len(cells) - cells.count(""):
         return cells

@@ -14,7 +14,7 @@ from linkcausal.problems import Fix, InputError, Notice, Problem
 from linkcausal.study.settings import DataFile
 from linkcausal.tables import arrow, limits
 from linkcausal.tables.model import Guess, Table, TextColumn, column_place
-from linkcausal.tables.reading.binary.calendars import clock_of, clock_texts
+from linkcausal.tables.reading.binary.calendars import time_format_of, time_texts
 from linkcausal.tables.reading.columns import (
     ROUNDED_IDS,
     build_column,
@@ -33,7 +33,8 @@ _ICONV_NAMES = {"mac-roman": "MACINTOSH", "shift_jis": "CP932", "big5hkscs": "BI
 _EXACT_IN_FLOAT = 2**24
 
 
-def read_package(path: Path, kind: Format, source: DataFile, wanted: Sequence[str] | None) -> Table:
+def read_statistical_file(path: Path, kind: Format, source: DataFile, wanted: Sequence[str] | None) -> Table:
+    """The `wanted` columns, or all, with their variable and value labels."""
     given = known_encoding(path.name, source)
     with seekable(path) as file:
         if kind == "xport":
@@ -60,7 +61,7 @@ def _iconv_name(encoding: str) -> str:
 
 
 def _check_transport(name: str, file: IO[bytes]) -> None:
-    """The format has no count of rows, so the library cannot tell a cut file from a whole one."""
+    """Refuse a SAS transport file that is truncated or has several data sets, as the library does not."""
     if file.seek(0, io.SEEK_END) % 80:
         raise damaged(name, FORMAT_NAMES["xport"])
     file.seek(0)
@@ -119,7 +120,7 @@ def _read(
     ]
     notices = (
         *range_notices(name, columns),
-        *(each for asked in single for each in _rounding(name, columns[asked])),
+        *(each for asked in single for each in _rounded_id_notices(name, columns[asked])),
     )
     guesses = (Guess(source.setting("encoding"), encoding, source.encoding is not None),) if encoding else ()
     return Table(name, rows, columns, header, guesses, notices=notices)
@@ -132,13 +133,13 @@ def _column(file: str, variable: str, cells: Sequence[Any], kind: Format, about:
     else:
         codes, found = arrow.distinct(arrow.from_numpy(np.array(cells, np.float64)))
         numbers = arrow.to_numpy(found, np.float64)
-        clock = clock_of(kind, about.original_variable_types.get(variable) or "")
-        if clock is not None:
-            texts = clock_texts(numbers, clock)
+        time_format = time_format_of(kind, about.original_variable_types.get(variable) or "")
+        if time_format is not None:
+            texts = time_texts(numbers, time_format)
         else:
             # Stata shows the float 79.04 as that, and not as the 79.04000091552734 that it widens to.
             texts = number_texts(numbers.astype(np.float32) if stored == "float" else numbers)
-        column = build_column(file, variable, [(codes, texts)], native=clock is None)
+        column = build_column(file, variable, [(codes, texts)], stored_as_number=time_format is None)
     labels = about.variable_value_labels.get(variable, {})
     return replace(
         column,
@@ -149,8 +150,8 @@ def _column(file: str, variable: str, cells: Sequence[Any], kind: Format, about:
     )
 
 
-def _rounding(file: str, column: TextColumn) -> list[Notice]:
-    if not column.native.all() or not len(column.texts):
+def _rounded_id_notices(file: str, column: TextColumn) -> list[Notice]:
+    if not column.stored_as_number.all() or not len(column.texts):
         return []
     if np.abs(arrow.to_numpy(column.texts, np.float64)).min() <= _EXACT_IN_FLOAT / 2:
         return []

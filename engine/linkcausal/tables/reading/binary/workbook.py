@@ -16,7 +16,7 @@ from linkcausal.study.settings import DataFile
 from linkcausal.tables import limits
 from linkcausal.tables.model import Guess, Table
 from linkcausal.tables.reading import layout
-from linkcausal.tables.reading.binary.sheet_marks import read_marks
+from linkcausal.tables.reading.binary.sheet_formatting import read_formatting
 from linkcausal.tables.reading.binary.sheet_table import Grid, sheet_table, texts_of
 from linkcausal.tables.reading.files import BLOCK, password_protected, read_contents
 from linkcausal.tables.reading.header import name_key, quoted, tidy_name
@@ -30,6 +30,7 @@ _TITLE_ROWS, _CODEBOOK_ROWS, _MOST_SHEETS = 10, 5000, 4
 
 
 def read_workbook(path: Path, source: DataFile, wanted: Sequence[str] | None) -> Table:
+    """The `wanted` columns, or all, of the study's sheet or of the only sheet that holds data."""
     name = path.name
     contents = bytes(read_contents(path, SILENT))
     if contents.startswith(b"PK"):
@@ -43,24 +44,24 @@ def read_workbook(path: Path, source: DataFile, wanted: Sequence[str] | None) ->
     if not rows or sheet.start is None:
         raise layout.empty_file(f'{name}, sheet "{sheet.name}",')
     # Empty rows are put back, so that header_row is the number that the spreadsheet shows.
-    (top, left), marks = sheet.start, read_marks(contents, sheet)
+    (top, left), formatting = sheet.start, read_formatting(contents, sheet)
     rows = [[""] * len(rows[0])] * top + rows
-    marks.merged = [
+    formatting.merged = [
         ((first[0], first[1] - left), (last[0], last[1] - left))
-        for first, last in marks.merged
+        for first, last in formatting.merged
         if first[1] >= left
     ]
-    table = sheet_table(name, rows, marks, source, wanted)
+    table = sheet_table(name, rows, formatting, source, wanted)
     chosen = Guess(source.setting("sheet"), sheet.name, source.sheet is not None)
     return replace(table, guesses=(chosen, *table.guesses), sheets=tuple(sheets))
 
 
-def _area(letters: bytes, row: bytes) -> tuple[int, int]:
+def _column_and_row(letters: bytes, row: bytes) -> tuple[int, int]:
     return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters))), int(row)
 
 
 def _check_archive(name: str, contents: bytes) -> None:
-    """A sheet is held as a full grid, so one stray cell in a far corner would cost gigabytes."""
+    """Refuse an encrypted workbook, or a sheet whose stray far cell would cost gigabytes as a full grid."""
     with zipfile.ZipFile(io.BytesIO(contents)) as archive:
         members = archive.namelist()
         if "META-INF/manifest.xml" in members and b"encryption-data" in archive.read("META-INF/manifest.xml"):
@@ -71,7 +72,7 @@ def _check_archive(name: str, contents: bytes) -> None:
             with archive.open(member) as sheet:
                 block = sheet.read(BLOCK)
                 stated = _DIMENSION.search(block[:4096])
-                width, height = _area(*stated.groups()) if stated else (0, 0)
+                width, height = _column_and_row(*stated.groups()) if stated else (0, 0)
                 if 1 < width * height <= limits.EMPTY_CELLS and len(block) == BLOCK:
                     continue
                 width = height = cells = 0
@@ -79,7 +80,10 @@ def _check_archive(name: str, contents: bytes) -> None:
                     found = _FILLED_CELL.findall(block)
                     cells += len(found)
                     width = max(
-                        [width, *(_area(letters, b"0")[0] for letters in {each[0] for each in found})]
+                        [
+                            width,
+                            *(_column_and_row(letters, b"0")[0] for letters in {each[0] for each in found}),
+                        ]
                     )
                     height = max([height, *(int(each[1]) for each in found)])
                     block = sheet.read(BLOCK)
@@ -103,7 +107,7 @@ def _choose_sheet(
             one
             for one in used
             if len(used) > _MOST_SHEETS
-            or not any(_describes(one, other) for other in used if other is not one)
+            or not any(_is_codebook_of(one, other) for other in used if other is not one)
         ]
         if len(tables) == 1:
             return tables[0]
@@ -115,7 +119,7 @@ def _choose_sheet(
     raise InputError(Problem(f"{name} {why}. Choose one.", fixes))
 
 
-def _describes(book: CalamineSheet, data: CalamineSheet) -> bool:
+def _is_codebook_of(book: CalamineSheet, data: CalamineSheet) -> bool:
     """Whether one sheet is the other's codebook: one of its columns lists the other's column names."""
     if book.height > _CODEBOOK_ROWS:
         return False

@@ -24,12 +24,13 @@ def _parse(path: Path, kind: Format, source: DataFile, wanted: Sequence[str] | N
         from linkcausal.tables.reading.binary.parquet import read_parquet
 
         return read_parquet(path, wanted)
-    from linkcausal.tables.reading.binary.stata_spss_sas import read_package
+    from linkcausal.tables.reading.binary.stata_spss_sas import read_statistical_file
 
-    return read_package(path, kind, source, wanted)
+    return read_statistical_file(path, kind, source, wanted)
 
 
 def read_binary(path: Path, kind: Format, source: DataFile, wanted: Sequence[str] | None) -> Table:
+    """Parse a binary file in this process. Any failure becomes an `InputError` that says what to do."""
     try:
         with warnings.catch_warnings(action="ignore"):
             return _parse(path, kind, source, wanted)

@@ -1,4 +1,4 @@
-"""Text whose columns are aligned with spaces, or parted by them, is turned into tab-separated text."""
+"""Turning text whose columns are aligned or separated with spaces into tab-separated text."""
 
 import re
 import unicodedata
@@ -14,17 +14,17 @@ from linkcausal.study.settings import DataFile
 from linkcausal.tables.reading import layout
 from linkcausal.tables.reading.text.dialect import ALIGNED, has_separator
 
-_RULE = re.compile(r"[-=+ ]*[-=]{3}[-=+ ]*")
+_RULED_LINE = re.compile(r"[-=+ ]*[-=]{3}[-=+ ]*")
 _LINE_END = re.compile(r"\r*\n|\r")
 _SAMPLE_BYTES = 2**17
 _MOST_TITLES = 15
 _WIDEST = 20_000
 _CELLS_AT_ONCE = 4_000_000
-_FOREIGN = re.compile(r"[^\x00-\x7f]")
+_NON_ASCII = re.compile(r"[^\x00-\x7f]")
 _FILLER = "\ue000"
 
-Measure = Callable[[str], int]
-_MEASURES: tuple[Measure, ...] = (
+CharacterWidth = Callable[[str], int]
+_CHARACTER_WIDTHS: tuple[CharacterWidth, ...] = (
     len,
     lambda char: len(char.encode()),
     lambda char: 2 if unicodedata.east_asian_width(char) in "WF" else 1,
@@ -33,10 +33,10 @@ _MEASURES: tuple[Measure, ...] = (
 
 def _lines(data: bytes | bytearray) -> list[str]:
     text = data.decode(errors="ignore").lstrip("\ufeff").rstrip("\x1a")
-    return ["" if _RULE.fullmatch(line) else line.rstrip() for line in _LINE_END.split(text)]
+    return ["" if _RULED_LINE.fullmatch(line) else line.rstrip() for line in _LINE_END.split(text)]
 
 
-def _inked(lines: Sequence[str], width: int) -> Bools:
+def _occupied(lines: Sequence[str], width: int) -> Bools:
     """The places at which any line has something other than a space."""
     found = np.zeros(width, np.bool_)
     step = max(1, _CELLS_AT_ONCE // width)
@@ -47,11 +47,11 @@ def _inked(lines: Sequence[str], width: int) -> Bools:
 
 
 def _spans(names: str, records: Sequence[str]) -> list[tuple[int, int]]:
-    """Where the columns lie. Each has a name, and the two words of a name are not two columns."""
+    """Each column's start and stop. A column must have a name, which may be of several words."""
     width = max(map(len, (names, *records)))
     if width > _WIDEST:
         return []
-    named, used = _inked([names], width), _inked(records, width)
+    named, used = _occupied([names], width), _occupied(records, width)
     edges = np.flatnonzero(np.diff(named | used, prepend=False, append=False)).tolist()
     spans: list[tuple[int, int]] = []
     for start, stop in zip(edges[::2], edges[1::2], strict=True):
@@ -69,7 +69,7 @@ def _split(lines: list[str], source: DataFile) -> list[list[str]] | None:
     wordy = [
         at
         for at, line in enumerate(lines[: min(_MOST_TITLES, end - 1)])
-        if line and layout.is_wordy(line.split())
+        if line and layout.has_no_numbers(line.split())
     ]
     choices = wordy if source.header_row is None else [source.header_row - 1] * (source.header_row < end)
     if not choices:
@@ -82,38 +82,44 @@ def _split(lines: list[str], source: DataFile) -> list[list[str]] | None:
     # Names of two words, in one column, are not two columns.
     if len(words) == 1 and words.pop() > max(2, len(spans) - 1):
         cells = [line.split() for line in table]
-    elif _is_whole(table[0], spans) and len(spans) > (1 if wide_gaps or source.separator else 2):
+    elif _names_are_unbroken(table[0], spans) and len(spans) > (1 if wide_gaps or source.separator else 2):
         cells = [[line[start:stop].strip() for start, stop in spans] if line else [] for line in table]
     else:
         return None
     return [*([line] for line in lines[:header]), *cells, *([line] for line in lines[end:])]
 
 
-def _is_whole(names: str, spans: Sequence[tuple[int, int]]) -> bool:
+def _names_are_unbroken(names: str, spans: Sequence[tuple[int, int]]) -> bool:
     """A wide gap inside one column's name shows that values run from one column into the next."""
     return not any("  " in names[start:stop].strip() for start, stop in spans)
 
 
-def _cells(data: bytes | bytearray, source: DataFile, measure: Measure) -> list[list[str]] | None:
-    if measure is len:
+def _cells(data: bytes | bytearray, source: DataFile, width_of: CharacterWidth) -> list[list[str]] | None:
+    if width_of is len:
         return _split(_lines(data), source)
     lines = [
-        _FOREIGN.sub(lambda found: found[0] + _FILLER * (measure(found[0]) - 1), line)
+        _NON_ASCII.sub(lambda found: found[0] + _FILLER * (width_of(found[0]) - 1), line)
         for line in _lines(data)
     ]
     cells = _split(lines, source)
     return cells and [[cell.replace(_FILLER, "") for cell in row] for row in cells]
 
 
-def _best_measure(start: bytes | bytearray, source: DataFile) -> Measure | None:
-    """Programs pad to a number of characters, of bytes or of places on a screen. A wrong one merges cells."""
-    found = {each: _cells(start, source, each) for each in ((len,) if start.isascii() else _MEASURES)}
+def _best_character_width(start: bytes | bytearray, source: DataFile) -> CharacterWidth | None:
+    """How the file's writer counted width: in characters, bytes or places on a screen.
+
+    A wrong count merges cells, so the one that gives the most cells wins.
+    """
+    found = {each: _cells(start, source, each) for each in ((len,) if start.isascii() else _CHARACTER_WIDTHS)}
     filled = {each: sum(map(layout.filled, cells)) for each, cells in found.items() if cells}
     return max(filled, key=lambda each: filled[each], default=None)
 
 
 def as_tab_separated(name: str, data: bytearray, source: DataFile, progress: Progress) -> bytearray | None:
-    """Line for line, so that messages keep their line numbers. None if the file has a separator."""
+    """Aligned text with tabs between its columns, or None if the file is not aligned text.
+
+    Each line stays one line, so that messages keep their line numbers.
+    """
     start = (
         data[: data.rfind(b"\n", 0, _SAMPLE_BYTES) + 1 or _SAMPLE_BYTES]
         if len(data) > _SAMPLE_BYTES
@@ -123,11 +129,11 @@ def as_tab_separated(name: str, data: bytearray, source: DataFile, progress: Pro
     first = [line for line in _lines(start)[(source.header_row or 1) - 1 :][:200] if line]
     if not given and (source.separator is not None or not first or has_separator(first)):
         return None
-    measure = _best_measure(start, source)
-    if measure is None and not given and not all("  " in line.strip() for line in first[-20:]):
+    width_of = _best_character_width(start, source)
+    if width_of is None and not given and not all("  " in line.strip() for line in first[-20:]):
         return None
     progress.update(f"Reading {name}")
-    cells = _cells(data, source, measure) if measure else None
+    cells = _cells(data, source, width_of) if width_of else None
     if cells is None:
         raise InputError(
             Problem(

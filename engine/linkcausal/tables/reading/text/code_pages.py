@@ -5,10 +5,10 @@ import re
 from collections import Counter
 from itertools import pairwise
 
-from linkcausal.tables.reading.text.east_asian import foreign_cells, guess_east_asian
+from linkcausal.tables.reading.text.east_asian import guess_east_asian, non_ascii_words
 
 MIXED = "utf-8 and cp1252"
-"""Extracts that were joined together from several systems."""
+"""The encoding of a file that was joined together from several systems' extracts."""
 
 _WESTERN = ("äöüßé", "àâçéèêëîïôùûüœ", "áéíóúñü", "áâãàçéêíóôõú", "æøåé", "åäöéšž", "àèéìòù", "áðéíóúýþæö")
 _CENTRAL = ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíľňóôšťúýž", "áéíóöőúüű", "ăâîşţ", "čćđšž")
@@ -21,7 +21,7 @@ _ALPHABETS = {
     "cp850": _WESTERN,
     "iso8859-2": _CENTRAL,
 }
-_SIGNS = "’‘“”–—…€£°±µ²³½§×\u00a0"
+_SYMBOLS = "’‘“”–—…€£°±µ²³½§×\u00a0"
 _WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,40}")
 _UTF8_LETTER = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 _OTHER_SCRIPTS = ["cp1251", "koi8-r", "cp1253", "cp1255", "cp1256", "gb18030", "big5", "cp932", "cp949"]
@@ -40,17 +40,18 @@ def _accented_words(data: bytearray) -> Counter[bytes]:
 
 
 def guess_code_page(data: bytearray) -> str | None:
+    """The likeliest encoding of bytes that are not UTF-8, or None if nothing fits."""
     words = _accented_words(data)
     in_utf8 = sum(n for word, n in words.items() if _UTF8_LETTER.sub(b"", word).isascii())
     if in_utf8 > 0.3 * words.total():
         return MIXED
-    cells = foreign_cells(data)
+    cells = non_ascii_words(data)
     if east_asian := guess_east_asian(cells):
         return east_asian
     high = sum(n * sum(byte > 127 for byte in word) for word, n in words.items())
     if high < 0.6 * sum(n * len(word) for word, n in words.items()) or high < 2 * words.total():
         # General detectors confuse the Latin code pages on lists of names, so these are scored by spelling.
-        return min(_ALPHABETS, key=lambda each: _oddness(words, each) + 0.1 * (each != "cp1252"))
+        return min(_ALPHABETS, key=lambda each: _share_misspelt(words, each) + 0.1 * (each != "cp1252"))
     from charset_normalizer import from_bytes
 
     sample = b" ".join(cells)
@@ -58,7 +59,7 @@ def guess_code_page(data: bytearray) -> str | None:
     return None if best is None else codecs.lookup(best.encoding).name
 
 
-def _oddness(words: Counter[bytes], encoding: str) -> float:
+def _share_misspelt(words: Counter[bytes], encoding: str) -> float:
     """The share of words that are not spelt like those of any language that uses this code page."""
     odd = 0.0
     for word in words:
@@ -66,14 +67,14 @@ def _oddness(words: Counter[bytes], encoding: str) -> float:
             text = word.decode(encoding)
         except UnicodeDecodeError:
             return float("inf")
-        own = {char for char in text.lower() if not char.isascii() and char not in _SIGNS}
+        own = {char for char in text.lower() if not char.isascii() and char not in _SYMBOLS}
         foreign = not any(own <= set(alphabet) for alphabet in _ALPHABETS[encoding])
         miscased = any(
             before.islower() and after.isupper() and not (after if at else before + after).isascii()
             for at, (before, after) in enumerate(pairwise(text))
         )
-        signs = text[0] in "‘“”…" or any(char in _SIGNS and char not in "’–\u00a0" for char in text[1:-1])
-        # Icelandic is rarer than the Turkish that looks like it.
+        signs = text[0] in "‘“”…" or any(char in _SYMBOLS and char not in "’–\u00a0" for char in text[1:-1])
+        # Turkish read as Windows-1252 looks like Icelandic, which is rarer, so its letters count against.
         odd += (
             1
             if foreign or miscased or signs

@@ -1,4 +1,4 @@
-"""Delimited text. Arrow parses regular files; `irregular` takes over where it cannot."""
+"""Delimited text, such as CSV. Arrow parses regular files, and the slower `irregular` the rest."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -18,16 +18,16 @@ from linkcausal.study.settings import DataFile
 from linkcausal.tables import arrow
 from linkcausal.tables.model import Guess, Table, TextColumn, column_place
 from linkcausal.tables.reading import layout
-from linkcausal.tables.reading.columns import Piece, build_column, keep_rows
+from linkcausal.tables.reading.columns import Chunk, build_column, keep_rows
 from linkcausal.tables.reading.files import read_contents
 from linkcausal.tables.reading.header import distinct_names, locate
 from linkcausal.tables.reading.text.aligned import as_tab_separated
 from linkcausal.tables.reading.text.dialect import ALIGNED, Dialect, detect_dialect
-from linkcausal.tables.reading.text.encoding import decode, whole_array
+from linkcausal.tables.reading.text.encoding import as_single_element, decode
 from linkcausal.tables.reading.text.irregular import Body, read_irregular
 from linkcausal.tables.reading.wording import labels_from
 
-RUN_BYTES = 32 * 2**20
+CHUNK_BYTES = 32 * 2**20
 """Parsed at a time, which bounds memory and the wait for Cancel."""
 
 ROWS_IN_A_CELL = Check(
@@ -45,6 +45,7 @@ class _Irregular(Exception):
 
 
 def read_delimited(path: Path, source: DataFile, wanted: Sequence[str] | None, progress: Progress) -> Table:
+    """The `wanted` columns, or all, of a text file. What the study does not say of its layout is detected."""
     name = path.name
     decoded = decode(name, read_contents(path, progress), source, progress)
     separator = source.separator
@@ -100,24 +101,24 @@ def _swallowed_rows(name: str, body: Body, dialect: Dialect) -> Iterator[Notice]
             )
 
 
-def _runs(data: bytearray, dialect: Dialect) -> Iterator[tuple[memoryview, bool]]:
-    """Stretches of whole records, and whether each has quotation marks."""
+def _chunks(data: bytearray, dialect: Dialect) -> Iterator[tuple[memoryview, bool]]:
+    """The file's body in chunks of whole records, each with whether it has quotation marks."""
     cell = f'(?:"(?:[^"]|"")*"|[^"{re.escape(dialect.separator)}\\r\\n]*)'
-    # Arrow lets an unclosed quotation mark swallow rows, so it only gets text that is quoted by the book.
-    by_the_book = f"(?:{cell}[{re.escape(dialect.separator)}\\r\\n])*{cell}"
+    # Arrow lets an unclosed quotation mark swallow rows, so it only gets strictly quoted text.
+    strictly_quoted = f"(?:{cell}[{re.escape(dialect.separator)}\\r\\n])*{cell}"
     start, stop = dialect.body.start, dialect.body.stop
     while start < stop:
-        end = data.find(b"\n", start + RUN_BYTES, stop) + 1 or stop
+        end = data.find(b"\n", start + CHUNK_BYTES, stop) + 1 or stop
         quotes = data.find(b'"', start, end) >= 0
         unclosed = quotes and data.count(b'"', start, end) % 2
-        while unclosed and end < min(stop, start + 2 * RUN_BYTES):
+        while unclosed and end < min(stop, start + 2 * CHUNK_BYTES):
             further = data.find(b"\n", end, stop) + 1 or stop
             unclosed ^= data.count(b'"', end, further) % 2
             end = further
-        run = memoryview(data)[start:end]
-        if quotes and not arrow.matches(whole_array(run, pa.large_binary()), by_the_book)[0]:
+        chunk = memoryview(data)[start:end]
+        if quotes and not arrow.matches(as_single_element(chunk, pa.large_binary()), strictly_quoted)[0]:
             raise _Irregular
-        yield run, quotes
+        yield chunk, quotes
         start = end
 
 
@@ -130,12 +131,12 @@ def _parse(
         column_types=dict.fromkeys(chosen, pa.string()), include_columns=chosen, check_utf8=False
     )
     done = 0
-    for run, quotes in _runs(data, dialect):
+    for chunk, quotes in _chunks(data, dialect):
         progress.update(f"Reading {name}", done / len(data))
-        done += len(run)
+        done += len(chunk)
         # Arrow's threads may outlive the call, and must not be left holding a Python object's memory.
-        own = pa.allocate_buffer(len(run))
-        np.frombuffer(own, np.uint8)[:] = np.frombuffer(run, np.uint8)  # NumPy lets other threads run.
+        own = pa.allocate_buffer(len(chunk))
+        np.frombuffer(own, np.uint8)[:] = np.frombuffer(chunk, np.uint8)  # NumPy lets other threads run.
         try:
             yield csv.read_csv(
                 pa.BufferReader(own),
@@ -147,7 +148,7 @@ def _parse(
             raise _Irregular from None
 
 
-def _encode(cells: pa.ChunkedArray) -> Piece:
+def _encode(cells: pa.ChunkedArray) -> Chunk:
     encoded = pc.dictionary_encode(cells)
     if not encoded.num_chunks:
         return np.empty(0, np.int32), arrow.from_texts([])
@@ -164,14 +165,16 @@ def _read_regular(
         raise _Irregular
     asked_as = {position: asked for asked, position in positions.items()}
     with ThreadPoolExecutor(min(len(read), pa.cpu_count())) as pool:
-        runs = [list(pool.map(_encode, run.columns)) for run in _parse(name, data, dialect, read, progress)]
-        if not runs:
+        chunks = [
+            list(pool.map(_encode, chunk.columns)) for chunk in _parse(name, data, dialect, read, progress)
+        ]
+        if not chunks:
             raise _Irregular
 
         def build(place: int) -> TextColumn:
             progress.check()
             return build_column(
-                name, asked_as.get(read[place], ""), [run[place] for run in runs], distinct=True
+                name, asked_as.get(read[place], ""), [chunk[place] for chunk in chunks], distinct=True
             )
 
         columns = dict(zip(read, pool.map(build, range(len(read))), strict=True))
@@ -205,11 +208,11 @@ def _non_records(
         if not others or not (blank.any() or repeats.any()):
             break
         start = 0
-        for run in _parse(name, data, dialect, others, progress):
-            doubtful = np.flatnonzero((blank | repeats)[start : start + run.num_rows])
-            for position, cells in zip(others, run.columns, strict=True):
+        for chunk in _parse(name, data, dialect, others, progress):
+            doubtful = np.flatnonzero((blank | repeats)[start : start + chunk.num_rows])
+            for position, cells in zip(others, chunk.columns, strict=True):
                 texts = pc.utf8_trim_whitespace(arrow.take(cells.combine_chunks(), doubtful).cast(arrow.TEXT))
                 blank[start + doubtful] &= arrow.lengths(texts) == 0
                 repeats[start + doubtful] &= arrow.among(texts, titles[position])
-            start += run.num_rows
+            start += chunk.num_rows
     return blank, repeats & ~blank

@@ -12,31 +12,35 @@ from linkcausal.problems import Fix, InputError, Problem
 from linkcausal.study.settings import DataFile, DecimalMark
 from linkcausal.tables import limits
 from linkcausal.tables.reading import layout
-from linkcausal.tables.reading.decimal_mark import decimal_shown
+from linkcausal.tables.reading.decimal_mark import infer_decimal_mark
 from linkcausal.tables.reading.layout import Row
 from linkcausal.tables.reading.wording import count_wording
 
-_SIGNS = {"\t": "Tab", "|": "Vertical bar", ";": "Semicolon", ",": "Comma"}
+_DELIMITERS = {"\t": "Tab", "|": "Vertical bar", ";": "Semicolon", ",": "Comma"}
 """In order of preference where several fit, since commas also occur in numbers and names."""
 ALIGNED = "aligned"
-SEPARATORS = {**_SIGNS, ALIGNED: "Aligned with spaces"}
+SEPARATORS = {**_DELIMITERS, ALIGNED: "Aligned with spaces"}
 
 _SAMPLE_BYTES = 2**17
-_FITS = 0.3
+_LEAST_FIT = 0.3
 _LINE = re.compile(rb"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t|]*\s*', re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Dialect:
+    """How a delimited file is laid out. `titles` and `notes` count the lines above and below its table."""
+
     separator: str
     names: tuple[str, ...]
     cells: int
     """The cells in a usual row, which a trailing separator makes more than the names."""
     header: int
+    """The index of the row of names."""
     body: slice
     """The bytes between the header and any notes."""
     first_line: int
+    """The line number of the first record, counted from 1."""
     titles: int
     wording: Sequence[Row]
     notes: int
@@ -81,20 +85,20 @@ def _fit(lines: Sequence[str], separator: str) -> float:
     share = (0.5 * widths[usual] + 0.5 * widths.total()) / len(rows)
     stray_quotes = sum('"' in cell for row in rows[:20] for cell in row) / sum(map(len, rows[:20]))
     return (
-        share * (1 - 0.5 * (first is not rows[0] and any(map(layout.is_figure, first)))) - 0.1 * stray_quotes
+        share * (1 - 0.5 * (first is not rows[0] and any(map(layout.is_numeric, first)))) - 0.1 * stray_quotes
     )
 
 
 def has_separator(lines: Sequence[str]) -> bool:
-    """Whether a sign splits the lines evenly, the header among them: decimal commas leave that whole."""
+    """Whether a delimiter splits the lines evenly. It must split the header too, as decimal commas do not."""
     if '" "' in lines[0] or _DECLARED.fullmatch(lines[0]):
         return True
-    for sign in _SIGNS:
+    for sign in _DELIMITERS:
         first = next((at for at, line in enumerate(lines) if sign in line), None)
-        if first is not None and _fit(lines, sign) >= _FITS:
+        if first is not None and _fit(lines, sign) >= _LEAST_FIT:
             # Above an aligned line with a comma, there is an aligned header without one.
             gaps = [len(line.split()) > 1 for line in lines[max(first - 1, 0) : first + 1]]
-            if first == 0 or not all(gaps) or layout.is_wordy(re.split(rf"[\s{sign}]+", lines[first])):
+            if first == 0 or not all(gaps) or layout.has_no_numbers(re.split(rf"[\s{sign}]+", lines[first])):
                 return True
     return False
 
@@ -111,13 +115,13 @@ def _separator(name: str, lines: Sequence[str], source: DataFile) -> str:
                 )
             )
         return separator
-    # A title with no sign in it, and a blank line below, says nothing of the separator.
-    signless = takewhile(lambda line: not any(sign in line for sign in _SIGNS), lines[:20])
+    # Skip a title that has no delimiter and a blank line below it: it says nothing of the separator.
+    signless = takewhile(lambda line: not any(sign in line for sign in _DELIMITERS), lines[:20])
     lines = lines[max((at for at, line in enumerate(signless) if not line.strip()), default=0) :]
     text = "".join(lines[:200])
-    fits = {each: _fit(lines[:200], each) for each in _SIGNS if each in text}
+    fits = {each: _fit(lines[:200], each) for each in _DELIMITERS if each in text}
     best = max(fits, key=lambda each: fits[each], default=",")
-    if fits.get(best, 0) < _FITS:
+    if fits.get(best, 0) < _LEAST_FIT:
         return " " if '" "' in lines[0] else ","
     return best
 
@@ -139,6 +143,7 @@ def _footer(data: bytearray, start: int, separator: str, width: int) -> tuple[in
 
 
 def detect_dialect(name: str, data: bytearray, source: DataFile) -> Dialect:
+    """The layout of UTF-8 `data`: the study's settings where it has them, and guesses for the rest."""
     start = 0
     while data.startswith(codecs.BOM_UTF8, start):
         start += len(codecs.BOM_UTF8)
@@ -174,13 +179,13 @@ def detect_dialect(name: str, data: bytearray, source: DataFile) -> Dialect:
         titles=sum(1 for row in rows[:header] if layout.filled(row)),
         wording=rows[header + 1 : last + 1],
         notes=notes,
-        decimal=decimal_shown(cell for row in sample[:200] for cell in row[:200]),
+        decimal=infer_decimal_mark(cell for row in sample[:200] for cell in row[:200]),
         sample=sample,
     )
 
 
 def _names(header: Row, sample: Sequence[Row]) -> tuple[str, ...]:
-    """Without the empty names of trailing separators, and with one for R's row numbers."""
+    """The header's names, less those of trailing separators, and with an empty one for R's row numbers."""
     reach = max(map(layout.extent, sample), default=0)
     numbered = all(len(row) == len(header) + 1 and row[0].isdecimal() for row in sample)
     if reach > len(header) and numbered and len({row[0] for row in sample}) == len(sample) > 1:

@@ -1,4 +1,4 @@
-"""Telling the two-byte encodings apart. Their bytes overlap, but people's names use few characters."""
+"""Telling Chinese, Japanese and Korean encodings apart, by which gives the characters common in names."""
 
 import re
 
@@ -17,14 +17,14 @@ _NAMES = {
 }
 """For each encoding, the characters that are commonest in the names and addresses of its language."""
 _SHARE = 0.15
-"""Real files reach twice this, and a wrong decoding gives a few per cent."""
+"""The least share of common characters. Real files reach twice this, and a wrong decoding a few per cent."""
 # These separators are never the second byte of a character, as | and letters can be.
 _BREAK = re.compile(rb"[\x00-\x2f;]+")
 _STEP = 2**16
 _ENOUGH_CELLS = 3000
 
 
-def foreign_cells(data: bytearray) -> list[bytes]:
+def non_ascii_words(data: bytearray) -> list[bytes]:
     """A sample of whole words with bytes beyond ASCII, so that no character is cut."""
     cells: list[bytes] = []
     at = 0
@@ -46,6 +46,7 @@ def _share_of_names(sample: bytes, encoding: str) -> float:
 
 
 def guess_east_asian(cells: list[bytes]) -> str | None:
+    """The encoding in which these words read most like names, or None if they do in none."""
     sample = b" ".join(cells)
     shares = {encoding: _share_of_names(sample, encoding) for encoding in _NAMES}
     best = max(shares, key=lambda encoding: shares[encoding])

@@ -37,7 +37,7 @@ ENCODINGS = {
 }
 """The encodings that are detected, with their names. A study may give any other that Python knows."""
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8",
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -66,13 +66,15 @@ ENCODING_DOUBTFUL = Check(
 
 @dataclass(frozen=True)
 class Decoded:
+    """A file's text as UTF-8 bytes, and the encoding that it had."""
+
     data: bytearray
     encoding: str | None
     """None for a mixture, which no setting names."""
     notices: tuple[Notice, ...] = ()
 
 
-def whole_array(data: bytearray | memoryview, kind: object) -> pa.Array:
+def as_single_element(data: bytearray | memoryview, kind: object) -> pa.Array:
     """The bytes as the single element of an Arrow array, without a copy."""
     offsets = pa.py_buffer(np.array([0, len(data)], np.int64))
     return pa.Array.from_buffers(kind, 1, [None, offsets, pa.py_buffer(data)])
@@ -80,28 +82,29 @@ def whole_array(data: bytearray | memoryview, kind: object) -> pa.Array:
 
 def _is_utf8(data: bytearray) -> bool:
     try:
-        whole_array(data, pa.large_string()).validate(full=True)
+        as_single_element(data, pa.large_string()).validate(full=True)
     except pa.ArrowInvalid:
         return False
     return True
 
 
 def known_encoding(name: str, source: DataFile) -> str | None:
-    """Python's name for the study's encoding."""
+    """Python's name for the study's encoding, or None if it gives none. An unknown one is an error."""
     if source.encoding is None:
         return None
     try:
         b"text".decode(source.encoding, "ignore")
         return codecs.lookup(source.encoding).name.removesuffix("-sig")
     except (LookupError, ValueError):
-        raise _ask(name, source, f'"{source.encoding}" is not the name of an encoding') from None
+        raise _encoding_error(name, source, f'"{source.encoding}" is not the name of an encoding') from None
 
 
 def decode(name: str, data: bytearray, source: DataFile, progress: Progress) -> Decoded:
+    """A text file's bytes as UTF-8. The encoding is the byte-order mark's, the study's, or a guess."""
     given = known_encoding(name, source)
     # A byte-order mark outranks the study, which may have been saved for an earlier export of the file.
-    stated = next((each for mark, each in _MARKS.items() if data.startswith(mark)), None)
-    encoding = stated or given or _wide(data)
+    stated = next((each for mark, each in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
+    encoding = stated or given or _unmarked_utf16(data)
     if encoding in (None, "utf-8") and _is_utf8(data):
         _refuse_binary(name, data)
         return Decoded(data, "utf-8")
@@ -111,7 +114,7 @@ def decode(name: str, data: bytearray, source: DataFile, progress: Progress) -> 
         _refuse_binary(name, data)
         encoding = guess_code_page(data)
         if encoding is None:
-            raise _ask(name, source, "it is not UTF-8, and its encoding could not be worked out")
+            raise _encoding_error(name, source, "it is not UTF-8, and its encoding could not be worked out")
         if encoding != "cp1252":
             called = "a mixture of UTF-8 and Windows-1252" if encoding == MIXED else ENCODINGS[encoding]
             notices = (doubtful(wording="guessed", encoding=called),)
@@ -144,7 +147,7 @@ def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error(MIXED, _as_windows_1252)
 
 
-def _wide(data: bytearray) -> str | None:
+def _unmarked_utf16(data: bytearray) -> str | None:
     """UTF-16 without a byte-order mark shows in its zero bytes."""
     even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
     if max(even, odd) > max(10 * min(even, odd), len(data[:400]) / 10):
@@ -153,8 +156,8 @@ def _wide(data: bytearray) -> str | None:
 
 
 def _transcode(name: str, data: bytearray, encoding: str, source: DataFile, progress: Progress) -> bytearray:
-    if encoding == "utf-16" and not data.startswith(tuple(_MARKS)):
-        encoding = _wide(data) or "utf-16-le"
+    if encoding == "utf-16" and not data.startswith(tuple(_BYTE_ORDER_MARKS)):
+        encoding = _unmarked_utf16(data) or "utf-16-le"
     encoding, errors = ("utf-8", MIXED) if encoding == MIXED else (encoding, "strict")
     decoder = codecs.getincrementaldecoder(encoding)(errors)
     result = bytearray()
@@ -167,11 +170,11 @@ def _transcode(name: str, data: bytearray, encoding: str, source: DataFile, prog
         before = error.object[: error.start] if isinstance(error, UnicodeDecodeError) else b""
         line = result.count(b"\n") + before.count(b"\n") + 1
         why = f"line {line:,} is not {encoding} text: it is damaged, truncated or in another encoding"
-        raise _ask(name, source, why) from None
+        raise _encoding_error(name, source, why) from None
     return result
 
 
-def _ask(name: str, source: DataFile, why: str) -> InputError:
+def _encoding_error(name: str, source: DataFile, why: str) -> InputError:
     setting = source.setting("encoding")
     fixes = [Fix(ENCODINGS[each], setting, each) for each in ("cp1252", "cp1250", "cp1251")]
     if source.encoding is not None:

@@ -13,10 +13,10 @@ from linkcausal.study.settings import DataFile
 from linkcausal.tables import arrow, limits
 from linkcausal.tables.model import TextColumn
 from linkcausal.tables.reading import layout
-from linkcausal.tables.reading.columns import Piece, build_column
+from linkcausal.tables.reading.columns import Chunk, build_column
 from linkcausal.tables.reading.text.dialect import Dialect
 
-_RUN_CELLS = 500_000
+_CHUNK_CELLS = 500_000
 
 SHORT_ROWS = Check(
     "short-rows",
@@ -30,6 +30,8 @@ SHORT_ROWS = Check(
 
 @dataclass(frozen=True)
 class Body:
+    """A text file's records, with counts of the blank rows and repeated headers that were skipped."""
+
     rows: int
     columns: Mapping[str, TextColumn]
     blank: int
@@ -38,7 +40,7 @@ class Body:
 
 
 class _Records:
-    """The records of a file, each with one cell for each column, and a count of the rows that are none."""
+    """Iterates over a file's records, each with one cell for each column, and counts the rows it skips."""
 
     def __init__(self, name: str, data: bytearray, dialect: Dialect, source: DataFile) -> None:
         self.name, self.dialect, self.source = name, dialect, source
@@ -49,6 +51,7 @@ class _Records:
         self.pending: list[str] = []
 
     def fault(self, line: int, what: str, setting: Setting = ()) -> InputError:
+        """The error for one line of the file."""
         return InputError(Problem(f"{self.name}, line {line:,}: {what}", setting=setting))
 
     def _lines(self) -> Iterator[str]:
@@ -118,12 +121,12 @@ class _Records:
         width = len(self.dialect.names)
         whole = islice((each for each in self.dialect.sample if len(each) >= width), 30)
         kinds = {
-            (at, layout.is_figure(cell)) for each in whole for at, cell in enumerate(each) if cell.strip()
+            (at, layout.is_numeric(cell)) for each in whole for at, cell in enumerate(each) if cell.strip()
         }
         shifted = any(
-            (at, not layout.is_figure(cell)) in kinds and (at, layout.is_figure(cell)) not in kinds
+            (at, not layout.is_numeric(cell)) in kinds and (at, layout.is_numeric(cell)) not in kinds
             for at, cell in enumerate(row)
-            if len(cell.strip()) > 4 or layout.is_figure(cell)
+            if len(cell.strip()) > 4 or layout.is_numeric(cell)
         )
         cut_off = not self.pending[-1].endswith(("\n", "\r"))
         broken = self.short and self.short[-1] == (self.line - 1, width + 1 - len(row))
@@ -147,15 +150,16 @@ def read_irregular(
     source: DataFile,
     progress: Progress,
 ) -> Body:
+    """The columns at `positions`, parsed with Python's `csv`. Damaged rows are errors."""
     records = _Records(name, data, dialect, source)
     remaining = iter(records)
-    pieces: dict[str, list[Piece]] = {asked: [] for asked in positions}
+    chunks: dict[str, list[Chunk]] = {asked: [] for asked in positions}
     rows = 0
-    while run := list(islice(remaining, max(1, _RUN_CELLS // (dialect.cells + 10)))):
+    while batch := list(islice(remaining, max(1, _CHUNK_CELLS // (dialect.cells + 10)))):
         progress.update(f"Reading {name}")
-        rows += len(run)
+        rows += len(batch)
         for asked, position in positions.items():
-            pieces[asked].append(arrow.distinct(arrow.from_texts([row[position] for row in run])))
-    columns = {asked: build_column(name, asked, runs) for asked, runs in pieces.items() if runs}
+            chunks[asked].append(arrow.distinct(arrow.from_texts([row[position] for row in batch])))
+    columns = {asked: build_column(name, asked, parts) for asked, parts in chunks.items() if parts}
     notices = (SHORT_ROWS.notice(len(records.short), file=name),) if records.short else ()
     return Body(rows, columns, records.blank, records.repeats, notices)

@@ -27,22 +27,27 @@ _NO_HEIGHT = 0x10
 
 
 @dataclass
-class Marks:
+class SheetFormatting:
+    """A sheet's merged areas and its ranges of hidden rows."""
+
     merged: list[tuple[Corner, Corner]] = field(default_factory=list)
     """Each area's first and last cell."""
     hidden: list[range] = field(default_factory=list)
 
 
-def read_marks(contents: bytes, sheet: CalamineSheet) -> Marks:
+def read_formatting(contents: bytes, sheet: CalamineSheet) -> SheetFormatting:
+    """One sheet's merged cells and hidden rows, from the workbook's bytes: calamine omits most of them."""
     merged = list(sheet.merged_cell_ranges or ())
     if not contents.startswith(b"PK"):
-        return Marks(merged, _hidden_in_xls(contents, sheet.name))
+        return SheetFormatting(merged, _hidden_in_xls(contents, sheet.name))
     with zipfile.ZipFile(io.BytesIO(contents)) as archive:
         if "content.xml" in archive.namelist():
             return _in_ods(archive, sheet.name)
         with archive.open(part := _part_of(archive, sheet.name)) as stream:
             return (
-                _in_xlsb(stream.read()) if part.endswith(".bin") else Marks(merged, _hidden_in_xlsx(stream))
+                _in_xlsb(stream.read())
+                if part.endswith(".bin")
+                else SheetFormatting(merged, _hidden_in_xlsx(stream))
             )
 
 
@@ -60,7 +65,7 @@ def _hidden_in_xls(contents: bytes, name: str) -> list[range]:
 
 
 def _part_of(archive: zipfile.ZipFile, name: str) -> str:
-    """The member that holds a sheet."""
+    """The name of the archive's member that holds a sheet."""
     members = {member.lower().replace("\\", "/"): member for member in archive.namelist()}
     book = next(each for each in members if posixpath.basename(each) in ("workbook.xml", "workbook.bin"))
     folder, base = posixpath.split(book)
@@ -97,7 +102,7 @@ def _hidden_in_xlsx(stream: IO[bytes]) -> list[range]:
 
 
 def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
-    """Each begins with its kind and its size, in seven bits a byte."""
+    """The kind and body of each .xlsb record. Its kind and size come first, in seven bits a byte."""
     at = 0
     while at < len(data):
         numbers = [0, 0]
@@ -116,23 +121,23 @@ def _texts(data: bytes) -> tuple[str, str]:
     return data[4:end].decode("utf-16-le"), data[end + 4 :].decode("utf-16-le")
 
 
-def _in_xlsb(data: bytes) -> Marks:
-    marks = Marks()
+def _in_xlsb(data: bytes) -> SheetFormatting:
+    formatting = SheetFormatting()
     for kind, body in _records(data):
         if kind == _ROW_HEADER and body[11] & _NO_HEIGHT:
             row = int.from_bytes(body[:4], "little")
-            marks.hidden.append(range(row, row + 1))
+            formatting.hidden.append(range(row, row + 1))
         elif kind == _MERGED_CELL:
             top, bottom, left, right = struct.unpack("<4I", body)
-            marks.merged.append(((top, left), (bottom, right)))
-    return marks
+            formatting.merged.append(((top, left), (bottom, right)))
+    return formatting
 
 
-def _in_ods(archive: zipfile.ZipFile, name: str) -> Marks:
-    marks = Marks()
+def _in_ods(archive: zipfile.ZipFile, name: str) -> SheetFormatting:
+    formatting = SheetFormatting()
     with archive.open("content.xml") as stream:
         if not any(map(_ODS_MARK.search, _whole_tags(stream))):
-            return marks
+            return formatting
     inside, row, next_row, column = False, 0, 0, 0
 
     def start(tag: str, written: dict[str, str]) -> None:
@@ -143,15 +148,15 @@ def _in_ods(archive: zipfile.ZipFile, name: str) -> Marks:
         elif inside and tag == "table-row":
             row, next_row, column = next_row, next_row + int(given.get("number-rows-repeated", 1)), 0
             if given.get("visibility", "visible") != "visible":
-                marks.hidden.append(range(row, next_row))
+                formatting.hidden.append(range(row, next_row))
         elif inside and tag in ("table-cell", "covered-table-cell"):
             rows, columns = (int(given.get(f"number-{each}-spanned", 1)) for each in ("rows", "columns"))
             if rows * columns > 1:
-                marks.merged.append(((row, column), (row + rows - 1, column + columns - 1)))
+                formatting.merged.append(((row, column), (row + rows - 1, column + columns - 1)))
             column += int(given.get("number-columns-repeated", 1))
 
     parser = expat.ParserCreate()
     parser.StartElementHandler = start
     with archive.open("content.xml") as stream:
         parser.ParseFile(stream)
-    return marks
+    return formatting
