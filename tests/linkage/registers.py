@@ -12,7 +12,7 @@ def make_register(size, strangers, risks, error_rates, seed):
     people, _ = make_files(size + strangers, 0, 0, seed, error_rate=0, missing_rate=0.005)
     people["year"] = people["born"].str[:4]
     rng, typist = np.random.default_rng(seed), random.Random(seed)
-    arm = rng.integers(2, size=size)
+    arm = rng.integers(len(risks), size=size)
     event = rng.random(size) < np.take(risks, arm)
     listed = np.append(event, np.ones(strangers, bool))
     rate = np.append(np.take(error_rates, arm), np.full(strangers, np.mean(error_rates)))[listed]

@@ -5,7 +5,7 @@ from linkcausal.linkage.compare.comparison import comparison_of
 from linkcausal.linkage.links import FieldWeights
 from linkcausal.linkage.model.em import Model
 from linkcausal.linkage.people.repeats import REPEATS_IN_B
-from linkcausal.problems import Fix, Notice, Problem, Problems
+from linkcausal.problems import Check, Fix, Notice, Problem, Problems
 from linkcausal.study.settings import Field, LinkageSettings
 
 _FIXED_LEVELS = ("agree", "disagree")
@@ -22,14 +22,62 @@ _LEAST_DOUBLES, _DOUBLES_SHARE = 5, 0.05
 _INVERTED_BITS = 0.2
 """Disagreement that counts for a match by more than this is no sampling error."""
 
-_OFTEN_DIFFERENT = 0.3
+_MOST_DISAGREEING = 0.3
 
-NO_OVERLAP = Notice(
+IGNORED_SETTING = Check(
+    "ignored-setting",
+    "note",
+    "fields",
+    "A setting has no effect, given the other settings.",
+    'The {name} of the field "{field}" was ignored: {why}. Remove it.',
+)
+NO_OVERLAP = Check(
     "no-overlap",
+    "serious",
+    "linkage",
+    "No more pairs agree than chance would give, so no links are made.",
     "The files seem to have nobody in common: no more pairs agree than chance would give, so no links "
     "were made. Check that these are the right files, and that each field pairs the right columns.",
-    level="serious",
     setting=("linkage", "fields"),
+)
+MANY_DOUBLES = Check(
+    "many-doubles",
+    "caution",
+    "linkage",
+    "At least five links, and 5% of all, have a second File B record that fits about as well.",
+    "Many links ({n}) have a rival in File B that fits about as well, and the corrected estimate leaves "
+    "them out. If File B lists people more than once, say that a person can have several rows. If they "
+    "are different people, even known links may be false and every estimate biased: add a field that "
+    "tells them apart.",
+    setting=("linkage", "fields"),
+    cause=REPEATS_IN_B,
+)
+NOT_CONVERGED = Check(
+    "not-converged",
+    "caution",
+    "linkage",
+    "EM has not converged after 200 iterations.",
+    "EM stopped at its limit of {iterations} iterations without settling, so the "
+    "probabilities may be off. Add a linking field, or give the share of File A with a partner.",
+    setting=("linkage", "partner_share"),
+)
+INVERTED_FIELD = Check(
+    "inverted-field",
+    "caution",
+    "linkage",
+    "Matches agree on a field less often than non-matches do.",
+    'Matches agree on "{field}" less often than unrelated records do. Check that it '
+    "pairs the right columns and is coded alike in both files, or remove it.",
+)
+OFTEN_DIFFERENT = Check(
+    "often-different",
+    "caution",
+    "linkage",
+    "Over 30% of the likely matches differ in a name or date by more than a typing error.",
+    'More than {share:.0%} of the likely matches differ in "{field}". '
+    "They may be relatives rather than the same people. Look at "
+    "some pairs, and add a field that tells relatives apart, such as the date of birth.",
+    cause="relatives",
 )
 
 
@@ -71,10 +119,11 @@ def ignored_settings(fields: list[Field], settings: LinkageSettings) -> list[Not
         )
         for name, keys, ignored, why in checks:
             if ignored:
-                text = f'The {name} of the field "{field.name}" was ignored: {why}. Remove it.'
                 setting = ("linkage", "fields", field.name, *keys)
                 fix = Fix(f"Remove the {name}", setting, None)
-                notices.append(Notice("ignored-setting", text, level="note", setting=setting, fixes=(fix,)))
+                notices.append(
+                    IGNORED_SETTING.notice(name=name, field=field.name, why=why, setting=setting, fixes=[fix])
+                )
     return notices
 
 
@@ -95,38 +144,18 @@ def nobody_in_common(model: Model, settings: LinkageSettings) -> bool:
 def double_notices(doubled: Bools) -> list[Notice]:
     if (count := int(doubled.sum())) < max(_LEAST_DOUBLES, _DOUBLES_SHARE * len(doubled)):
         return []
-    text = (
-        "Many links ({n}) have a rival in File B that fits about as well, and the corrected estimate leaves "
-        "them out. If File B lists people more than once, say that a person can have several rows. If they "
-        "are different people, even known links may be false and every estimate biased: add a field that "
-        "tells them apart."
-    )
-    setting = ("linkage", "fields")
-    return [Notice("many-doubles", text, (count,), level="caution", setting=setting, cause=REPEATS_IN_B)]
+    return [MANY_DOUBLES.notice(count)]
 
 
 def model_notices(model: Model, weights: tuple[FieldWeights, ...]) -> list[Notice]:
     notices = []
     if not model.fit.converged:
-        text = (
-            f"EM stopped at its limit of {model.fit.iterations} iterations without settling, so the "
-            "probabilities may be off. Add a linking field, or give the share of File A with a partner."
-        )
-        notices.append(Notice("not-converged", text, level="caution", setting=("linkage", "partner_share")))
+        notices.append(NOT_CONVERGED.notice(iterations=model.fit.iterations))
     for field in weights:
         if field.levels[0].m < field.levels[0].u and field.levels[-1].weight > _INVERTED_BITS:
-            text = (
-                f'Matches agree on "{field.field}" less often than unrelated records do. Check that it '
-                "pairs the right columns and is coded alike in both files, or remove it."
-            )
             setting = ("linkage", "fields", field.field)
-            notices.append(Notice("inverted-field", text, level="caution", setting=setting))
+            notices.append(INVERTED_FIELD.notice(field=field.field, setting=setting))
     for each, m in zip(model.evidence.fields, model.m, strict=True):
-        if each.values.field.traits.personal and m[each.comparison.unlike[:-1]].sum() > _OFTEN_DIFFERENT:
-            text = (
-                f"More than {_OFTEN_DIFFERENT:.0%} of the likely matches differ in "
-                f'"{each.values.field.name}". They may be relatives rather than the same people. Look at '
-                "some pairs, and add a field that tells relatives apart, such as the date of birth."
-            )
-            notices.append(Notice("often-different", text, level="caution", cause="relatives"))
+        if each.values.field.traits.personal and m[each.comparison.unlike[:-1]].sum() > _MOST_DISAGREEING:
+            notices.append(OFTEN_DIFFERENT.notice(share=_MOST_DISAGREEING, field=each.values.field.name))
     return notices

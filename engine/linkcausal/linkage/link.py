@@ -68,7 +68,7 @@ def link_records(
     ]
     if strangers := nobody_in_common(model, settings):
         linked[:] = False
-        notices.append(NO_OVERLAP)
+        notices.append(NO_OVERLAP.notice())
     else:
         notices += model_notices(model, weights if settings.method == "fixed" else model.weights)
         for field, m in zip(model.evidence.fields, model.m, strict=True):

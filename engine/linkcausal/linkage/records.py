@@ -9,13 +9,28 @@ from linkcausal.arrays import Codes, Floats, Hashes, Ints, hash_order, scramble
 from linkcausal.linkage.values.date_parts import DateParts
 from linkcausal.linkage.values.spellings import Spellings
 from linkcausal.parallel import in_parallel, threads_for
-from linkcausal.problems import InputError, Notice
+from linkcausal.problems import Check, InputError, Notice
 from linkcausal.progress import Progress
 from linkcausal.study.settings import Field
 from linkcausal.tables.model import Identifier, Identifiers
 from linkcausal.tables.people import People
 
 _MOST_DECIMALS = 6
+
+EMPTY_FIELD = Check(
+    "empty-field",
+    "caution",
+    "fields",
+    "A linking field has no usable value in one of the files, so it is not compared.",
+    'The field "{field}" has no usable value in one of the files, so it was not compared. Check its columns.',
+)
+CONSTANT_FIELD = Check(
+    "constant-field",
+    "caution",
+    "fields",
+    "A linking field has the same value in every record, so it is not compared.",
+    'The field "{field}" has the same value in every record, so it was not compared. Check its columns.',
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,16 +152,8 @@ def arrange_records(identifiers: Identifiers, progress: Progress) -> Records:
     if len(empty) + len(constant) == len(fields):
         constant = []
     notices = [
-        Notice(
-            code,
-            f'The field "{each.field.name}" {fault}, so it was not compared. Check its columns.',
-            level="caution",
-            setting=("linkage", "fields", each.field.name),
-        )
-        for code, fault, faulty in (
-            ("empty-field", "has no usable value in one of the files", empty),
-            ("constant-field", "has the same value in every record", constant),
-        )
+        check.notice(field=each.field.name, setting=("linkage", "fields", each.field.name))
+        for check, faulty in ((EMPTY_FIELD, empty), (CONSTANT_FIELD, constant))
         for each in faulty
     ]
     unused = (*empty, *constant)
@@ -158,11 +165,15 @@ def _in_order(keys: Hashes, people: People | None) -> Ints:
     return hash_order(keys) if people is None else people.rows[hash_order(keys[people.rows])]
 
 
+def usable_codes(field: Identifier, codes: Codes) -> Codes:
+    recode = np.arange(len(field.values) + 1, dtype=np.int32)
+    recode[:-1][field.placeholder] = len(field.values)
+    return recode.take(codes)
+
+
 def _arranged(source: Identifier, rows_a: Ints, rows_b: Ints) -> Values:
-    missing = len(source.values)
-    recode = np.arange(missing + 1, dtype=np.int32)
-    recode[:-1][source.placeholder] = missing
-    values = Values(source, recode.take(source.a.take(rows_a)), recode.take(source.b.take(rows_b)))
+    a, b = usable_codes(source, source.a.take(rows_a)), usable_codes(source, source.b.take(rows_b))
+    values = Values(source, a, b)
     # Every stage needs these, and here they are worked out beside the other fields'.
     _ = values.present, values.families
     return values

@@ -9,7 +9,7 @@ from linkcausal.linkage.compare.comparison import Levels
 from linkcausal.linkage.compare.name_variants import surnames
 from linkcausal.linkage.model.evidence import FieldEvidence
 from linkcausal.linkage.records import Values
-from linkcausal.problems import Level, Notice
+from linkcausal.problems import Check, Level, Notice
 from linkcausal.tables.suggest.header_hints import Meaning, meaning_of
 
 _GENERATION = (15, 60)
@@ -22,6 +22,18 @@ _LEAST_LINKS, _LEAST_SHARE = 5, 0.01
 
 _CAUTION_SHARE = 0.03
 """Replaced first names alone seldom reach this share of the links. Below it, the warning is only a note."""
+
+POSSIBLE_RELATIVES = Check(
+    "possible-relatives",
+    "caution",
+    "linkage",
+    "At least five links, and 1% of all, look like twins or like parent and child.",
+    "{n} links could join twins (one surname and birth date, but another first name) or a parent and "
+    "child (one name, but born a generation apart). The model takes them for one person with an error, "
+    "and the files cannot show otherwise. They come first in review: check them.",
+    setting=("reviews",),
+    cause="relatives",
+)
 
 
 def look_like_relatives(fields: list[FieldEvidence], levels: Levels, a: Ints, b: Ints) -> Bools:
@@ -80,15 +92,8 @@ def relative_notices(relative: Bools, replaced: float) -> list[Notice]:
     """Errors explain about as many unlike first names as `replaced` surnames. A caution needs twice that."""
     if (count := int(relative.sum())) < max(_LEAST_LINKS, _LEAST_SHARE * len(relative)):
         return []
-    text = (
-        "{n} links could join twins (one surname and birth date, but another first name) or a parent and "
-        "child (one name, but born a generation apart). The model takes them for one person with an error, "
-        "and the files cannot show otherwise. They come first in review: check them."
-    )
     level: Level = "caution" if count >= max(_CAUTION_SHARE, 2 * replaced) * len(relative) else "note"
-    return [
-        Notice("possible-relatives", text, (count,), level=level, setting=("reviews",), cause="relatives")
-    ]
+    return [POSSIBLE_RELATIVES.notice(count, level=level)]
 
 
 def _meaning(values: Values) -> Meaning | None:

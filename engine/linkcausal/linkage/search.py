@@ -15,10 +15,11 @@ from linkcausal.linkage.model.evidence import Evidence
 from linkcausal.linkage.paper_scores import FixedTerm, SimilarityTerm, paper_score
 from linkcausal.linkage.records import Records, Values
 from linkcausal.linkage.useless_fields import (
-    serial_notice,
+    UNRELATED_NUMBERS,
+    USELESS_FIELD,
+    removal_notice,
     serial_numbers,
     uninformative_fields,
-    uninformative_notice,
     without,
 )
 from linkcausal.problems import InputError, Notice
@@ -61,7 +62,7 @@ def search_usefully(
 
     serials = serial_numbers(records)
     found = search_without(serials)
-    notices = [serial_notice(each, left_out=found is not None) for each in serials]
+    notices = [removal_notice(UNRELATED_NUMBERS, each, left_out=found is not None) for each in serials]
     found = found or search(records)
     records = found.scanner.records
     useless = uninformative_fields(found.model)
@@ -69,7 +70,7 @@ def search_usefully(
         # Names that disagree wherever a number agrees speak against the number, or against the files.
         useless = [each for each in useless if not each.field.traits.personal]
     better = search_without(useless)
-    notices += [uninformative_notice(each, left_out=better is not None) for each in useless]
+    notices += [removal_notice(USELESS_FIELD, each, left_out=better is not None) for each in useless]
     return better or found, notices
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from linkcausal.arrays import Floats, Ints, scramble, totals
 from linkcausal.linkage.links import Linkage, Links
-from linkcausal.problems import Notice
+from linkcausal.problems import Check, Notice
 from linkcausal.study.settings import Decision
 
 SAMPLE_SIZE = 60
@@ -19,6 +19,17 @@ _FALSE_ALARMS = 0.02
 
 _SLIPS = 0.005
 """A reviewer gets about this share of verdicts wrong, so one slip on a sure link raises no alarm."""
+
+CHECK_DISAGREES = Check(
+    "check-disagrees",
+    "serious",
+    "linkage",
+    "The number of right links in the reviewed sample, or in one stratum, is improbable under the model.",
+    "The review of a random sample of {n} links disagrees with their probabilities by more than "
+    "chance. Estimates that rest on the probabilities may be biased. Look at what the misjudged "
+    "pairs have in common, and add or correct a linking field.",
+    setting=("linkage", "fields"),
+)
 
 
 @dataclass(frozen=True)
@@ -46,14 +57,7 @@ class SpotCheck:
     def notices(self) -> tuple[Notice, ...]:
         if self.precision is None or not self.precision.disagrees:
             return ()
-        text = (
-            "The review of a random sample of {n} links disagrees with their probabilities by more than "
-            "chance. Estimates that rest on the probabilities may be biased. Look at what the misjudged "
-            "pairs have in common, and add or correct a linking field."
-        )
-        return (
-            Notice("check-disagrees", text, (self.checked,), level="serious", setting=("linkage", "fields")),
-        )
+        return (CHECK_DISAGREES.notice(self.checked),)
 
 
 def spot_check(linkage: Linkage, decisions: Mapping[tuple[int, int], Decision]) -> SpotCheck:

@@ -7,7 +7,7 @@ import numpy as np
 from linkcausal.arrays import Codes, Ints
 from linkcausal.linkage.model.em import Model
 from linkcausal.linkage.records import Records, Values
-from linkcausal.problems import Fix, Level, Notice
+from linkcausal.problems import Check, Fix, Level, Notice
 
 _LEAST_SERIALS, _SERIAL_SHARE = 20, 0.3
 """A field could be a serial number if it pairs off this many records, and this share of the smaller file."""
@@ -18,6 +18,33 @@ _LEAST_EXCESS = 0.1
 
 _NEGLIGIBLE = 0.01
 """A field that helps fewer of the matches does more harm, by barring the rest from being known links."""
+
+_UNRELATED = 'Records with the same "{field}" agree on the other fields no more than strangers do. '
+UNRELATED_NUMBERS = Check(
+    "unrelated-numbers",
+    "serious",
+    "linkage",
+    "A field pairs many records one to one, but those pairs agree on nothing else, as with serial numbers.",
+    {
+        "left out": _UNRELATED
+        + "It seems to be each file's own serial number, so it was not compared. Remove it.",
+        "compared": _UNRELATED
+        + "If it is each file's own serial number, remove it: it makes false links look certain.",
+    },
+)
+
+_USELESS = 'Matches agree on "{field}" no more often than strangers do, '
+_CHECK_OR_REMOVE = "Check that it pairs the right columns and is coded alike in both files, or remove it."
+USELESS_FIELD = Check(
+    "useless-field",
+    "caution",
+    "linkage",
+    "Matches agree on a field no more often than non-matches do.",
+    {
+        "left out": f"{_USELESS}so it was not compared. {_CHECK_OR_REMOVE}",
+        "compared": f"{_USELESS}so it only adds noise to the scores. {_CHECK_OR_REMOVE}",
+    },
+)
 
 
 def serial_numbers(records: Records) -> list[Values]:
@@ -57,29 +84,14 @@ def without(records: Records, useless: list[Values]) -> Records:
     return replace(records, fields=kept, unused=(*records.unused, *useless))
 
 
-def serial_notice(values: Values, left_out: bool) -> Notice:
+def removal_notice(check: Check, values: Values, left_out: bool) -> Notice:
+    """One of this module's warnings, with a button that removes the field. `left_out` if it was not used."""
     name = values.field.name
-    text = f'Records with the same "{name}" agree on the other fields no more than strangers do. ' + (
-        "It seems to be each file's own serial number, so it was not compared. Remove it."
-        if left_out
-        else "If it is each file's own serial number, remove it: it makes false links look certain."
-    )
-    return _about(name, "unrelated-numbers", text, "caution" if left_out else "serious")
-
-
-def uninformative_notice(values: Values, left_out: bool) -> Notice:
-    name = values.field.name
-    effect = "so it was not compared" if left_out else "so it only adds noise to the scores"
-    text = (
-        f'Matches agree on "{name}" no more often than strangers do, {effect}. Check that it pairs the '
-        "right columns and is coded alike in both files, or remove it."
-    )
-    return _about(name, "useless-field", text, "caution")
-
-
-def _about(name: str, code: str, text: str, level: Level) -> Notice:
     setting = ("linkage", "fields", name)
-    return Notice(code, text, level=level, setting=setting, fixes=(Fix(f'Remove "{name}"', setting, None),))
+    wording = "left out" if left_out else "compared"
+    level: Level = "caution" if left_out else check.level
+    fix = Fix(f'Remove "{name}"', setting, None)
+    return check.notice(wording=wording, field=name, level=level, setting=setting, fixes=[fix])
 
 
 def _holders(codes: Codes, wanted: Ints) -> Ints:

@@ -60,3 +60,32 @@ def test_a_records_candidates_start_with_its_link_and_share_one_probability():
     assert [each[0].probability for each in listed] == pytest.approx(links.probability)
     assert max(map(len, listed)) > 1
     assert max(sum(x.probability for x in each) for each in listed) <= 1 + 1e-6
+
+
+@pytest.mark.parametrize("error_rates", [(0.1, 0.1, 0.45), (0.45, 0.25, 0.1)])
+def test_each_of_three_arms_gets_its_own_error_rates_and_risk(error_rates):
+    a, b, arm, event = make_register(2400, 2500, (0.2, 0.3, 0.4), error_rates, seed=1)
+    arm[:100] = -1
+    evidence = link(a, b, FIELDS).partner_evidence(arm)
+    assert evidence.errors_differ
+    assert evidence.error_rates[1].rates == pytest.approx(error_rates, abs=0.07)
+    for code in range(3):
+        own = arm == code
+        assert mixture_risk(bayes_factors(evidence)[own]) == pytest.approx(event[own].mean(), rel=0.03)
+        assert evidence.partners[code] == pytest.approx(event[own].sum(), rel=0.03)
+
+
+def test_three_arms_with_equal_error_rates_keep_the_pooled_factors():
+    a, b, arm, _ = make_register(2400, 2500, (0.5, 0.3, 0.15), (0.25, 0.25, 0.25), seed=1)
+    linkage = link(a, b, FIELDS)
+    evidence = linkage.partner_evidence(arm)
+    assert not evidence.errors_differ
+    assert np.array_equal(evidence.factor, linkage.partner_evidence(None).factor)
+
+
+def test_an_empty_arm_changes_nothing_for_the_others():
+    a, b, arm, _ = register((0.1, 0.45))
+    linkage = link(a, b, FIELDS)
+    two, three = linkage.partner_evidence(arm), linkage.partner_evidence(2 * arm)
+    assert three.partners == (two.partners[0], 0, two.partners[1])
+    assert np.array_equal(bayes_factors(three), bayes_factors(two))

@@ -7,13 +7,31 @@ from linkcausal.linkage.candidates.blocks import Key, Pass, count_pass, make_key
 from linkcausal.linkage.links import BlockingPass
 from linkcausal.linkage.records import Records, Values, arrange_records
 from linkcausal.parallel import in_parallel, threads_for
-from linkcausal.problems import Fix, InputError, Notice, Problem
+from linkcausal.problems import Check, Fix, InputError, Notice, Problem
 from linkcausal.progress import SILENT, Progress
 from linkcausal.study.schema import nearest
 from linkcausal.study.settings import LinkageSettings
 from linkcausal.tables.model import Identifiers
 
 _BLOCKING, _MAX_PAIRS = ("linkage", "blocking"), ("linkage", "max_pairs")
+
+EMPTY_PASS = Check(
+    "empty-pass",
+    "caution",
+    "linkage",
+    "A blocking pass that the study gives finds no pairs.",
+    "The blocking pass on {keys} finds no pairs. Check those columns.",
+    setting=_BLOCKING,
+)
+FRAGILE_BLOCKING = Check(
+    "fragile-blocking",
+    "caution",
+    "linkage",
+    "Every automatic blocking pass depends on the same field.",
+    "Every blocking pass that fits uses {fields}, so an error there loses the link. "
+    "Add a linking field, or raise the limit on pairs.",
+    setting=_MAX_PAIRS,
+)
 
 
 def plan_blocking(
@@ -62,12 +80,7 @@ def refuse_excess(
 
 def blocking_notices(records: Records, passes: tuple[Pass, ...], settings: LinkageSettings) -> list[Notice]:
     notices = [
-        Notice(
-            "empty-pass",
-            f"The blocking pass on {_describe(each)} finds no pairs. Check those columns.",
-            level="caution",
-            setting=_BLOCKING,
-        )
+        EMPTY_PASS.notice(keys=_describe(each))
         for each in passes
         if not each.pairs and settings.blocking is not None
     ]
@@ -77,11 +90,7 @@ def blocking_notices(records: Records, passes: tuple[Pass, ...], settings: Linka
         if all(any(key.values is values for key in each.keys) for each in passes)
     ]
     if needed and settings.blocking is None and len(records.fields) > 1:
-        text = (
-            f"Every blocking pass that fits uses {' and '.join(needed)}, so an error there loses the link. "
-            "Add a linking field, or raise the limit on pairs."
-        )
-        notices.append(Notice("fragile-blocking", text, level="caution", setting=_MAX_PAIRS))
+        notices.append(FRAGILE_BLOCKING.notice(fields=" and ".join(needed)))
     return notices
 
 

@@ -181,10 +181,15 @@ def _learn(compared: Compared, competition: Competition, reach: Reach, progress:
         ]
         joint.errors.learn(m, tally.addresses, tally.cases)
         joint.presence.learn(tally.cells, faint.cells)
-        change = np.abs(np.sqrt(np.concatenate(m)) - np.sqrt(np.concatenate(before))).max()
+        change = largest_change(before, m)
         if max(change, abs(competition.partners - partners) / max(partners, 20)) <= _TOLERANCE:
             return _Learned(m, lost, iteration, True)
     return _Learned(m, lost, MOST_ITERATIONS, False)
+
+
+def largest_change(before: list[Floats], after: list[Floats]) -> float:
+    """The largest change in the square root of any m, by which EM's convergence is judged."""
+    return float(np.abs(np.sqrt(np.concatenate(after)) - np.sqrt(np.concatenate(before))).max())
 
 
 def _steadying(faint: Floats, prior_over_m: Floats) -> Floats:

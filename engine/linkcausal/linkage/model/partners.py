@@ -1,12 +1,13 @@
 """Each File A record's Bayes factor for having a partner, with error rates by group where they differ."""
 
+from itertools import combinations
 from statistics import NormalDist
 
 import numpy as np
 
 from linkcausal.arrays import Bools, Floats, Ints, totals
 from linkcausal.linkage.links import ErrorRates, PartnerEvidence
-from linkcausal.linkage.model.em import Model
+from linkcausal.linkage.model.em import Model, largest_change
 from linkcausal.linkage.model.patterns import PairRatios
 from linkcausal.linkage.model.shares import likeliest_share
 
@@ -29,7 +30,7 @@ _MOST_ITERATIONS, _TOLERANCE = 50, 1e-3
 """A group's EM starts from the pooled m, so it has little way to go."""
 
 
-def weigh_partners(model: Model, groups: Ints | None) -> PartnerEvidence:
+def weigh_partners(model: Model, arm_of_row: Ints | None) -> PartnerEvidence:
     records = model.evidence.records
     a, b = model.pairs.a, model.pairs.b
     factor = model.ratios * model.competition.exposure
@@ -37,10 +38,10 @@ def weigh_partners(model: Model, groups: Ints | None) -> PartnerEvidence:
     rates: tuple[ErrorRates, ...] = ()
     partners: tuple[float, ...] = ()
     differ = False
-    if groups is not None:
-        group = np.asarray(groups)[records.rows_a]
-        arms = [_Arm(model, group == number) for number in range(2)]
-        differ = _differ(*arms)
+    if arm_of_row is not None:
+        codes = np.asarray(arm_of_row)
+        arms = [_Arm(model, codes[records.rows_a] == code) for code in range(int(codes.max(initial=1)) + 1)]
+        differ = _any_differ(arms)
         if differ:
             for arm in arms:
                 arm.learn()
@@ -93,7 +94,7 @@ class _Arm:
             rows = zip(model.evidence.fields, seen, self._lost_by_level(m), model.m, strict=True)
             m = [field.with_given(_shrunk(found + lost, pooled)) for field, found, lost, pooled in rows]
             self._weigh(pairs.ratios(m), m)
-            if np.abs(np.sqrt(np.concatenate(m)) - np.sqrt(np.concatenate(before))).max() < _TOLERANCE:
+            if largest_change(before, m) < _TOLERANCE:
                 break
         self.rates = [float(1 - each[0]) for each in m]
 
@@ -116,10 +117,13 @@ def _shrunk(counts: Floats, pooled: Floats) -> Floats:
     return counts + _POOLED_RECORDS * mix
 
 
-def _differ(first: _Arm, second: _Arm) -> bool:
-    """Score tests of each field's rate, and of their sum, which sees a small excess in every field."""
-    if min(first.partners, second.partners) < _LEAST_PARTNERS:
-        return False
+def _any_differ(arms: list[_Arm]) -> bool:
+    """Whether some two arms differ in their error rates, with a Bonferroni correction over pairs of arms."""
+    pairs = list(combinations([arm for arm in arms if arm.partners >= _LEAST_PARTNERS], 2))
+    return any(_differ(first, second, _FALSE_ALARMS / len(pairs)) for first, second in pairs)
+
+
+def _differ(first: _Arm, second: _Arm, alpha: float) -> bool:
     arms = first, second
     unequal = first.unequal.sum(axis=1) + second.unequal.sum(axis=1)
     pooled = unequal / (first.compared.sum(axis=1) + second.compared.sum(axis=1) + 1e-12)
@@ -129,6 +133,6 @@ def _differ(first: _Arm, second: _Arm) -> bool:
     spread = sum((each**2).sum(axis=1) for each in residuals) / (first.partners + second.partners)
     error = np.sqrt(spread * (1 / first.partners + 1 / second.partners))
     # The sum has half of the allowance, and the fields share the rest.
-    allowed = [*[_FALSE_ALARMS / 2 / len(pooled)] * len(pooled), _FALSE_ALARMS / 2]
+    allowed = [*[alpha / 2 / len(pooled)] * len(pooled), alpha / 2]
     critical = np.array([NormalDist().inv_cdf(1 - each / 2) for each in allowed])
     return bool((np.abs(gap) > np.maximum(critical * error, _LEAST_GAP)).any())

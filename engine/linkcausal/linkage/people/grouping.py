@@ -9,7 +9,7 @@ from linkcausal.arrays import Bools, Codes, Hashes, Ints, fold_at
 from linkcausal.linkage.people.afresh import Gathered, gather_variants, rank_variants
 from linkcausal.linkage.people.repeats import NO_PERSON_ID
 from linkcausal.linkage.people.variants import Variants, find_variants, pairs_by_chance
-from linkcausal.problems import Level, Notice
+from linkcausal.problems import Check, Level, Notice
 from linkcausal.progress import SILENT, Progress
 from linkcausal.tables.model import Identifier
 from linkcausal.tables.people import People
@@ -23,6 +23,60 @@ _STRAYS_TO_NOTE = 0.03
 """Twins with a single row make up less of a file than this."""
 _UNLIKE_ROWS = 0.25
 """Slips and moves leave far fewer of a person's rows unlike their usual one in most fields."""
+
+_PERSON_ID = ("file_b", "person")
+_GATHERED = "{file}: its {n} rows were gathered into {n} people by their identifiers."
+_VARIANTS = " Rows that differ somewhat from their person's usual ones: {n}."
+_CONFLICTS = " Single rows with another first name or birth date, of which a few may be a twin's: {n}."
+
+ROWS_GATHERED = Check(
+    "rows-gathered",
+    "note",
+    "linkage",
+    "File B has no person id, so its rows were grouped into people by their identifiers.",
+    {
+        "equal rows": _GATHERED,
+        "variants": _GATHERED + _VARIANTS,
+        "conflicts": _GATHERED + _VARIANTS + _CONFLICTS,
+    },
+    setting=_PERSON_ID,
+)
+ROWS_KEPT_APART = Check(
+    "rows-kept-apart",
+    "caution",
+    "linkage",
+    "At least ten rows, and 3% of all, differ from another person's only in the first name or birth date.",
+    "{file}: single rows ({n} of {n}) differ from another person's in the first name or birth "
+    "date alone. They were kept apart, as twins' or namesakes'. If they are slips, counts are too "
+    "low by as much. The file's own person id would settle it.",
+    setting=_PERSON_ID,
+)
+PEOPLE_NOT_TOLD_APART = Check(
+    "people-not-told-apart",
+    "serious",
+    "linkage",
+    "An estimated 1% or more of File B's people equal someone else in every linking field.",
+    "{file}: the linking fields cannot tell everyone apart, so about {n} of its {n} people "
+    "have their rows pooled with a stranger's. Choose the file's own person id, or add a field.",
+    setting=_PERSON_ID,
+)
+ROWS_WITHOUT_ID = Check(
+    "rows-without-id",
+    "note",
+    "linkage",
+    "Some rows lack the person id, and were assigned to people by their identifiers.",
+    "{file}: rows without a person id ({n}) were given to the person with the same identifiers.",
+    setting=_PERSON_ID,
+)
+PERSON_ID_MIXES_PEOPLE = Check(
+    "person-id-mixes-people",
+    "serious",
+    "linkage",
+    "Over a quarter of the rows differ in most fields from the usual row with their person id.",
+    "{file}: many rows with the same person id have quite different identifiers, so that column "
+    "seems to name something else, such as a household or a hospital. Choose another, or none.",
+    fixes=(NO_PERSON_ID,),
+)
 
 
 def find_people(
@@ -97,46 +151,25 @@ def _afresh_notices(file: str, variants: Variants, gathered: Gathered, progress:
     stands: Bools = root == np.arange(len(root))
     people, rows = int(stands.sum()), len(variants.of_row)
     respelt = int(variants.rows[~stands].sum())
-    text = f"{file}: its {{n}} rows were gathered into {{n}} people by their identifiers."
-    counts = [rows, people]
-    if respelt:
-        text += " Rows that differ somewhat from their person's usual ones: {n}."
-        counts.append(respelt)
     if strays:
-        text += " Single rows with another first name or birth date, of which a few may be a twin's: {n}."
-        counts.append(strays)
-    notices = [Notice("rows-gathered", text, tuple(counts), level="note", setting=("file_b", "person"))]
+        notices = [ROWS_GATHERED.notice(rows, people, respelt, strays, wording="conflicts", file=file)]
+    elif respelt:
+        notices = [ROWS_GATHERED.notice(rows, people, respelt, wording="variants", file=file)]
+    else:
+        notices = [ROWS_GATHERED.notice(rows, people, wording="equal rows", file=file)]
     if gathered.strays_left >= max(_STRAYS_TO_NOTE * rows, 10):
-        text = (
-            f"{file}: single rows ({{n}} of {{n}}) differ from another person's in the first name or birth "
-            "date alone. They were kept apart, as twins' or namesakes'. If they are slips, counts are too "
-            "low by as much. The file's own person id would settle it."
-        )
-        left = (gathered.strays_left, rows)
-        notices.append(Notice("rows-kept-apart", text, left, level="caution", setting=("file_b", "person")))
+        notices.append(ROWS_KEPT_APART.notice(gathered.strays_left, rows, file=file))
     pooled = 2 * pairs_by_chance(variants, stands & (2 * variants.gaps < len(variants.fields)), progress)
     if pooled >= max(_NAMESAKES_TO_NOTE * people, 4):
         level: Level = "serious" if pooled >= _NAMESAKES_TO_DISTRUST * people else "caution"
         notices.append(
-            Notice(
-                "people-not-told-apart",
-                f"{file}: the linking fields cannot tell everyone apart, so about {{n}} of its {{n}} people "
-                "have their rows pooled with a stranger's. Choose the file's own person id, or add a field.",
-                (min(round(pooled), people), people),
-                level=level,
-                setting=("file_b", "person"),
-            )
+            PEOPLE_NOT_TOLD_APART.notice(min(round(pooled), people), people, level=level, file=file)
         )
     return notices
 
 
 def _id_notices(file: str, variants: Variants, people: People, lacking: int) -> list[Notice]:
-    notices = []
-    if lacking:
-        text = f"{file}: rows without a person id ({{n}}) were given to the person with the same identifiers."
-        notices.append(
-            Notice("rows-without-id", text, (lacking,), level="note", setting=("file_b", "person"))
-        )
+    notices = [ROWS_WITHOUT_ID.notice(lacking, file=file)] if lacking else []
     step = max(1, len(people.of_row) // 1_000_000)  # A million rows give the share closely enough.
     own, usual = variants.of_row[::step], variants.of_row[people.rows[people.of_row[::step]]]
     unlike = np.zeros(len(own), np.int32)
@@ -144,9 +177,5 @@ def _id_notices(file: str, variants: Variants, people: People, lacking: int) -> 
         missing = variants.missing(place)
         unlike += (codes[own] != codes[usual]) & ~missing[own] & ~missing[usual]
     if (2 * unlike > len(variants.fields)).mean() > _UNLIKE_ROWS:
-        text = (
-            f"{file}: many rows with the same person id have quite different identifiers, so that column "
-            "seems to name something else, such as a household or a hospital. Choose another, or none."
-        )
-        notices.append(Notice("person-id-mixes-people", text, level="serious", fixes=(NO_PERSON_ID,)))
+        notices.append(PERSON_ID_MIXES_PEOPLE.notice(file=file))
     return notices

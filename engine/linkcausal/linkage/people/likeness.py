@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from linkcausal.arrays import Bools, Codes, Floats, Ints
 from linkcausal.linkage.compare.name_variants import Nicknames
 from linkcausal.linkage.records import Values
-from linkcausal.linkage.values.date_parts import DateParts
 from linkcausal.tables.model import Identifier
 from linkcausal.tables.suggest.header_hints import meaning_of
 
@@ -80,10 +79,6 @@ class Likeness:
     def _nicknames(self) -> Nicknames:
         return Nicknames(self._values.spellings.texts)
 
-    @cached_property
-    def _dates(self) -> DateParts:
-        return DateParts(self._values.source.values)
-
     def _near(self, a: Codes, b: Codes) -> Bools:
         """Whether a slip or a short form could turn one value into the other."""
         reads = self._traits.reads
@@ -119,7 +114,7 @@ class Likeness:
         return left <= right or right <= left
 
     def _near_dates(self, a: Codes, b: Codes) -> Bools:
-        dates = self._dates
+        dates = self._values.dates
         same_year, same_month, same_day = (part[a] == part[b] for part in dates.parts)
         swapped = same_year & (dates.month[a] == dates.day[b]) & (dates.day[a] == dates.month[b])
         one_part = (same_year.astype(np.int8) + same_month + same_day == 2) & (dates.day[a] > 0)

@@ -13,7 +13,7 @@ from linkcausal.linkage.people.variants import (
     find_variants,
     pairs_by_chance,
 )
-from linkcausal.problems import Fix, Level, Notice
+from linkcausal.problems import Check, Fix, Level, Notice
 from linkcausal.progress import SILENT, Progress
 from linkcausal.study.settings import FileA, Source
 from linkcausal.tables.model import Identifier
@@ -24,6 +24,24 @@ REPEATS_IN_B = "repeated-people-in-file-b"
 _WRONG_SHARE = 0.05
 """With more repeated rows than this, a standard error or an outcome is visibly off."""
 _CHECK_SHARE = 0.01
+
+REPEATED_PEOPLE = Check(
+    "repeated-people",
+    "serious",
+    "linkage",
+    "More rows repeat another row's identifiers than chance explains, yet each is taken for a person.",
+    {
+        "file a": "{file} seems to list some people more than once: {n} of {n} rows repeat another row's "
+        "identifiers. Each row counts as a person, which makes the intervals too narrow. Keep one row of "
+        "each person, or make the person's id the cluster.",
+        "file b": "{file} seems to have several rows for a person: {n} of {n} rows repeat another row's "
+        "identifiers. The study says one row each, so a link brings an arbitrary one of them. Say that "
+        "a person can have several rows, and how they make the outcome.",
+        "person id": '{file}: {n} of the {n} people that "{column}" tells apart repeat another\'s '
+        "identifiers, so it may number the rows or the visits. A link then brings only part of a "
+        "person's rows.",
+    },
+)
 
 
 @dataclass(frozen=True)
@@ -79,35 +97,30 @@ def repeats_in_file_a(file: str, source: FileA, repeats: Repeats) -> list[Notice
     if source.repeats != "warn" or not repeats.beyond_chance:
         return []
     setting = ("file_a", "repeats")
-    text = (
-        f"{file} seems to list some people more than once: {{n}} of {{n}} rows repeat another row's "
-        "identifiers. Each row counts as a person, which makes the intervals too narrow. Keep one row of "
-        "each person, or make the person's id the cluster."
-    )
     fixes = (
         Fix("Keep one row of each person", setting, "keep-one"),
         Fix("They are different people", setting, "keep-all"),
     )
-    return [Notice("repeated-people", text, (repeats.extra, repeats.rows), level=repeats.level, fixes=fixes)]
+    return [
+        REPEATED_PEOPLE.notice(
+            repeats.extra, repeats.rows, wording="file a", level=repeats.level, fixes=fixes, file=file
+        )
+    ]
 
 
 def repeats_in_file_b(file: str, source: Source, repeats: Repeats) -> list[Notice]:
     """With a person id, `repeats` is among the rows that stand for people."""
     if not repeats.beyond_chance:
         return []
-    counts, level = (repeats.extra, repeats.rows), repeats.level
-    if source.person:
-        text = (
-            f'{file}: {{n}} of the {{n}} people that "{source.person}" tells apart repeat another\'s '
-            "identifiers, so it may number the rows or the visits. A link then brings only part of a "
-            "person's rows."
-        )
-        fix = NO_PERSON_ID
-    else:
-        text = (
-            f"{file} seems to have several rows for a person: {{n}} of {{n}} rows repeat another row's "
-            "identifiers. The study says one row each, so a link brings an arbitrary one of them. Say that "
-            "a person can have several rows, and how they make the outcome."
-        )
-        fix = Fix("A person can have several rows", ("file_b", "rows"), "several")
-    return [Notice("repeated-people", text, counts, level=level, fixes=(fix,), cause=REPEATS_IN_B)]
+    several_rows = Fix("A person can have several rows", ("file_b", "rows"), "several")
+    notice = REPEATED_PEOPLE.notice(
+        repeats.extra,
+        repeats.rows,
+        wording="person id" if source.person else "file b",
+        level=repeats.level,
+        fixes=[NO_PERSON_ID if source.person else several_rows],
+        cause=REPEATS_IN_B,
+        file=file,
+        column=source.person,
+    )
+    return [notice]

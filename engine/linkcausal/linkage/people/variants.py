@@ -6,18 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from linkcausal.arrays import Bools, Codes, Floats, Hashes, Ints, hash_order, scramble
-from linkcausal.linkage.records import hash_records
+from linkcausal.linkage.records import hash_records, usable_codes
 from linkcausal.progress import SILENT, Progress
 from linkcausal.tables.model import Identifier
 
 _STEP = 1 << 15
-
-
-def usable_codes(field: Identifier, codes: Codes) -> Codes:
-    """A missing value or a placeholder becomes the code after the last value's."""
-    recode = np.arange(len(field.values) + 1, dtype=np.int32)
-    recode[:-1][field.placeholder] = len(field.values)
-    return recode.take(codes)
 
 
 def hash_codes(columns: list[Codes], progress: Progress = SILENT) -> Hashes:

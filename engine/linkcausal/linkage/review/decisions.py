@@ -9,11 +9,37 @@ import numpy as np
 
 from linkcausal.arrays import PYTHON_SLICE, Codes, Hashes, Ints, hash_order, scramble, slices
 from linkcausal.linkage.links import Linkage, Links
-from linkcausal.problems import Notice
+from linkcausal.problems import Check, Notice
 from linkcausal.progress import SILENT, Progress
 from linkcausal.study.settings import Decision, Review, Study
 from linkcausal.study.stages import compared
 from linkcausal.tables.model import Identifier, Identifiers
+
+REVIEW_UNMATCHED = Check(
+    "review-unmatched",
+    "caution",
+    "linkage",
+    "A saved review decision no longer identifies one record in each file, so it is not applied.",
+    "Some review decisions ({n}) are about records that these files no longer hold, or that the "
+    "fields now tell apart. They are kept but not applied. Review those pairs again.",
+)
+REVIEW_EQUAL_RECORDS = Check(
+    "review-equal-records",
+    "caution",
+    "linkage",
+    "A confirmed pair points to several File B records with equal identifiers.",
+    "Some confirmed pairs ({n}) point to several File B records with equal identifiers, and take "
+    "the outcome of one of them. Add a field that tells them apart, or undo those decisions.",
+)
+REVIEW_NOT_ONE_TO_ONE = Check(
+    "review-not-one-to-one",
+    "caution",
+    "linkage",
+    "Two confirmed pairs share a File B record, although the linkage is one-to-one.",
+    "Some confirmed pairs ({n}) share their File B record with another confirmed pair, although "
+    "the linkage is one-to-one. All are kept. Undo the wrong decisions.",
+    setting=("linkage", "one_to_one"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,17 +142,7 @@ def apply_reviews(linkage: Linkage, reviews: Sequence[tuple[Review, Fingerprints
             elif decision.match and rows_b:
                 partners.update(dict.fromkeys(rows_a, rows_b))
     partners = {a: rows for a, rows in partners.items() if decisions[a, rows[0]].match}
-    notices = []
-    if lost:
-        notices.append(
-            Notice(
-                "review-unmatched",
-                "Some review decisions ({n}) are about records that these files no longer hold, or that the "
-                "fields now tell apart. They are kept but not applied. Review those pairs again.",
-                (lost,),
-                level="caution",
-            )
-        )
+    notices = [REVIEW_UNMATCHED.notice(lost)] if lost else []
     if not decisions:
         return Reviewed(linkage.links, decisions, notices=tuple(notices))
     confirmed = _confirmed_links(linkage, partners)
@@ -176,26 +192,9 @@ def _confirmed_links(linkage: Linkage, partners: Mapping[int, list[int]]) -> Lin
 
 def _confirmation_notices(linkage: Linkage, confirmed: Links) -> list[Notice]:
     notices = []
-    if confirmed.tied.any():
-        notices.append(
-            Notice(
-                "review-equal-records",
-                "Some confirmed pairs ({n}) point to several File B records with equal identifiers, and take "
-                "the outcome of one of them. Add a field that tells them apart, or undo those decisions.",
-                (int(confirmed.tied.sum()),),
-                level="caution",
-            )
-        )
+    if tied := int(confirmed.tied.sum()):
+        notices.append(REVIEW_EQUAL_RECORDS.notice(tied))
     shared = len(confirmed) - len(np.unique(confirmed.row_b))
     if shared and linkage.settings.one_to_one:
-        notices.append(
-            Notice(
-                "review-not-one-to-one",
-                "Some confirmed pairs ({n}) share their File B record with another confirmed pair, although "
-                "the linkage is one-to-one. All are kept. Undo the wrong decisions.",
-                (shared,),
-                level="caution",
-                setting=("linkage", "one_to_one"),
-            )
-        )
+        notices.append(REVIEW_NOT_ONE_TO_ONE.notice(shared))
     return notices

@@ -15,7 +15,7 @@ from linkcausal.linkage.compare.comparison import (
 )
 from linkcausal.linkage.compare.keys import KeyGrouping, by_nearness
 from linkcausal.linkage.records import Values
-from linkcausal.problems import Fix, Notice
+from linkcausal.problems import Check, Fix, Notice
 from linkcausal.study.settings import DATE_PARTS, Traits
 
 _YEARS = {"year-apart": 1, "two-years-apart": 2, "five-years-apart": 5}
@@ -28,6 +28,15 @@ _NEARBY_DAYS = 731
 
 _OFTEN_A_DAY_APART = 0.1
 """Slips put about 1 partner in 200 a day apart. This many takes a cause."""
+
+DATES_A_DAY_APART = Check(
+    "dates-a-day-apart",
+    "caution",
+    "linkage",
+    "A tenth or more of the likely matches are one day apart in a date.",
+    'Many likely matches are a day apart in "{field}", as happens when dates are exported in another '
+    "time zone. They are linked, but cannot be known links unless you allow that difference.",
+)
 
 
 class DateComparison(Comparison):
@@ -107,13 +116,9 @@ class DateComparison(Comparison):
         if m[self.index["day-apart"]] < _OFTEN_A_DAY_APART:
             return []
         name = self.values.field.name
-        text = (
-            f'Many likely matches are a day apart in "{name}", as happens when dates are exported in another '
-            "time zone. They are linked, but cannot be known links unless you allow that difference."
-        )
         setting = ("linkage", "fields", name, "tolerance")
         fix = Fix("Allow a day's difference", setting, 1)
-        return [Notice("dates-a-day-apart", text, level="caution", setting=setting, fixes=(fix,))]
+        return [DATES_A_DAY_APART.notice(field=name, setting=setting, fixes=[fix])]
 
     def _tests(self, a: Codes, b: Codes) -> dict[str, Bools]:
         dates = self.values.dates
