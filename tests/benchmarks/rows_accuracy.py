@@ -1,4 +1,4 @@
-"""How well rows typed afresh are gathered into people, and how near the counts come to the truth.
+"""How well rows with typing errors are grouped into people, and how near the counts come to the truth.
 
 python -m tests.benchmarks.rows_accuracy [--runs 20]
 """

@@ -10,19 +10,21 @@ from linkcausal.study.settings import Field, LinkageSettings
 
 _FIXED_LEVELS = ("agree", "disagree")
 
-_OVERLAP_EVIDENCE = 6.0
-"""The log likelihood ratio that it takes to show that the files share anybody."""
+_LEAST_OVERLAP_LOG_RATIO = 6.0
+"""The log likelihood ratio, against no overlap, that shows that the files have people in common."""
 
 _MANY_PARTNERS = 0.2
-"""A fitted share this high is believed even unproven, as it must be in files of a few records."""
+"""A fitted share of partners this high is accepted without that test, which tiny files cannot pass."""
 
 _LEAST_DOUBLES, _DOUBLES_SHARE = 5, 0.05
-"""Namesakes give any study a few doubles. It takes this many, and this share of the links, to warn."""
+"""Namesakes give any study a few doubles. The warning needs this many, and this share of the links."""
 
 _INVERTED_BITS = 0.2
-"""Disagreement that counts for a match by more than this is no sampling error."""
+"""A field is inverted if disagreement has a positive weight above this, which sampling error does not give.
+"""
 
 _MOST_DISAGREEING = 0.3
+"""The share of matches that may disagree on a name or a date without a warning."""
 
 IGNORED_SETTING = Check(
     "ignored-setting",
@@ -82,9 +84,10 @@ OFTEN_DIFFERENT = Check(
 
 
 def check_levels(fields: list[Field]) -> None:
+    """Raise `InputError` if a field gives m or u for a level that its comparison does not have."""
     problems = Problems()
     for field in fields:
-        names = [kind.name for kind in comparison_of(field).kinds]
+        names = [spec.name for spec in comparison_of(field).level_specs]
         for level in field.levels:
             if level.name not in (*names, *_FIXED_LEVELS):
                 message = (
@@ -97,6 +100,7 @@ def check_levels(fields: list[Field]) -> None:
 
 
 def ignored_settings(fields: list[Field], settings: LinkageSettings) -> list[Notice]:
+    """A note for each setting of a field that its comparison or the scoring method does not use."""
     notices = []
     not_fixed = settings.method != "fixed"
     fixed_only = f'only the scoring "fixed" uses it, and the scoring is "{settings.method}"'
@@ -128,10 +132,12 @@ def ignored_settings(fields: list[Field], settings: LinkageSettings) -> list[Not
 
 
 def shows_overlap(model: Model) -> bool:
-    return model.overlap_evidence >= _OVERLAP_EVIDENCE
+    """Whether a likelihood ratio test rejects the hypothesis that the files have nobody in common."""
+    return model.overlap_log_ratio >= _LEAST_OVERLAP_LOG_RATIO
 
 
 def nobody_in_common(model: Model, settings: LinkageSettings) -> bool:
+    """Whether to make no links: there are no pairs, or neither the data nor the study show any overlap."""
     if not len(model.pairs.a):
         return True
     return (
@@ -142,12 +148,14 @@ def nobody_in_common(model: Model, settings: LinkageSettings) -> bool:
 
 
 def double_notices(doubled: Bools) -> list[Notice]:
+    """Warn if many links have a double (see `Links.doubled`). `doubled` has an entry for each link."""
     if (count := int(doubled.sum())) < max(_LEAST_DOUBLES, _DOUBLES_SHARE * len(doubled)):
         return []
     return [MANY_DOUBLES.notice(count)]
 
 
 def model_notices(model: Model, weights: tuple[FieldWeights, ...]) -> list[Notice]:
+    """Warn if EM did not converge, or if a field's fitted m and u are implausible."""
     notices = []
     if not model.fit.converged:
         notices.append(NOT_CONVERGED.notice(iterations=model.fit.iterations))
@@ -156,6 +164,6 @@ def model_notices(model: Model, weights: tuple[FieldWeights, ...]) -> list[Notic
             setting = ("linkage", "fields", field.field)
             notices.append(INVERTED_FIELD.notice(field=field.field, setting=setting))
     for each, m in zip(model.evidence.fields, model.m, strict=True):
-        if each.values.field.traits.personal and m[each.comparison.unlike[:-1]].sum() > _MOST_DISAGREEING:
+        if each.values.field.traits.personal and m[each.comparison.disagrees[:-1]].sum() > _MOST_DISAGREEING:
             notices.append(OFTEN_DIFFERENT.notice(share=_MOST_DISAGREEING, field=each.values.field.name))
     return notices

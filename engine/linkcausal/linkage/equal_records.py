@@ -1,7 +1,7 @@
-"""Which of several records with equal identifiers a link names.
+"""Choose among records with equal identifiers, which the linkage cannot tell apart.
 
-Equal records stand in a ring, ordered by their other columns, and a hash of the identifiers picks a place in
-it. So each is equally likely, row order plays no part, and the choice is the same whatever is analysed.
+Equal records are sorted by their other columns, and a hash of the identifiers picks one. So each is equally
+likely, row order plays no part, and the choice is the same for every outcome.
 """
 
 from collections.abc import Callable
@@ -14,7 +14,7 @@ from linkcausal.linkage.links import Linkage, Links
 from linkcausal.tables.people import People
 
 Ranks = Callable[[Ints, Hashes], Ints]
-"""Given some rows of a file and their keys, numbers that order the rows of one key by their contents."""
+"""Takes some rows of a file and their keys. Returns ranks that sort rows of equal key by their contents."""
 
 
 def settle_links(
@@ -25,37 +25,50 @@ def settle_links(
     people_a: People | None = None,
     people_b: People | None = None,
 ) -> Links:
+    """`links`, with each row replaced by the chosen one among the records that equal it.
+
+    `people_a` and `people_b` limit the choice to one row for each person, in a file with several.
+    """
     key_a, key_b = linkage.keys_a[links.row_a], linkage.keys_b[links.row_b]
     if not linkage.settings.one_to_one:
-        turn = scramble(key_a ^ scramble(key_b))
-        return replace(links, row_b=_choose(linkage.keys_b, ranks_b, links.row_b, turn, people_b))
-    # Links among the same equals take successive places, so that no record is used twice.
-    place = _rank_within(key_a, key_b)
-    row_a = _choose(linkage.keys_a, ranks_a, links.row_a, (scramble(key_a) >> np.uint64(1)) + place, people_a)
-    turn = (scramble(key_b) >> np.uint64(1)) + _rank_within(key_b, scramble(key_a + scramble(place)))
-    settled = replace(links, row_a=row_a, row_b=_choose(linkage.keys_b, ranks_b, links.row_b, turn, people_b))
+        offset = scramble(key_a ^ scramble(key_b))
+        return replace(
+            links, row_b=_choose_among_equals(linkage.keys_b, ranks_b, links.row_b, offset, people_b)
+        )
+    # Links to the same group of equal records take successive offsets, so that no record is used twice.
+    rank = _rank_within(key_a, key_b)
+    row_a = _choose_among_equals(
+        linkage.keys_a, ranks_a, links.row_a, (scramble(key_a) >> np.uint64(1)) + rank, people_a
+    )
+    offset = (scramble(key_b) >> np.uint64(1)) + _rank_within(key_b, scramble(key_a + scramble(rank)))
+    settled = replace(
+        links, row_a=row_a, row_b=_choose_among_equals(linkage.keys_b, ranks_b, links.row_b, offset, people_b)
+    )
     return settled.take(np.argsort(row_a))
 
 
 def _rank_within(groups: Hashes, by: Hashes) -> Hashes:
+    """Each element's rank by `by` within its group, counted from 0."""
     order = np.lexsort((by, groups))
     rank = np.empty(len(groups), np.uint64)
     rank[order] = np.arange(len(groups)) - np.searchsorted(groups[order], groups[order])
     return rank
 
 
-def _choose(keys: Hashes, ranks: Ranks, rows: Ints, turn: Hashes, people: People | None) -> Ints:
-    """For each row, the record that is `turn` places round the ring of its equals."""
+def _choose_among_equals(
+    keys: Hashes, ranks: Ranks, rows: Ints, offset: Hashes, people: People | None
+) -> Ints:
+    """For each of `rows`, the record at `offset` (modulo their number) among those with its key."""
     if people is not None:
-        standing = people.rows
-        chosen = _choose(
-            keys[standing],
-            lambda some, own: ranks(standing[some], own),
+        representatives = people.rows
+        chosen = _choose_among_equals(
+            keys[representatives],
+            lambda some, own: ranks(representatives[some], own),
             people.of_row[rows].astype(np.int64),
-            turn,
+            offset,
             None,
         )
-        return standing[chosen]
+        return representatives[chosen]
     ordered = np.sort(keys)
     repeated = np.unique(ordered[1:][ordered[1:] == ordered[:-1]])
     repeated = repeated[np.isin(repeated, keys[rows])]
@@ -68,5 +81,5 @@ def _choose(keys: Hashes, ranks: Ranks, rows: Ints, turn: Hashes, people: People
     start = np.searchsorted(keys[equals], keys[rows[affected]])
     size = np.searchsorted(keys[equals], keys[rows[affected]], side="right") - start
     chosen = rows.copy()
-    chosen[affected] = equals[start + (turn[affected] % size.astype(np.uint64)).astype(np.int64)]
+    chosen[affected] = equals[start + (offset[affected] % size.astype(np.uint64)).astype(np.int64)]
     return chosen

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from linkcausal.arrays import Bools, Ints, totals
+from linkcausal.linkage.assignment import choose_links, probability_of
 from linkcausal.linkage.candidates.blocking import blocking_notices
-from linkcausal.linkage.candidates.scan import Scored
-from linkcausal.linkage.choose import choose_links, probability_of
+from linkcausal.linkage.candidates.scan import ScoredPairs
 from linkcausal.linkage.diagnostics import (
     NO_OVERLAP,
     check_levels,
@@ -18,13 +18,13 @@ from linkcausal.linkage.diagnostics import (
     nobody_in_common,
 )
 from linkcausal.linkage.links import Candidate, Contribution, Linkage, Links
+from linkcausal.linkage.model.bayes_factors import bayes_factors
 from linkcausal.linkage.model.em import Model
 from linkcausal.linkage.model.explanation import explain_pair
-from linkcausal.linkage.model.partners import weigh_partners
 from linkcausal.linkage.paper_scores import FixedTerm
 from linkcausal.linkage.records import Records, arrange_records
-from linkcausal.linkage.relatives import look_like_relatives, relative_notices, replaced_surnames
-from linkcausal.linkage.search import search_usefully
+from linkcausal.linkage.relatives import look_like_relatives, relative_notices, surname_disagreement_rate
+from linkcausal.linkage.search import search_and_fit
 from linkcausal.progress import SILENT, Progress
 from linkcausal.study.settings import LinkageSettings, Method
 from linkcausal.tables.model import Identifiers
@@ -32,7 +32,9 @@ from linkcausal.tables.model import Identifiers
 Explain = Callable[[Ints, Ints], tuple[Contribution, ...]]
 
 _RIVAL_SHARE, _RIVAL_ODDS = 0.05, 9.0
-"""A double holds over this much probability, and would by itself be a link with over these odds."""
+"""A link has a double if the record's other candidates hold more than this probability, and are more than
+this many times as probable as its having no partner.
+"""
 
 
 def link_records(
@@ -41,10 +43,14 @@ def link_records(
     progress: Progress = SILENT,
     threads: int | None = None,
 ) -> Linkage:
-    """Neither row order nor `threads` (all cores by default) affects the result."""
+    """Link the two files in `identifiers`, and return the links with the fitted model and its warnings.
+
+    Links are scored by `settings.method`, but their probabilities always come from the Fellegi-Sunter model
+    fitted by EM. Neither row order nor `threads` (all cores by default) affects the result.
+    """
     fields = [each.field for each in identifiers.fields]
     check_levels(fields)
-    search, notices = search_usefully(arrange_records(identifiers, progress), settings, progress, threads)
+    search, notices = search_and_fit(arrange_records(identifiers, progress), settings, progress, threads)
     scanner, model, records = search.scanner, search.model, search.scanner.records
 
     explain: Explain
@@ -59,22 +65,22 @@ def link_records(
             return tuple(term.explain(a, b) for term in terms)
 
     progress.update("Choosing the links")
-    best = _describe(chosen, tied, model, settings.method, records)
+    best = _as_links(chosen, tied, model, settings.method, records)
     linked = best.score >= settings.lowest_score
     notices += [
         *records.notices,
         *ignored_settings(fields, settings),
         *blocking_notices(records, tuple(scanner.passes), settings),
     ]
-    if strangers := nobody_in_common(model, settings):
+    if no_overlap := nobody_in_common(model, settings):
         linked[:] = False
         notices.append(NO_OVERLAP.notice())
     else:
         notices += model_notices(model, weights if settings.method == "fixed" else model.weights)
         for field, m in zip(model.evidence.fields, model.m, strict=True):
-            notices += field.comparison.advice(m)
+            notices += field.comparison.notices(m)
         notices += double_notices(best.doubled[linked])
-        replaced = replaced_surnames(model.evidence.fields, model.m)
+        replaced = surname_disagreement_rate(model.evidence.fields, model.m)
         notices += relative_notices(best.relative[linked & (best.probability > 0.5)], replaced)
 
     def explain_rows(row_a: int, row_b: int) -> tuple[Contribution, ...]:
@@ -92,13 +98,14 @@ def link_records(
         fit=model.fit,
         explain=explain_rows,
         candidates_of=partial(_candidates_of, model),
-        partner_evidence=partial(weigh_partners, model),
-        nobody_in_common=strangers,
+        partner_evidence=partial(bayes_factors, model),
+        nobody_in_common=no_overlap,
         notices=tuple(notices),
     )
 
 
-def _describe(chosen: Scored, tied: Bools, model: Model, method: Method, records: Records) -> Links:
+def _as_links(chosen: ScoredPairs, tied: Bools, model: Model, method: Method, records: Records) -> Links:
+    """Give the chosen pairs their probabilities and flags, and turn their positions into rows."""
     agree = model.evidence.agree(chosen.a, chosen.b, method)
     known = agree & ~tied
     identical = known.copy()
@@ -106,14 +113,14 @@ def _describe(chosen: Scored, tied: Bools, model: Model, method: Method, records
         left, right = values.a[chosen.a], values.b[chosen.b]
         which = np.flatnonzero(identical & (left != right))
         identical[which] = values.source.values[left[which]] == values.source.values[right[which]]
-    places = model.find(chosen.a, chosen.b)
-    probability = probability_of(model.pairs.score[places])
+    indices = model.find(chosen.a, chosen.b)
+    probability = probability_of(model.pairs.score[indices])
     relative = look_like_relatives(
-        model.evidence.fields, model.compared.observed.levels[:, places], chosen.a, chosen.b
+        model.evidence.fields, model.compared.observed.levels[:, indices], chosen.a, chosen.b
     )
-    some = totals(model.pairs.a, model.competition.matches, records.size_a)[chosen.a]
-    rivals, nobody = some - probability, 1 - some
-    doubled = (agree & tied) | (rivals > np.maximum(_RIVAL_SHARE, _RIVAL_ODDS * nobody))
+    p_any = totals(model.pairs.a, model.competition.matches, records.size_a)[chosen.a]
+    p_rivals, p_none = p_any - probability, 1 - p_any
+    doubled = (agree & tied) | (p_rivals > np.maximum(_RIVAL_SHARE, _RIVAL_ODDS * p_none))
     row_a, row_b = records.rows_a[chosen.a], records.rows_b[chosen.b]
     links = Links(row_a, row_b, chosen.score, probability, known, identical, tied, doubled, relative)
     return links.take(np.argsort(row_a))

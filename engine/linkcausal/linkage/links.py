@@ -18,15 +18,19 @@ class Links:
     row_a: Ints
     row_b: Ints
     score: Floats
-    """Equal evidence gives exactly equal scores, whatever the row order or thread count."""
+    """By the study's method; under `em`, log2 odds. Equal evidence gives exactly equal scores."""
     probability: Floats
+    """The posterior probability that the two records are one person."""
     known: Bools
-    """Agrees on every field and is not tied."""
+    """The pair agrees on every field and is not tied, so the paper's path takes it as certainly right."""
     identical: Bools
     """Known, and equal character for character after cleaning."""
     tied: Bools
+    """Another candidate has the same score."""
     doubled: Bools
-    """A rival fits so well that it may be the same person again, in which case the probability is too low."""
+    """The link has a double: another File B record fits so well that it may be a duplicate of the same
+    person. The two then split the probability, which is too low.
+    """
     relative: Bools
     """The two records look like twins, or parent and child, and nobody has confirmed the link."""
 
@@ -35,12 +39,16 @@ class Links:
 
     @property
     def trusted_probability(self) -> Floats:
-        """0 for a doubled link. Taken as doubtful when it is right, it would inflate a corrected estimate."""
+        """The probability, or 0 for a link with a double, so that corrected estimates leave it out.
+
+        Correcting for an error that such a link probably does not have would inflate the estimate.
+        """
         trusted = self.probability * ~self.doubled
-        # Where nearly all are doubled, the rest are too, with evidence too weak to show it.
+        # If nearly all links have a double, the rest probably have one that the evidence is too weak to show.
         return trusted if trusted.sum() >= 0.1 * self.doubled.sum() else np.zeros(len(self))
 
     def take(self, which: Bools | Ints) -> Self:
+        """The links that a mask or an array of indices selects."""
         return type(self)(*(getattr(self, each.name)[which] for each in fields(self)))
 
 
@@ -53,7 +61,9 @@ class Level:
     m: float
     u: float
     weight: float
+    """The Fellegi-Sunter weight, log2(m / u)."""
     overridden: bool = False
+    """The study gave m or u, so it was not estimated."""
 
 
 @dataclass(frozen=True)
@@ -66,7 +76,7 @@ class FieldWeights:
 
 @dataclass(frozen=True)
 class BlockingPass:
-    """`pairs` counts this pass alone, before pairs that another pass also finds are removed."""
+    """The keys that a pass's pairs agree on, and their number, including pairs that other passes find too."""
 
     fields: tuple[str, ...]
     pairs: int
@@ -83,9 +93,10 @@ class Contribution:
 
 @dataclass(frozen=True)
 class ModelFit:
-    """How the probability model was fitted."""
+    """A summary of the EM fit."""
 
     partner_share: float
+    """The share of File A that has a partner in File B: π in docs/linkage.md."""
     iterations: int
     converged: bool
     expected_partners: float
@@ -94,7 +105,7 @@ class ModelFit:
 
 @dataclass(frozen=True)
 class ErrorRates:
-    """For one field, the share of true pairs that do not agree exactly, in each group."""
+    """For one field, the share of matches that do not agree exactly, in each arm by its code."""
 
     field: str
     rates: tuple[float, ...]
@@ -102,22 +113,24 @@ class ErrorRates:
 
 @dataclass(frozen=True, eq=False)
 class PartnerEvidence:
-    """What the identifiers alone say of who is each File A record's partner, with no prior in it.
+    """Bayes factors, from the identifiers alone, for who is each File A record's partner.
 
-    A record's Bayes factor for having a partner is the sum of its candidates' `factor`, plus its `lost`.
+    `row_a`, `row_b` and `factor` have an entry for each candidate pair. A record's Bayes factor for having a
+    partner at all is the sum of its candidates' `factor`, plus its `lost`.
     """
 
     row_a: Ints
     row_b: Ints
     factor: Floats
-    """The pair's likelihood ratio over the size of File B, less what better claimants take."""
+    """The pair's likelihood ratio over the size of File B, reduced where other records claim the candidate.
+    """
     lost: Floats
-    """By row of File A: the part that belongs to partners who are not among its candidates."""
+    """By row of File A: the part of its Bayes factor for a partner who is not among the listed candidates."""
     error_rates: tuple[ErrorRates, ...] = ()
     partners: tuple[float, ...] = ()
-    """How many true pairs each group's error rates rest on."""
+    """The expected number of matches in each arm, on which its error rates rest."""
     errors_differ: bool = False
-    """The groups' error rates differ by more than chance, and by enough to matter."""
+    """Some arms' error rates differ significantly and materially, so each arm's factors use its own m."""
 
 
 @dataclass(frozen=True)
@@ -130,6 +143,8 @@ class Candidate:
 
 @dataclass(frozen=True, eq=False)
 class Linkage:
+    """The result of linking File A with one source, before clerical review."""
+
     settings: LinkageSettings
     links: Links
     """The links at or above the minimum score."""
@@ -140,6 +155,7 @@ class Linkage:
     """A hash of each record's linking values: equal for equal records, whatever the row order."""
     passes: tuple[BlockingPass, ...]
     candidates: int
+    """How many distinct pairs the blocking passes found."""
     weights: tuple[FieldWeights, ...]
     """The m and u behind the scores; under `mean-similarity`, those behind the probabilities."""
     fit: ModelFit
@@ -148,7 +164,7 @@ class Linkage:
     candidates_of: Callable[[int], tuple[Candidate, ...]]
     """The candidates of a row of File A, the likeliest first, before any review."""
     partner_evidence: Callable[[Ints | None], PartnerEvidence]
-    """Takes None, or each File A row's group: 0, 1, or -1 for a record that is not studied."""
+    """Computes the Bayes factors. Takes None, or each File A row's arm: 0 to k - 1, or -1 if not studied."""
     nobody_in_common: bool = False
     """No more pairs agree than chance would give, so there are no links."""
     notices: tuple[Notice, ...] = ()

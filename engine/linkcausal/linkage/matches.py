@@ -23,7 +23,8 @@ class Matches:
     """Every candidate, with its Bayes factor."""
     keys_a: Hashes
     keys_b: Hashes
-    """A number for each row, equal for rows with equal identifiers. It orders rows whatever their place."""
+    """A hash for each row, equal for rows with equal identifiers. Sorting by it does not depend on row order.
+    """
     one_to_one: bool
     partner_share: float
     """The share of File A that has a partner, which is the prior behind the links' probabilities."""
@@ -33,8 +34,10 @@ class Matches:
 
 
 def matches_of(linked: Linked, arm_of_row: Ints | None = None) -> Matches:
-    """`arm_of_row` is each File A row's arm, or -1. With it, arms whose identifiers have more errors than
-    the others' get Bayes factors that allow for that.
+    """The links and Bayes factors of a reviewed linkage, as plain data.
+
+    `arm_of_row` is each File A row's arm, or -1 if it is not studied. With it, the Bayes factors allow for
+    arms whose identifiers have different error rates.
     """
     linkage = linked.linkage
     return Matches(
@@ -67,6 +70,7 @@ def _after_review(found: PartnerEvidence, linked: Linked) -> PartnerEvidence:
 
 
 def _groups(field: Identifier) -> Codes:
+    """A code for each row of the source: its value's, or for a date its year's."""
     if field.field.traits.reads != "dates":
         return field.b
     years = np.unique(field.values.astype("U4"), return_inverse=True)[1]

@@ -15,13 +15,19 @@ from linkcausal.linkage.records import Values
 from linkcausal.study.settings import LinkageSettings
 
 _CANDIDATES_PER_RECORD = 10
-"""With fewer, so many candidates are matches that their agreement says nothing about chance."""
+"""With fewer candidates for each record, too many of them are matches to estimate u from them."""
 
-_NEAR_MISS = {"fixed": 5.0, "mean-similarity": 0.05}
+_NEAR_MISS_MARGIN = {"fixed": 5.0, "mean-similarity": 0.05}
+"""Pairs up to this far below the minimum score are kept, to be shown as near misses."""
 _KEPT_FOR_ASSIGNMENT = 50
 
 
 class FixedTerm:
+    """One field's Fellegi-Sunter weight with two levels, agree and disagree. A missing value weighs 0.
+
+    It is a `ScoreTerm`. The `u` passed in is used unless the study gives its own.
+    """
+
     def __init__(self, agreement: Agreement, u: float) -> None:
         self.agreement = agreement
         self.values = agreement.values
@@ -32,24 +38,28 @@ class FixedTerm:
         self.overridden = given is not None or field.u is not None
         self.agree, self.disagree = log2(self.m / self.u), log2((1 - self.m) / (1 - self.u))
 
-    def ceiling(self, a: Ints, b: Ints, equal: Sequence[Values]) -> Singles:
+    def upper_bound(self, a: Ints, b: Ints, equal: Sequence[Values]) -> Singles:
+        """The weight if every pair that might agree did so."""
         left, right = self.values.a.take(a), self.values.b.take(b)
-        ceiling = self.agreement.possible(left, right) * np.float32(max(self.agree - self.disagree, 0))
-        ceiling += np.float32(self.disagree)
-        return ceiling * self.agreement.comparable(left, right)
+        upper_bound = self.agreement.possible(left, right) * np.float32(max(self.agree - self.disagree, 0))
+        upper_bound += np.float32(self.disagree)
+        return upper_bound * self.agreement.comparable(left, right)
 
     def weight(self, a: Ints, b: Ints) -> Floats:
+        """Each pair's weight, in bits."""
         left, right = self.values.a.take(a), self.values.b.take(b)
         weight = np.where(self.agreement.holds(left, right), self.agree, self.disagree)
         return np.where(self.agreement.comparable(left, right), weight, 0.0)
 
     def explain(self, a: Ints, b: Ints) -> Contribution:
+        """This field's part in the score of one pair."""
         comparable = self.agreement.comparable(self.values.a[a], self.values.b[b])[0]
         detail = "Agrees" if self.agreement.between(a, b)[0] else "Disagrees" if comparable else "Missing"
         return Contribution(self.values.field.name, detail, float(self.weight(a, b)[0]))
 
     @property
     def weights(self) -> FieldWeights:
+        """The two levels, for the table of weights."""
         agree = Level("agree", "Agrees", self.m, self.u, self.agree, self.overridden)
         disagree = Level("disagree", "Disagrees", 1 - self.m, 1 - self.u, self.disagree, self.overridden)
         return FieldWeights(self.values.field.name, (agree, disagree))
@@ -62,12 +72,14 @@ class SimilarityTerm:
     values: Values
     fields: int
 
-    def ceiling(self, a: Ints, b: Ints, equal: Sequence[Values]) -> Singles:
-        ceiling = self.values.spellings.ceiling(self.values.a.take(a), self.values.b.take(b))
-        ceiling /= self.fields
-        return ceiling
+    def upper_bound(self, a: Ints, b: Ints, equal: Sequence[Values]) -> Singles:
+        """A bound on `weight` that compares no strings."""
+        upper_bound = self.values.spellings.upper_bound(self.values.a.take(a), self.values.b.take(b))
+        upper_bound /= self.fields
+        return upper_bound
 
     def weight(self, a: Ints, b: Ints) -> Floats:
+        """This field's part in each pair's mean similarity."""
         left, right = self.values.a.take(a), self.values.b.take(b)
         present = np.maximum(left, right) != self.values.missing
         similarity: Floats = present.astype(np.float64)
@@ -76,6 +88,7 @@ class SimilarityTerm:
         return similarity / self.fields
 
     def explain(self, a: Ints, b: Ints) -> Contribution:
+        """This field's part in the score of one pair."""
         weight = float(self.weight(a, b)[0])
         missing = self.values.missing in (self.values.a[a[0]], self.values.b[b[0]])
         detail = "Missing" if missing else f"Similarity {weight * self.fields:.3f}"
@@ -89,25 +102,25 @@ def paper_score(
     agreements = [Agreement(values) for values in scanner.records.fields]
     within_pass = _scored_within_pass(scanner, agreements, settings)
     scored = within_pass or agreements
-    floor = settings.lowest_score - _NEAR_MISS[settings.method]
+    min_score = settings.lowest_score - _NEAR_MISS_MARGIN[settings.method]
     keep = _KEPT_FOR_ASSIGNMENT if settings.one_to_one else 2
     if settings.method == "mean-similarity":
         similarities = [SimilarityTerm(each.values, len(scored)) for each in scored]
-        return similarities, Search(similarities, max(floor, 1e-6), keep)
+        return similarities, Search(similarities, max(min_score, 1e-6), keep)
 
-    chances = _chances_among_candidates(scanner, scored) if within_pass else [x.chance() for x in scored]
-    terms = [FixedTerm(each, u) for each, u in zip(scored, chances, strict=True)]
+    u_values = _u_among_candidates(scanner, scored) if within_pass else [x.chance() for x in scored]
+    terms = [FixedTerm(each, u) for each, u in zip(scored, u_values, strict=True)]
 
     def any_agrees(a: Ints, b: Ints) -> Bools:
         return np.asarray(np.any([each.between(a, b) for each in scored], axis=0))
 
-    return terms, Search(terms, floor, keep, any_agrees)
+    return terms, Search(terms, min_score, keep, any_agrees)
 
 
 def _scored_within_pass(
     scanner: Scanner, agreements: list[Agreement], settings: LinkageSettings
 ) -> list[Agreement]:
-    """The fields outside the pass, where a single loose pass was given; otherwise none."""
+    """If the study gives one pass with many candidates, the fields that it does not block on; or none."""
     records, passes = scanner.records, scanner.passes
     if settings.blocking is None or len(passes) != 1:
         return []
@@ -117,7 +130,9 @@ def _scored_within_pass(
     return [each for each in agreements if each.values not in blocked]
 
 
-def _chances_among_candidates(scanner: Scanner, scored: list[Agreement]) -> list[float]:
+def _u_among_candidates(scanner: Scanner, scored: list[Agreement]) -> list[float]:
+    """Each field's u, as the share of candidate pairs that agree on it."""
+
     def count(item: tuple[int, Chunk]) -> Ints:
         counts = np.zeros((len(scored), 2), np.int64)
         for a, b in item[1].tiles():

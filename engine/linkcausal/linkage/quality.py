@@ -1,4 +1,4 @@
-"""The nested link sets that falling thresholds give, and how good each is."""
+"""The nested sets of links that falling score thresholds give, with their false and missed links."""
 
 from dataclasses import dataclass
 
@@ -12,16 +12,20 @@ from linkcausal.tables.model import Identifier
 
 @dataclass(frozen=True, eq=False)
 class LinkSets:
-    """Set i is the first `links[i]` of `order`. If `has_known`, set 0 is the known links."""
+    """Nested sets of links. Set i is the first `links[i]` of `order`, and has the scores from `threshold[i]`.
+
+    If `has_known`, set 0 is the known links. The arrays other than `order` have an entry for each set.
+    """
 
     order: Ints
     has_known: bool
     threshold: Floats
     links: Ints
     duplicates: Ints
+    """How many links use a File B record that an earlier link uses."""
     tied: Ints
     false_links: Floats
-    """Estimated from the probabilities."""
+    """The expected number: the sum of 1 - probability."""
 
     def __len__(self) -> int:
         return len(self.links)
@@ -33,7 +37,7 @@ class LinkSets:
         return first + len(rising) - int(np.searchsorted(rising, threshold)) - 1
 
     def running(self, values: Floats | Bools) -> Floats:
-        """The sum over each set of a value that every link has."""
+        """The sum over each set of `values`, which has an entry for each link."""
         return np.cumsum(values[self.order], dtype=float)[self.links - 1]
 
 
@@ -44,13 +48,13 @@ def nest_links(
 
     `content` has a number for each link, which orders equal scores whatever the order of the rows.
     """
-    base = links.known if known == "all-agree" else links.identical
+    is_known = links.known if known == "all-agree" else links.identical
     key_b = keys_b[links.row_b]
-    order = np.lexsort((content, -links.score, ~base))
-    score, count = links.score[order], int(base.sum())
-    closes = np.append(score[1:] != score[:-1], True)[: len(score)]
-    closes[:count] = np.arange(count) == count - 1
-    ends = np.flatnonzero(closes)
+    order = np.lexsort((content, -links.score, ~is_known))
+    score, count = links.score[order], int(is_known.sum())
+    ends_set = np.append(score[1:] != score[:-1], True)[: len(score)]
+    ends_set[:count] = np.arange(count) == count - 1
+    ends = np.flatnonzero(ends_set)
     # Equal File B records count as one, since which of them a link names is arbitrary.
     repeated = np.full(len(score), not one_to_one)
     repeated[np.unique(key_b[order], return_index=True)[1]] = False
@@ -67,16 +71,18 @@ def nest_links(
 
 @dataclass(frozen=True, eq=False)
 class LinkQuality:
-    """Arrays follow the sets. `correct` follows the links; it and the two rates need a truth column."""
+    """The expected missed links of each set; and with a column of true ids, its precision and recall."""
 
     sets: LinkSets
     missed_links: Floats
     correct: Bools | None = None
+    """For each link, whether the true ids are equal."""
     precision: Floats | None = None
     recall: Floats | None = None
 
 
 def assess_links(linkage: Linkage, links: Links, known: KnownLinks, truth: Identifier | None) -> LinkQuality:
+    """Nest the links by score and estimate each set's errors. `truth` is a true id, if the files have one."""
     sets = nest_links(links, known, linkage.keys_a[links.row_a], linkage.keys_b, linkage.settings.one_to_one)
     missed = np.maximum(linkage.fit.expected_partners - (sets.links - sets.false_links), 0)
     if truth is None:

@@ -12,18 +12,12 @@ from linkcausal.parallel import in_parallel, threads_for
 from linkcausal.problems import Check, InputError, Notice
 from linkcausal.progress import Progress
 from linkcausal.study.settings import Field
+from linkcausal.tables.cleaning.identifiers.clean import EMPTY_FIELD
 from linkcausal.tables.model import Identifier, Identifiers
 from linkcausal.tables.people import People
 
 _MOST_DECIMALS = 6
 
-EMPTY_FIELD = Check(
-    "empty-field",
-    "caution",
-    "fields",
-    "A linking field has no usable value in one of the files, so it is not compared.",
-    'The field "{field}" has no usable value in one of the files, so it was not compared. Check its columns.',
-)
 CONSTANT_FIELD = Check(
     "constant-field",
     "caution",
@@ -35,7 +29,10 @@ CONSTANT_FIELD = Check(
 
 @dataclass(frozen=True, eq=False)
 class Values:
-    """One field's codes. Missing values and placeholders have the code `missing`, one past the last value."""
+    """One linking field in both files: `a` and `b` hold each record's code, by position.
+
+    Missing values and placeholders have the code `missing`.
+    """
 
     source: Identifier
     a: Codes
@@ -43,14 +40,17 @@ class Values:
 
     @property
     def field(self) -> Field:
+        """The field's settings."""
         return self.source.field
 
     @property
     def missing(self) -> int:
+        """The code for a missing value: one more than the last value's."""
         return len(self.source.values)
 
     @property
     def is_text(self) -> bool:
+        """Whether the values are names or free text, which can agree without being equal."""
         return self.field.traits.reads == "words"
 
     @property
@@ -60,10 +60,12 @@ class Values:
 
     @cached_property
     def spellings(self) -> Spellings:
+        """The distinct values, prepared for string comparison."""
         return Spellings(self.source.values, self.source.respellings, self.source.words)
 
     @cached_property
     def dates(self) -> DateParts:
+        """The distinct values of a date field, split into parts."""
         return DateParts(self.source.values)
 
     @property
@@ -84,16 +86,18 @@ class Values:
 
     @cached_property
     def counts_a(self) -> Ints:
+        """By code, how many File A records have the value."""
         return np.bincount(self.a, minlength=self.missing + 1)[:-1]
 
     @cached_property
     def counts_b(self) -> Ints:
+        """By code, how many File B records have the value."""
         return np.bincount(self.b, minlength=self.missing + 1)[:-1]
 
     @cached_property
-    def families(self) -> Codes | None:
-        """For each code, one code shared by all its spellings; None where every value has just one."""
-        return self.spellings.families() if self.source.respellings or self.source.words else None
+    def spelling_groups(self) -> Codes | None:
+        """By code, one code shared by all spellings that count as equal; None if every value has just one."""
+        return self.spellings.spelling_groups() if self.source.respellings or self.source.words else None
 
     @property
     def present(self) -> float:
@@ -103,7 +107,11 @@ class Values:
 
 @dataclass(frozen=True, eq=False)
 class Records:
-    """Linkage works on positions in this order. `rows_a[position]` is the record's row in File A."""
+    """Both files' linking fields, with the records sorted by a hash of their values.
+
+    A record's number in this order is its position, and `rows_a[position]` is its row in File A. The first n
+    positions are in effect a random sample. `unused` holds the fields that are not compared.
+    """
 
     fields: tuple[Values, ...]
     rows_a: Ints
@@ -116,17 +124,24 @@ class Records:
 
     @property
     def size_a(self) -> int:
+        """The number of File A records that take part."""
         return len(self.rows_a)
 
     @property
     def size_b(self) -> int:
+        """The number of File B records that take part."""
         return len(self.rows_b)
 
     def tie_breaks(self, a: Ints, b: Ints) -> Hashes:
+        """A hash of each pair's values, to order pairs of equal score."""
         return scramble(scramble(self.keys_a[self.rows_a[a]]) ^ self.keys_b[self.rows_b[b]])
 
 
 def arrange_records(identifiers: Identifiers, progress: Progress) -> Records:
+    """Sort the records by hash, one for each person, and set aside empty and constant fields.
+
+    Raises `InputError` if that leaves nothing to link.
+    """
     if not identifiers.fields:
         raise InputError(
             "The linkage has no fields. Choose the columns that identify a person in both files."
@@ -139,7 +154,7 @@ def arrange_records(identifiers: Identifiers, progress: Progress) -> Records:
     keys_b = hash_records([each.b for each in identifiers.fields], progress)
     rows_a, rows_b = _in_order(keys_a, identifiers.people_a), _in_order(keys_b, identifiers.people_b)
 
-    arrange = partial(_arranged, rows_a=rows_a, rows_b=rows_b)
+    arrange = partial(_ordered_values, rows_a=rows_a, rows_b=rows_b)
     fields = list(in_parallel(arrange, identifiers.fields, threads_for(len(rows_b)), progress))
 
     empty = [each for each in fields if not each.present]
@@ -152,7 +167,9 @@ def arrange_records(identifiers: Identifiers, progress: Progress) -> Records:
     if len(empty) + len(constant) == len(fields):
         constant = []
     notices = [
-        check.notice(field=each.field.name, setting=("linkage", "fields", each.field.name))
+        check.notice(
+            wording="not compared", field=each.field.name, setting=("linkage", "fields", each.field.name)
+        )
         for check, faulty in ((EMPTY_FIELD, empty), (CONSTANT_FIELD, constant))
         for each in faulty
     ]
@@ -166,16 +183,17 @@ def _in_order(keys: Hashes, people: People | None) -> Ints:
 
 
 def usable_codes(field: Identifier, codes: Codes) -> Codes:
+    """`codes`, with missing values (-1) and placeholders recoded to one more than the last value's code."""
     recode = np.arange(len(field.values) + 1, dtype=np.int32)
     recode[:-1][field.placeholder] = len(field.values)
     return recode.take(codes)
 
 
-def _arranged(source: Identifier, rows_a: Ints, rows_b: Ints) -> Values:
+def _ordered_values(source: Identifier, rows_a: Ints, rows_b: Ints) -> Values:
     a, b = usable_codes(source, source.a.take(rows_a)), usable_codes(source, source.b.take(rows_b))
     values = Values(source, a, b)
-    # Every stage needs these, and here they are worked out beside the other fields'.
-    _ = values.present, values.families
+    # Fill these caches now, while the fields are being prepared in parallel.
+    _ = values.present, values.spelling_groups
     return values
 
 
@@ -184,6 +202,7 @@ def _is_constant(values: Values) -> bool:
 
 
 def hash_records(columns: list[Codes], progress: Progress) -> Hashes:
+    """A 64-bit hash of each record's codes. It sets the records' order, and so every sample and tie."""
     multipliers = scramble(np.arange(len(columns), dtype=np.uint64)) | np.uint64(1)
     keys = np.zeros(len(columns[0]), np.uint64)
     step = 1 << 16

@@ -12,8 +12,8 @@ from linkcausal.linkage.records import Values
 from linkcausal.problems import Check, Level, Notice
 from linkcausal.tables.suggest.header_hints import Meaning, meaning_of
 
-_GENERATION = (15, 60)
-"""Years between the births of a parent and a child."""
+_GENERATION_GAP = (15, 60)
+"""The least and most years between the births of a parent and a child."""
 
 _BIRTH_YEARS = (1700, 2100)
 
@@ -21,7 +21,7 @@ _LEAST_LINKS, _LEAST_SHARE = 5, 0.01
 """Any study has a few changed names and wrong dates. Fewer than this are flagged without a warning."""
 
 _CAUTION_SHARE = 0.03
-"""Replaced first names alone seldom reach this share of the links. Below it, the warning is only a note."""
+"""Errors in first names alone seldom flag this share of the links. Below it, the warning is only a note."""
 
 POSSIBLE_RELATIVES = Check(
     "possible-relatives",
@@ -37,7 +37,11 @@ POSSIBLE_RELATIVES = Check(
 
 
 def look_like_relatives(fields: list[FieldEvidence], levels: Levels, a: Ints, b: Ints) -> Bools:
-    """`levels` has a row for each field, and a column for each pair of positions in `a` and `b`."""
+    """Which pairs look like twins, or like parent and child, and have no equal personal number.
+
+    Twins share a surname and a birth date but not a first name. Parent and child share a name, and were born
+    a generation apart or differ as Jr and Sr. `levels` has a row for each field and a column for each pair.
+    """
     names = [field for field in fields if field.values.field.traits.personal_name]
     if not names:
         return np.zeros(len(a), bool)
@@ -51,7 +55,9 @@ def look_like_relatives(fields: list[FieldEvidence], levels: Levels, a: Ints, b:
         return np.isin(level[field], [index[name] for name in wanted if name in index])
 
     def alike(field: FieldEvidence) -> Bools:
-        return np.asarray(~field.comparison.unlike[level[field]] & (level[field] != field.comparison.missing))
+        return np.asarray(
+            ~field.comparison.disagrees[level[field]] & (level[field] != field.comparison.missing)
+        )
 
     found = np.any([at(field, "generation") for field in names], axis=0)
     if births:
@@ -62,22 +68,22 @@ def look_like_relatives(fields: list[FieldEvidence], levels: Levels, a: Ints, b:
         found |= twins & np.all([level[field] == 0 for field in births], axis=0)
     for field in births:
         if meaning[field] in ("birth_date", "birth_year"):
-            # With the same day and month, a distant year is far more often a slip.
+            # If day and month are equal, a distant year is far more often a typing error.
             whole = meaning[field] == "birth_date"
             parts = [level[each] != 0 for each in births if meaning[each] in ("birth_month", "birth_day")]
             other_day = at(field, "different") if whole else np.any(parts or [level[field] != 0], axis=0)
             which = np.flatnonzero(other_day & alike(given) & alike(family or given))
             values = field.values
             gap = np.abs(np.subtract(_years(values, values.a[a[which]]), _years(values, values.b[b[which]])))
-            found[which] |= (gap >= _GENERATION[0]) & (gap <= _GENERATION[1])
+            found[which] |= (gap >= _GENERATION_GAP[0]) & (gap <= _GENERATION_GAP[1])
     for field in fields:
         if meaning[field] == "personal_number":
             found &= level[field] != 0
     return np.asarray(found)
 
 
-def replaced_surnames(fields: list[FieldEvidence], m: Sequence[Floats]) -> float:
-    """The share of true pairs whose surnames are unlike. Twins add nothing to it."""
+def surname_disagreement_rate(fields: list[FieldEvidence], m: Sequence[Floats]) -> float:
+    """The share of matches whose surnames disagree, from the fitted `m`. Twins do not inflate it."""
     names = [field for field in fields if field.values.field.traits.personal_name]
     family = (
         _given_and_family(names, {field: _meaning(field.values) for field in names})[1] if names else None
@@ -85,18 +91,23 @@ def replaced_surnames(fields: list[FieldEvidence], m: Sequence[Floats]) -> float
     if family is None:
         return 0.0
     own = m[fields.index(family)]
-    return float(own[family.comparison.unlike[: len(own)]].sum())
+    return float(own[family.comparison.disagrees[: len(own)]].sum())
 
 
-def relative_notices(relative: Bools, replaced: float) -> list[Notice]:
-    """Errors explain about as many unlike first names as `replaced` surnames. A caution needs twice that."""
+def relative_notices(relative: Bools, surname_rate: float) -> list[Notice]:
+    """Warn if many links look like relatives. `relative` has an entry for each link.
+
+    Errors alone make first names disagree about as often as surnames, so a caution needs twice
+    `surname_rate`.
+    """
     if (count := int(relative.sum())) < max(_LEAST_LINKS, _LEAST_SHARE * len(relative)):
         return []
-    level: Level = "caution" if count >= max(_CAUTION_SHARE, 2 * replaced) * len(relative) else "note"
+    level: Level = "caution" if count >= max(_CAUTION_SHARE, 2 * surname_rate) * len(relative) else "note"
     return [POSSIBLE_RELATIVES.notice(count, level=level)]
 
 
 def _meaning(values: Values) -> Meaning | None:
+    """What a field holds, such as a first name or a birth year, judged by its header or its values."""
     field = values.field
     if field.traits.reads == "dates":
         return "birth_date"
@@ -110,12 +121,14 @@ def _meaning(values: Values) -> Meaning | None:
 def _given_and_family(
     names: list[FieldEvidence], meaning: dict[FieldEvidence, Meaning | None]
 ) -> tuple[FieldEvidence, FieldEvidence | None]:
-    """By their headers, or else the given name is the one that strangers share more often."""
+    """The fields of given name and surname: by their headers, or else the given name has the higher u."""
     fullest = sorted(names, key=lambda field: (meaning[field] == "middle_name", -field.values.present))[:2]
     if len(fullest) == 1:
         return fullest[0], None
     rank = {"first_name": 0, "last_name": 2}
-    given, family = sorted(fullest, key=lambda field: (rank.get(str(meaning[field]), 1), -field.typical[0]))
+    given, family = sorted(
+        fullest, key=lambda field: (rank.get(str(meaning[field]), 1), -field.typical_frequency[0])
+    )
     return given, family
 
 
@@ -131,7 +144,7 @@ def _years(values: Values, codes: Codes) -> Floats:
     if values.field.traits.reads == "dates":
         years = values.dates.year[codes].astype(float)
     else:
-        distinct, place = np.unique(codes, return_inverse=True)
+        distinct, index = np.unique(codes, return_inverse=True)
         texts = np.append(values.source.values, "")[distinct]
-        years = np.array([float(text) if text.isdecimal() else 0.0 for text in texts])[place]
+        years = np.array([float(text) if text.isdecimal() else 0.0 for text in texts])[index]
     return np.where(years > 0, years, np.nan)

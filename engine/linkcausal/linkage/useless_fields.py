@@ -1,4 +1,4 @@
-"""Fields that say nothing about who is who, so that the linkage is better without them."""
+"""Find fields that do not help to tell matches from non-matches. The linkage is better without them."""
 
 from dataclasses import replace
 
@@ -10,14 +10,16 @@ from linkcausal.linkage.records import Records, Values
 from linkcausal.problems import Check, Fix, Level, Notice
 
 _LEAST_SERIALS, _SERIAL_SHARE = 20, 0.3
-"""A field could be a serial number if it pairs off this many records, and this share of the smaller file."""
+"""A field could be a serial number if it pairs this many records one to one, and this share of the smaller
+file.
+"""
 
 _SERIALS_TRIED = 2_000
 _LEAST_EXCESS = 0.1
-"""Records paired by a true id agree on some other field at least this much more often than strangers."""
+"""Records paired by a true id agree on some other field at least this much more often than by chance."""
 
 _NEGLIGIBLE = 0.01
-"""A field that helps fewer of the matches does more harm, by barring the rest from being known links."""
+"""A field that helps a smaller share of matches does net harm: it stops the rest from being known links."""
 
 _UNRELATED = 'Records with the same "{field}" agree on the other fields no more than strangers do. '
 UNRELATED_NUMBERS = Check(
@@ -48,7 +50,7 @@ USELESS_FIELD = Check(
 
 
 def serial_numbers(records: Records) -> list[Values]:
-    """Each file's own serial numbers pair records off as neatly as a true id does."""
+    """The fields that pair records one to one, as an id would, although those pairs agree on nothing else."""
     found = []
     for values in records.fields:
         others = [each for each in records.fields if each is not values]
@@ -57,29 +59,32 @@ def serial_numbers(records: Records) -> list[Values]:
         once = np.flatnonzero((values.counts_a == 1) & (values.counts_b == 1))
         if len(once) < max(_LEAST_SERIALS, _SERIAL_SHARE * min(records.size_a, records.size_b)):
             continue
-        a, b = (_holders(codes, once[:: 1 + len(once) // _SERIALS_TRIED]) for codes in (values.a, values.b))
+        a, b = (
+            _records_with(codes, once[:: 1 + len(once) // _SERIALS_TRIED]) for codes in (values.a, values.b)
+        )
         if all(_excess_agreement(each, a, b) < _LEAST_EXCESS for each in others):
             found.append(values)
     return found
 
 
 def uninformative_fields(model: Model) -> list[Values]:
-    """Those on which the likely matches agree as often as strangers do, with enough matches to tell."""
+    """The fields whose m equals their u within three standard errors, given enough likely matches to tell."""
     likely = model.pairs.score > 0
     found = []
     for field, m, levels in zip(model.evidence.fields, model.m, model.compared.observed.levels, strict=True):
         counts = np.bincount(levels[likely], minlength=len(m) + 1)[:-1]
         size, u = int(counts.sum()), field.u(m)
-        # Equal values, and then values that are at all alike.
+        # Two counts are tested: of exact agreement, and of any level above "different".
         seen, chance = np.array([counts[0], size - counts[-1]]), np.clip([u[0], 1 - u[-1]], 0, 1)
         noise = 3 * np.sqrt(size * chance * (1 - chance)) + _NEGLIGIBLE * size * (1 - chance) + 1
-        could_tell = size * (1 - chance[0]) > 4 * noise[0] + 10
-        if could_tell and (np.abs(seen - size * chance) <= noise).all() and not field.values.field.levels:
+        enough_matches = size * (1 - chance[0]) > 4 * noise[0] + 10
+        if enough_matches and (np.abs(seen - size * chance) <= noise).all() and not field.values.field.levels:
             found.append(field.values)
     return found
 
 
-def without(records: Records, useless: list[Values]) -> Records:
+def without_fields(records: Records, useless: list[Values]) -> Records:
+    """The same records, with these fields no longer compared."""
     kept = tuple(each for each in records.fields if each not in useless)
     return replace(records, fields=kept, unused=(*records.unused, *useless))
 
@@ -94,12 +99,13 @@ def removal_notice(check: Check, values: Values, left_out: bool) -> Notice:
     return check.notice(wording=wording, field=name, level=level, setting=setting, fixes=[fix])
 
 
-def _holders(codes: Codes, wanted: Ints) -> Ints:
-    """The record that holds each of the `wanted` codes, which rise and occur once."""
+def _records_with(codes: Codes, wanted: Ints) -> Ints:
+    """The position of the record with each of the `wanted` codes, which are sorted and occur once."""
     found = np.flatnonzero(np.isin(codes, wanted))
     return found[np.argsort(codes[found])]
 
 
 def _excess_agreement(values: Values, a: Ints, b: Ints) -> float:
+    """The share of these pairs that are equal on the field, less the share expected by chance."""
     equal = (values.a[a] == values.b[b]) & (values.a[a] != values.missing)
     return float(equal.mean() - (values.counts_a / len(values.a)) @ (values.counts_b / len(values.b)))

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from linkcausal import InputError
 from linkcausal.linkage.candidates.blocks import Blocks
-from linkcausal.linkage.candidates.tiles import places_in
+from linkcausal.linkage.candidates.tiles import record_indices
 from tests.linkage.linking import HOME, PERSON, correct, link
 from tests.linkage.towns import make_files
 
@@ -25,7 +25,7 @@ def test_blocks_hold_exactly_the_pairs_that_agree_and_lack_nothing(seed, sizes, 
     blocks, built = Blocks(columns, rows, rows), np.zeros((rows, rows), int)
     for chunk in blocks.chunks():
         for a, b in chunk.tiles():
-            in_a, in_b = places_in(a, b, np.arange(len(a) * b.size))
+            in_a, in_b = record_indices(a, b, np.arange(len(a) * b.size))
             np.add.at(built, (a.take(in_a), b.take(in_b)), 1)
     assert blocks.pairs == agree.sum()
     assert (built == agree).all()

@@ -98,7 +98,7 @@ def test_levels(compare):
     left, right, expected = zip(*CASES[compare], strict=True)
     values, a, b = values_of(left, right, compare, **({"tolerance": 0.1} if compare == "number" else {}))
     comparison = comparison_of(values.field)(values)
-    names = [*(kind.name for kind in comparison.kinds), "missing"]
+    names = [*(spec.name for spec in comparison.level_specs), "missing"]
     for pair in ((a, b), (b, a)):
         assert tuple(names[level] for level in comparison.levels(*pair)) == expected
 
@@ -122,10 +122,10 @@ def test_the_quick_bounds_never_rule_out_a_similar_pair(pairs, cutoff):
     spellings = values.spellings
     present = (a != values.missing) & (b != values.missing)
     a, b = a[present], b[present]
-    near = spellings.near(a, b, spellings.allowance(cutoff))
-    rows = zip(spellings.texts[a], spellings.texts[b], spellings.ceiling(a, b), near, strict=True)
-    for (left, right, ceiling, is_near), one_edit in zip(rows, spellings.one_edit(a, b), strict=True):
+    near = spellings.near(a, b, spellings.mask_tolerance(cutoff))
+    rows = zip(spellings.texts[a], spellings.texts[b], spellings.upper_bound(a, b), near, strict=True)
+    for (left, right, upper_bound, is_near), one_edit in zip(rows, spellings.one_edit(a, b), strict=True):
         similarity = JaroWinkler.similarity(left, right)
-        assert ceiling >= similarity
+        assert upper_bound >= similarity
         assert is_near or similarity < cutoff
         assert one_edit == (OSA.distance(left, right) <= 1)

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from linkcausal.linkage.compare.comparison import Comparison, LevelKind, different_level, equal_level
+from linkcausal.linkage.compare.comparison import Comparison, LevelSpec, different_level, equal_level
 from linkcausal.study.settings import Traits
 
 
 class BackwardsComparison(Comparison):
     traits = Traits("Either way round", "Allows a value to be written backwards.", reads="codes")
-    kinds = (equal_level(0.6), LevelKind("backwards", "Written backwards", 0.35), different_level(0.05))
+    level_specs = (equal_level(0.6), LevelSpec("backwards", "Written backwards", 0.35), different_level(0.05))
 
     def near(self, a, b):
         return super().near(a, b) | self._tests(a, b)["backwards"]

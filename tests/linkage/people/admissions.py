@@ -1,4 +1,4 @@
-"""A register with several rows for a person, each typed afresh."""
+"""A register with several rows for a person, whose identifiers are typed anew in each."""
 
 import random
 

@@ -15,7 +15,7 @@ def people():
 
 
 @pytest.mark.parametrize("replaced", [0.0, 0.2])
-def test_rows_typed_afresh_are_gathered(people, replaced):
+def test_rows_with_typing_errors_are_grouped_by_person(people, replaced):
     b = admissions(people, 2, error_rate=0.25, replaced=replaced)
     together, misplaced = row_shares(b, found := gathered(people[:300], b))
     assert together > 0.965 and misplaced < 0.002

@@ -44,6 +44,7 @@ def plan_blocking(
 
 
 def plan_passes(records: Records, settings: LinkageSettings, progress: Progress) -> tuple[Pass, ...]:
+    """The study's own passes, or else automatic ones, with their pairs counted."""
     if settings.blocking is None:
         return choose_passes(records, settings, progress)
     keys = {
@@ -54,9 +55,10 @@ def plan_passes(records: Records, settings: LinkageSettings, progress: Progress)
     return tuple(in_parallel(count, passes, threads_for(records.size_b), progress))
 
 
-def refuse_excess(
+def refuse_too_many_pairs(
     records: Records, passes: tuple[Pass, ...], settings: LinkageSettings, progress: Progress
 ) -> None:
+    """Raise `InputError` if the passes exceed `max_pairs`, and suggest passes that fit."""
     pairs = sum(each.pairs for each in passes)
     if pairs <= settings.max_pairs:
         return
@@ -79,6 +81,7 @@ def refuse_excess(
 
 
 def blocking_notices(records: Records, passes: tuple[Pass, ...], settings: LinkageSettings) -> list[Notice]:
+    """Warn of a given pass that finds no pairs, or of a field that every automatic pass depends on."""
     notices = [
         EMPTY_PASS.notice(keys=_describe(each))
         for each in passes

@@ -21,14 +21,17 @@ _GRID = 1 << 17
 """A block with this many pairs is worth chunks of its own."""
 
 _KEPT_RECORDS = 1_500_000
-"""Up to this size of File B, a given pass keeps the blocks that counted it, and is not sorted twice."""
+"""Up to this size of File B, a pass keeps the blocks from counting its pairs, to avoid sorting twice."""
 
 _STEP = 1 << 16
 
 
 @dataclass(frozen=True, eq=False)
 class Key:
-    """A field, or a looser part of it, to block on. A missing value is `size` and equals nothing."""
+    """A blocking key: a field, or a looser `part` of it, with a code for each record in `a` and `b`.
+
+    A missing value has the code `size`, and equals nothing.
+    """
 
     name: str
     values: Values
@@ -42,19 +45,22 @@ class Key:
     @property
     def is_value(self) -> bool:
         """Whether records that share the key have the very same value."""
-        return self.part is None and self.values.families is None
+        return self.part is None and self.values.spelling_groups is None
 
     def equal(self, a: Ints, b: Ints) -> Bools:
+        """Whether each pair of positions agrees on the key."""
         left, right = self.a.take(a), self.b.take(b)
         left = np.where(left == self.size, np.int32(-1 - self.spread), left)
         equal: Bools = np.abs(left - right) <= self.spread if self.spread else left == right
         return equal
 
     def shifted(self, shift: int) -> Codes:
+        """File A's codes plus `shift`. Missing values stay missing."""
         return np.where(self.a == self.size, self.a, self.a + shift) if shift else self.a
 
     @cached_property
     def counts_b(self) -> Ints:
+        """By code, how many File B records have it."""
         return np.bincount(self.b, minlength=self.size + 1)
 
     @cached_property
@@ -66,30 +72,38 @@ class Key:
 
 
 def make_key(values: Values, part: str | None = None) -> Key:
+    """The key on a whole field, or on one of the `part`s in its `traits.keys`."""
     if part is not None:
         grouping = comparison_of(values.field).grouping(values, part)
         a, b = grouping.groups.take(values.a), grouping.groups.take(values.b)
         return Key(f"{values.field.name}.{part}", values, part, a, b, grouping.size, grouping.spread)
-    a, b = (x if values.families is None else values.families.take(x) for x in (values.a, values.b))
+    a, b = (
+        x if values.spelling_groups is None else values.spelling_groups.take(x) for x in (values.a, values.b)
+    )
     return Key(values.field.name, values, None, a, b, values.missing)
 
 
 @dataclass(frozen=True, eq=False)
 class Pass:
+    """A blocking pass: the pairs that agree on all of `keys`. `pairs` is their number."""
+
     keys: tuple[Key, ...]
     pairs: int
     blocks: tuple["Blocks", ...] = ()
 
     def chunks(self, records: Records) -> Iterator[Chunk]:
+        """The pass's pairs, in chunks of bounded size."""
         for blocks in self.blocks or _blocks_on(records, self.keys):
             yield from blocks.chunks()
 
     @property
     def summary(self) -> BlockingPass:
+        """The pass as plain data, for the results."""
         return BlockingPass(tuple(key.name for key in self.keys), self.pairs)
 
 
 def count_pass(records: Records, keys: tuple[Key, ...], progress: Progress, keep: bool = False) -> Pass:
+    """The pass on `keys`, with its pairs counted but not built. With `keep` it may keep its blocks."""
     progress.update("Counting pairs")
     if keep and records.size_b <= _KEPT_RECORDS:
         kept = tuple(_blocks_on(records, keys))
@@ -105,7 +119,11 @@ def _blocks_on(records: Records, keys: Sequence[Key]) -> Iterator["Blocks"]:
 
 
 class Blocks:
-    """The records of both files, grouped by their values of some keys. No keys make one block of all."""
+    """The records of both files, grouped by their values of some keys. No keys make one block of all.
+
+    Each of `columns` is File A's codes, File B's codes, and the code for missing. `a` lists the File A
+    records that have any pair, and `count` how many each has.
+    """
 
     def __init__(self, columns: Sequence[tuple[Codes, Codes, int]], size_a: int, size_b: int) -> None:
         bits = max(size_a, size_b).bit_length()
@@ -124,6 +142,9 @@ class Blocks:
         self._members = packed_b & ((1 << bits) - 1)
 
     def chunks(self) -> Iterator[Chunk]:
+        """The pairs in chunks of about `CHUNK`. Large blocks are split by File A record, and small ones
+        joined.
+        """
         top = np.flatnonzero(np.diff(self._first, prepend=-1))
         height, left, width = np.diff(top, append=len(self.a)), self._first[top], self.count[top]
         large = height * width >= _GRID
@@ -165,14 +186,16 @@ def _renumber(key_a: Ints, key_b: Ints) -> tuple[Ints, Ints, int]:
     distinct, number_a = np.unique(key_a, return_inverse=True)
     number_b = np.full(len(key_b), len(distinct))
     b = _possible(key_a, key_b)
-    place = np.searchsorted(distinct, key_b[b])
-    found = distinct.take(place, mode="clip") == key_b[b]
-    number_b[b[found]] = place[found]
+    index = np.searchsorted(distinct, key_b[b])
+    found = distinct.take(index, mode="clip") == key_b[b]
+    number_b[b[found]] = index[found]
     return number_a, number_b, len(distinct) + 1
 
 
 def _possible(key_a: Ints, key_b: Ints) -> Ints:
-    """The File B records whose key File A has, and a few others. A hash table spares sorting them all."""
+    """The File B records whose key File A has, and a few others. This one-hash Bloom filter avoids sorting
+    all.
+    """
     bits = len(key_a).bit_length() + 3
 
     def slots(keys: Ints) -> Ints:

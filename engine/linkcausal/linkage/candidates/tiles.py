@@ -1,8 +1,7 @@
-"""A run of blocks as rectangles of pairs.
+"""Lay out the pairs of many blocks as rectangles, so that NumPy compares them by broadcasting.
 
-Looking up a record's values costs far more than comparing them. In a rectangle each record is looked up
-once and compared by broadcasting, so small blocks are cut into tiles of a few shapes, and the tiles of
-one shape are stacked into one array.
+Looking up a record's values costs far more than comparing them, and in a rectangle each record is looked up
+once. So small blocks are cut into tiles of a few shapes, and the tiles of one shape are stacked.
 """
 
 from collections.abc import Iterator
@@ -31,6 +30,7 @@ class Chunk:
 
     @property
     def size(self) -> int:
+        """The number of pairs."""
         return int(self.height @ self.width)
 
     def tiles(self) -> Iterator[tuple[Ints, Ints]]:
@@ -45,11 +45,11 @@ class Chunk:
                 yield self.a.take(rows)[:, None], self.b.take(columns)[None]
 
 
-def places_in(a: Ints, b: Ints, places: Ints) -> tuple[Ints, Ints]:
-    """Where in `a` and in `b` the pairs at some places of a stack of tiles are, all counted as if flat."""
+def record_indices(a: Ints, b: Ints, indices: Ints) -> tuple[Ints, Ints]:
+    """For flat `indices` of pairs in a stack of tiles, the flat indices of their records in `a` and `b`."""
     # Division by one number is vectorised, and a remainder is not.
-    row, depth = places // b.size, a.shape[2]
-    in_b = places - row * b.size
+    row, depth = indices // b.size, a.shape[2]
+    in_b = indices - row * b.size
     return (row - in_b // depth) * depth + in_b, in_b
 
 

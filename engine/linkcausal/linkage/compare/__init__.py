@@ -1,1 +1,1 @@
-"""How two values of a field agree: one module for each kind of comparison."""
+"""Comparison functions: the level at which two values of a field agree. `kinds` has a module for each."""

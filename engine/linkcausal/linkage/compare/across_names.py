@@ -1,4 +1,4 @@
-"""What only the name fields together can show: swapped columns, and a suffix such as Jr in any of them."""
+"""Comparisons that span name fields: swapped columns, and a suffix such as Jr in any of them."""
 
 from collections.abc import Sequence
 
@@ -12,15 +12,15 @@ from linkcausal.linkage.records import Values
 from linkcausal.linkage.values.spellings import SIMILAR, look_up_sorted
 
 _NAME_BITS = 12
-"""About what one equal name weighs, which is all that the search needs to keep a swapped pair."""
+"""The rough weight of one equal name. It only has to keep a swapped pair among the candidates."""
 
 _GENERATIONS = {"SR": 1, "SNR": 1, "SENIOR": 1, "JR": 2, "JNR": 2, "JUNIOR": 2, "II": 2, "III": 3, "IV": 4}
 _MOST_SUFFIXES = 30
 """A field with more distinct values is no column of suffixes."""
 
 
-class Swap:
-    """First and last name entered in each other's columns."""
+class NameSwap:
+    """Detects first and last name entered in each other's columns. It is a `ScoreTerm` of the search."""
 
     def __init__(self, first: Values, second: Values) -> None:
         self.first, self.second = first, second
@@ -33,23 +33,28 @@ class Swap:
         )
 
     def crossed(self, a: Ints, b: Ints) -> tuple[Bools, Bools]:
+        """Whether File A's first field equals File B's second, and its second File B's first."""
         first, second = self.first, self.second
         return (
             self._first.take(first.a.take(a)) == self._second.take(second.b.take(b)),
             self._second.take(second.a.take(a)) == self._first.take(first.b.take(b)),
         )
 
-    def ceiling(self, a: Ints, b: Ints, equal: Sequence[Values]) -> NDArray[np.int8]:
+    def upper_bound(self, a: Ints, b: Ints, equal: Sequence[Values]) -> NDArray[np.int8]:
+        """The weight of one name for each name that is in the other column."""
         one, other = self.crossed(a, b)
         return (one.view(np.int8) + other.view(np.int8)) * np.int8(_NAME_BITS)
 
     def weight(self, a: Ints, b: Ints) -> NDArray[np.float64]:
+        """The weight of two names for a swapped pair, and 0 for any other."""
         weight = np.zeros(len(a))
         weight[self.swapped(a, b)] = 2 * _NAME_BITS
         return weight
 
     def swapped(self, a: Ints, b: Ints) -> Ints:
-        """The pairs where one name is equal to the other column's, and the second is at least similar."""
+        """The indices of the pairs where one name equals the other column's, and the second is at least
+        similar.
+        """
         first, second = self.first, self.second
         one, other = self.crossed(a, b)
         which = np.flatnonzero(one | other)
@@ -75,12 +80,14 @@ class Generations:
         self.recorded = bool(self._a.any() and self._b.any())
 
     def differ(self, a: Ints, b: Ints) -> Bools:
+        """Whether both records of each pair have a generation, and not the same one."""
         left, right = self._a.take(a), self._b.take(b)
         differ: Bools = (left != right) & (left > 0) & (right > 0)
         return differ
 
 
 def _suffixes(values: Values) -> NDArray[np.int8]:
+    """By code, the generation that a value states, or 0."""
     found = np.zeros(values.missing + 1, np.int8)
     # Without a Jr among them, II to IV could as well be stages or classes.
     if values.missing <= _MOST_SUFFIXES:

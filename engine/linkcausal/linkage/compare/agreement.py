@@ -1,4 +1,4 @@
-"""Agreement as a yes or a no."""
+"""Binary agreement on a field, as the paper's `fixed` score and the known links use it."""
 
 import numpy as np
 
@@ -9,22 +9,25 @@ from linkcausal.linkage.records import Values
 
 
 class Agreement:
-    """Whether two values agree, as `fixed` and the known links mean it."""
+    """Two values agree if they are equal, within the field's tolerance, or more similar than its cut-off."""
 
     def __init__(self, values: Values) -> None:
         self.values = values
-        self._allowance = values.spellings.allowance(values.field.cutoff) if values.is_text else None
+        self._mask_tolerance = (
+            values.spellings.mask_tolerance(values.field.cutoff) if values.is_text else None
+        )
 
     def possible(self, a: Codes, b: Codes) -> Bools:
-        """False only where the values are sure not to agree."""
-        if self._allowance is not None:
-            return self.values.spellings.near(a, b, self._allowance)
+        """A quick filter that is False only where the values are sure not to agree."""
+        if self._mask_tolerance is not None:
+            return self.values.spellings.near(a, b, self._mask_tolerance)
         equal: Bools = a == b
         return equal | within_tolerance(self.values, a, b) if self.values.field.tolerance else equal
 
     def holds(self, a: Codes, b: Codes) -> Bools:
+        """Whether each pair of codes agrees. A missing value agrees with nothing."""
         agree: Bools = self.possible(a, b) & (a != self.values.missing) & (b != self.values.missing)
-        if self._allowance is not None:
+        if self._mask_tolerance is not None:
             unsure = np.nonzero(agree & (a != b))
             a, b = np.broadcast_arrays(a, b)
             similarity = self.values.spellings.similarity(a[unsure], b[unsure])
@@ -32,17 +35,18 @@ class Agreement:
         return agree
 
     def between(self, a: Ints, b: Ints) -> Bools:
+        """`holds`, for pairs of positions."""
         return self.holds(self.values.a.take(a), self.values.b.take(b))
 
     def comparable(self, a: Codes, b: Codes) -> Bools:
-        """Neither value is missing, and a partial date does not leave the answer open."""
+        """Whether neither value is missing, and no partial date leaves the answer open."""
         present: Bools = (a != self.values.missing) & (b != self.values.missing)
         if self.values.field.traits.reads == "dates" and self.values.dates.partial[:-1].any():
             present &= (a == b) | ~self.values.dates.compatible(a, b)
         return present
 
     def chance(self) -> float:
-        """The u of a random pair of records."""
+        """u: the probability that a random pair of records agrees."""
         equal = chance_of_equality(self.values, value_frequencies(self.values))
         if not self.values.is_text and not self.values.field.tolerance:
             return equal

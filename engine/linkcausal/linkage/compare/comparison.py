@@ -1,4 +1,4 @@
-"""What every kind of comparison has: agreement levels under `em`, and keys to block on."""
+"""The base class of comparisons. A comparison defines a field's agreement levels and its blocking keys."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linkcausal.arrays import Bools, Codes, Floats
+from linkcausal.linkage.compare.blocking_keys import KeyGrouping, by_last_word, by_prefix, by_sound
 from linkcausal.linkage.compare.frequencies import refined_frequencies
-from linkcausal.linkage.compare.keys import KeyGrouping, by_last_word, by_prefix, by_sound
 from linkcausal.linkage.records import Values
 from linkcausal.problems import Notice
 from linkcausal.study.settings import Field, Traits
@@ -19,69 +19,80 @@ from linkcausal.study.settings.comparisons import implementation
 Levels = NDArray[np.int8]
 
 _ALL_MATCHES = 0.999
-"""Where a study's own m add up to this, its other levels are left out: their pairs could never be linked."""
+"""If the m that a study gives add up to this, its other levels are not used, since their m would be 0."""
 
 
 @dataclass(frozen=True)
-class LevelKind:
-    """`prior` is the share of matches expected here before any data is seen."""
+class LevelSpec:
+    """The definition of one agreement level. `prior` is its starting m."""
 
     name: str
     label: str
     prior: float
-    by_frequency: bool = False
-    """Whether the level's u grows with how common the values are."""
-    unlike: bool = False
-    """A slip of the pen does not explain it."""
+    tf_adjusted: bool = False
+    """Whether the level has a term-frequency adjustment: its u grows with how common the values are."""
+    disagrees: bool = False
+    """Whether the difference is more than a typing error would explain."""
     weight: float | None = None
     """In bits, for a level whose weight is not to be learned."""
-    keeps: tuple[str, ...] = ("",)
-    """The looser blocking keys that a pair at this level still agrees on, as equally likely cases."""
+    surviving_keys: tuple[str, ...] = ("",)
+    """The looser blocking keys that a pair at this level still agrees on. Each text lists the keys of one
+    equally likely case: ("prefix", "") means the prefix half of the time, and otherwise none.
+    """
 
 
-def equal_level(prior: float) -> LevelKind:
-    return LevelKind("exact", "Equal", prior, by_frequency=True)
+def equal_level(prior: float) -> LevelSpec:
+    """The first level of every comparison, with its starting m."""
+    return LevelSpec("exact", "Equal", prior, tf_adjusted=True)
 
 
-def different_level(prior: float) -> LevelKind:
-    return LevelKind("different", "Different", prior, unlike=True)
+def different_level(prior: float) -> LevelSpec:
+    """The last level of every comparison, with its starting m."""
+    return LevelSpec("different", "Different", prior, disagrees=True)
 
 
 class Comparison:
-    """Levels run from exact (0) to different; `missing` is one more."""
+    """Assigns pairs of one field's values to levels, from 0 (exact) to `different`; `missing` is one more.
+
+    A subclass declares `traits` and `level_specs`. For levels between the two ends it overrides `_tests`, and
+    `near` so that such pairs pass the quick filter.
+    """
 
     traits: ClassVar[Traits]
-    kinds: ClassVar[tuple[LevelKind, ...]]
+    level_specs: ClassVar[tuple[LevelSpec, ...]]
     joint_keys: ClassVar[tuple[str, ...]] = ()
     """Those of `traits.keys` that an automatic pass may use two at a time."""
 
     def __init__(self, values: Values) -> None:
         self.values = values
-        self.index = {kind.name: place for place, kind in enumerate(self.kinds)}
-        self.missing = len(self.kinds)
+        self.index = {spec.name: index for index, spec in enumerate(self.level_specs)}
+        self.missing = len(self.level_specs)
         self.different = self.missing - 1
         self.frequency = refined_frequencies(values)
-        self._by_frequency = np.array([*(kind.by_frequency for kind in self.kinds), False])
-        self.unlike = np.array([*(kind.unlike for kind in self.kinds), False])
-        self.absent = set() if values.field.tolerance else {"within-tolerance"}
-        """Levels that no pair gets, and that the table of weights leaves out."""
+        self._tf_adjusted = np.array([*(spec.tf_adjusted for spec in self.level_specs), False])
+        self.disagrees = np.array([*(spec.disagrees for spec in self.level_specs), False])
+        self.unused_levels = set() if values.field.tolerance else {"within-tolerance"}
+        """The names of levels that no pair gets, and that the table of weights leaves out."""
         given = {level.name: level.m for level in values.field.levels if level.m and level.name in self.index}
         if sum(given.values()) >= _ALL_MATCHES:
-            self.absent |= {kind.name for kind in self.kinds[1:-1]} - given.keys()
+            self.unused_levels |= {spec.name for spec in self.level_specs[1:-1]} - given.keys()
 
     @classmethod
     def grouping(cls, values: Values, key: str) -> KeyGrouping:
-        """The groups that one of `traits.keys` blocks on."""
+        """The blocks that one of `traits.keys` puts the values in."""
         return {"prefix": by_prefix, "sound": by_sound, "last-word": by_last_word}[key](values)
 
     @classmethod
     def key_states(cls, keys: Collection[str | None]) -> tuple[list[set[str | None]], Floats]:
-        """The sets of `keys` that can hold together, first all and then none. None is the whole value.
+        """The sets of blocking `keys` that a pair can agree on, and each set's probability at each level.
 
-        Also the chance of each set at each level, and last for a missing value.
+        The first set is all keys, with None for the whole value, and the second is empty. The probabilities
+        have a row for each level and a last one for a missing value.
         """
         states: list[set[str | None]] = [{None, *keys}, set()]
-        cases = [[set(keys) & set(case.split()) for case in kind.keeps] for kind in cls.kinds[1:]]
+        cases = [
+            [set(keys) & set(case.split()) for case in spec.surviving_keys] for spec in cls.level_specs[1:]
+        ]
         cases = [[states[0]], *cases, [set()]]
         for case in chain.from_iterable(cases):
             if case not in states:
@@ -89,25 +100,29 @@ class Comparison:
         return states, np.array([[each.count(state) / len(each) for state in states] for each in cases])
 
     def levels(self, a: Codes, b: Codes) -> Levels:
-        absent = np.maximum(a, b) == self.values.missing
+        """The level of each pair of codes."""
+        either_missing = np.maximum(a, b) == self.values.missing
         unequal = a != b
         levels: Levels = unequal.view(np.int8) * np.int8(self.different)
-        levels[absent] = self.missing
+        levels[either_missing] = self.missing
         if self.different > 1:
-            which = np.flatnonzero(unequal & ~absent)
+            which = np.flatnonzero(unequal & ~either_missing)
             graded = np.full(len(which), self.different, np.int8)
             tests = self._tests(a[which], b[which])
-            for name in sorted(tests.keys() - self.absent, key=self.index.__getitem__, reverse=True):
+            for name in sorted(tests.keys() - self.unused_levels, key=self.index.__getitem__, reverse=True):
                 graded[tests[name]] = self.index[name]
             levels[which] = graded
         return levels
 
-    def commonness(self, levels: Levels, a: Codes, b: Codes) -> Floats:
-        """What a pair's u is proportional to within its level. A variant is as common as its source."""
-        return np.where(self._by_frequency[levels], np.maximum(self.frequency[a], self.frequency[b]), 1.0)
+    def term_frequency(self, levels: Levels, a: Codes, b: Codes) -> Floats:
+        """The frequency that each pair's u is proportional to, or 1 at a level without that adjustment.
+
+        It is that of the commoner value, since the rarer may be a misspelling of it.
+        """
+        return np.where(self._tf_adjusted[levels], np.maximum(self.frequency[a], self.frequency[b]), 1.0)
 
     def near(self, a: Codes, b: Codes) -> Bools:
-        """A quick test on broadcast codes that passes equal, nearly equal and missing values."""
+        """A quick filter on broadcast codes that passes equal, nearly equal and missing values."""
         near: Bools = a == b
         for missing in (a == self.values.missing, b == self.values.missing):
             if missing.any():
@@ -115,22 +130,23 @@ class Comparison:
                 near.view(np.uint8)[...] |= missing.view(np.uint8)
         return near
 
-    def as_good_as_equal(self, a: Codes, b: Codes) -> Bools:
+    def counts_as_equal(self, a: Codes, b: Codes) -> Bools:
         """Which unequal values differ only in what one file never records, so that a link can be known."""
         return np.zeros(len(a), bool)
 
-    def advice(self, m: Floats) -> list[Notice]:
-        """What the learned shares of matches at each level say about how the field is written."""
+    def notices(self, m: Floats) -> list[Notice]:
+        """Warnings about how the field is written, judging by its fitted `m`."""
         return []
 
     def _tests(self, a: Codes, b: Codes) -> dict[str, Bools]:
-        """For unequal values, which levels hold. The first in `kinds` is the pair's level."""
+        """For unequal values, which levels hold, by name. A pair gets the closest level that holds."""
         return {}
 
 
 def comparison_of(field: Field) -> type[Comparison]:
-    kind: type[Comparison] = implementation(field.compare)
-    return kind
+    """The class that implements a field's `compare` setting."""
+    comparison: type[Comparison] = implementation(field.compare)
+    return comparison
 
 
 def within_tolerance(values: Values, a: Codes, b: Codes) -> Bools:

@@ -1,4 +1,4 @@
-"""How often two unrelated records agree by chance."""
+"""Term frequencies, and the samples of values from which u is estimated."""
 
 from dataclasses import dataclass
 
@@ -9,9 +9,12 @@ from linkcausal.linkage.records import Values
 
 _SMALL_COUNT = 5
 _SHRINKAGE = 10
+"""Counts up to `_SMALL_COUNT` get Good-Turing estimates, shrunk to absolute discounting by these
+pseudo-counts.
+"""
 
 _REFINED_COUNT, _MANY_VALUES = 100, 20
-"""Beyond this count, one record more or less is of no account. Fewer values give too noisy an estimate."""
+"""Refinement applies to counts up to this, if more than this many values have the count."""
 
 
 def value_frequencies(values: Values) -> Floats:
@@ -22,54 +25,64 @@ def value_frequencies(values: Values) -> Floats:
     get their Good-Turing estimates. The counts are the larger file's, where nobody is counted twice.
     """
     counts = max(values.counts_b, values.counts_a, key=np.sum)
-    family = values.families
-    if family is not None:
-        counts = np.bincount(family[:-1], counts, len(counts)).astype(np.int64)
+    group = values.spelling_groups
+    if group is not None:
+        counts = np.bincount(group[:-1], counts, len(counts)).astype(np.int64)
     total = int(counts.sum())
-    seen = np.bincount(np.minimum(counts, _SMALL_COUNT + 2), minlength=_SMALL_COUNT + 3)
-    discount = seen[1] / (seen[1] + 2 * seen[2] + 1)
+    values_with_count = np.bincount(np.minimum(counts, _SMALL_COUNT + 2), minlength=_SMALL_COUNT + 3)
+    discount = values_with_count[1] / (values_with_count[1] + 2 * values_with_count[2] + 1)
     small = np.arange(_SMALL_COUNT + 1)
-    smoothed = ((small + 1) * seen[small + 1] + _SHRINKAGE * (small - discount)) / (seen[small] + _SHRINKAGE)
+    smoothed = ((small + 1) * values_with_count[small + 1] + _SHRINKAGE * (small - discount)) / (
+        values_with_count[small] + _SHRINKAGE
+    )
     # A handful of records cannot show how many values there are; the values' length gives a first idea.
     possible = 10 ** min(3, max(map(len, values.source.values[:100])))
-    smoothed[:2] = total * (2 * seen[2] + 1) / (seen[1] * total + possible) if seen[1] else 1
+    smoothed[:2] = (
+        total * (2 * values_with_count[2] + 1) / (values_with_count[1] * total + possible)
+        if values_with_count[1]
+        else 1
+    )
     smoothed = np.maximum.accumulate(np.minimum(smoothed, np.maximum(small, 1)))
     expected = np.where(counts > _SMALL_COUNT, counts - discount, smoothed.take(counts, mode="clip"))
     frequency: Floats = np.append(expected / total, 1.0)
-    return frequency if family is None else frequency[family]
+    return frequency if group is None else frequency[group]
 
 
 def refined_frequencies(values: Values) -> Floats:
     """`value_frequencies`, with Good-Turing estimates for all counts that many values have.
 
-    Birth dates are about equally common, so their counts differ by chance, and by whether the partner
-    is among them. Taken for frequencies, they would hide the very excess that shows the partners.
+    Birth dates are about equally common, so their counts differ only by chance and by whether the partner is
+    among them. Using raw counts would cancel the very excess that reveals the partners.
     """
     frequency, counts = value_frequencies(values), max(values.counts_b, values.counts_a, key=np.sum)
-    if values.families is not None:
+    if values.spelling_groups is not None:
         return frequency
-    seen = np.bincount(np.minimum(counts, _REFINED_COUNT + 2), minlength=_REFINED_COUNT + 3)
+    values_with_count = np.bincount(np.minimum(counts, _REFINED_COUNT + 2), minlength=_REFINED_COUNT + 3)
     count = np.arange(1, _REFINED_COUNT + 1)
     # A count that few values have keeps its first estimate, and the more so the larger it is.
-    trust = (
-        np.maximum(seen[count] - _MANY_VALUES, 0) / (seen[count] + count) * (seen[count + 1] > _MANY_VALUES)
+    weight = (
+        np.maximum(values_with_count[count] - _MANY_VALUES, 0)
+        / (values_with_count[count] + count)
+        * (values_with_count[count + 1] > _MANY_VALUES)
     )
-    turing = (count + 1) * seen[count + 1] / np.maximum(seen[count], 1) / counts.sum()
-    place = np.clip(counts, 1, _REFINED_COUNT + 1) - 1
-    trust, turing = np.append(trust, 0).take(place), np.append(turing, 0).take(place)
-    frequency[:-1] += trust * (turing - frequency[:-1])
+    good_turing = (
+        (count + 1) * values_with_count[count + 1] / np.maximum(values_with_count[count], 1) / counts.sum()
+    )
+    index = np.clip(counts, 1, _REFINED_COUNT + 1) - 1
+    weight, good_turing = np.append(weight, 0).take(index), np.append(good_turing, 0).take(index)
+    frequency[:-1] += weight * (good_turing - frequency[:-1])
     return frequency
 
 
-def seldom(values: Values, frequency: Floats) -> float:
-    """A frequency that only about as many records fall below as might have a typing error."""
+def low_frequency(values: Values, frequency: Floats) -> float:
+    """The 15th percentile of `frequency` over records. Rarer values may well be typing errors."""
     order = np.argsort(frequency[:-1])
     records = np.cumsum((values.counts_a + values.counts_b)[order])
     return float(frequency[order[np.searchsorted(records, 0.15 * records[-1])]])
 
 
 def chance_of_equality(values: Values, frequency: Floats) -> float:
-    """The u of exact agreement: the mean frequency of a record's value, where the other file has it too."""
+    """The u of exact agreement: the mean `frequency` of the values of the smaller file's records."""
     counts = min(values.counts_a, values.counts_b, key=np.sum)
     return float((counts * frequency[:-1]).sum() / counts.sum())
 
@@ -82,11 +95,11 @@ class ValuePairs:
     b: Codes
     share: Floats
     resolution: float
-    """The share that an outcome could have and yet not appear."""
+    """The share that a level could have and yet not appear in the sample. It is added so that no u is 0."""
 
 
 def sample_value_pairs(values: Values) -> ValuePairs:
-    """All pairs of values, or a sample that favours rare ones, since they hold most of the near misses."""
+    """All pairs of values, or an importance sample that favours rare ones, where near agreement lies."""
     counts_a, counts_b = values.counts_a, values.counts_b
     pairs = float(counts_a.sum()) * float(counts_b.sum())
     size = int(np.clip(np.sqrt(pairs), 16_000, 200_000))
@@ -102,7 +115,7 @@ def sample_value_pairs(values: Values) -> ValuePairs:
 
 
 def draw_values(counts: Ints, size: int) -> tuple[Codes, Floats]:
-    """Evenly spaced draws in proportion to the root of each count, with the weights that undo that."""
+    """A systematic sample of codes in proportion to the square root of their counts, with its weights."""
     roots = np.sqrt(counts)
     ends = np.cumsum(roots)
     times = np.diff(np.round(ends * (size / ends[-1])).astype(np.int64), prepend=0)

@@ -27,34 +27,35 @@ _SAME_SOUNDS = {
     "I": "Y J EE",
     "U": "OU OO",
 }
-"""Letters that English, German, French and Polish usage give to one Cyrillic, Greek or Arabic letter."""
+"""Spellings that English, German, French and Polish give to one Cyrillic, Greek or Arabic letter."""
 
 _PLAINER = {spelling: plain for plain, spellings in _SAME_SOUNDS.items() for spelling in spellings.split()}
 _SPELLING = re.compile("|".join(sorted(_PLAINER, key=len, reverse=True)))
-_UNSTEADY = re.compile(r"(.)(?=\1)|I(?=[AEOU])")
+_REDUNDANT = re.compile(r"(.)(?=\1)|I(?=[AEOU])")
 _VOWELS = str.maketrans("EUC", "IOH")
 _AT_ONCE = 2_000
 
 
-def skeletons(names: list[str]) -> list[str]:
-    """What the transliterations of a name share: Yevgeniy, Jewgenij and Ievhenii have one skeleton."""
-    plain = _UNSTEADY.sub("", _SPELLING.sub(lambda found: _PLAINER[found[0]], "\n".join(names)))
+def transliteration_keys(names: list[str]) -> list[str]:
+    """A key that the transliterations of a name share, as Yevgeniy, Jewgenij and Ievhenii do."""
+    plain = _REDUNDANT.sub("", _SPELLING.sub(lambda found: _PLAINER[found[0]], "\n".join(names)))
     return plain.translate(_VOWELS).split("\n")
 
 
-def sounds(names: list[str]) -> list[str]:
+def phonetic_codes(names: list[str]) -> list[str]:
     """Metaphone codes. A script that Metaphone does not cover has none."""
     return list(map(jellyfish.metaphone, names))
 
 
 class Encoding:
-    """Compares values by a code, such as their sound, which is worked out only for those that need it."""
+    """Compares values by an encoding, such as Metaphone, which is computed only for those that need it."""
 
     def __init__(self, texts: Strings, encode: Callable[[list[str]], list[str]]) -> None:
         self._texts, self._encode = texts, encode
         self._hashes = np.full(len(texts), -1, np.int64)
 
     def equal(self, a: Codes, b: Codes) -> Bools:
+        """Whether each pair has the same encoding, of at least two characters."""
         both = np.concatenate([a, b])
         new = np.sort(both[self._hashes[both] < 0])
         new = new[np.diff(new, prepend=-1) > 0]
@@ -78,12 +79,15 @@ def _nicknames() -> dict[str, set[str]]:
 
 
 class Nicknames:
+    """Which of a field's `texts` are nicknames of each other, by the English list of `nicknames`."""
+
     def __init__(
         self, texts: Strings, find: Callable[[Strings, dict[str, int], int], Codes] = look_up
     ) -> None:
         self._texts, self._find = texts, find
 
     def between(self, a: Codes, b: Codes) -> Bools:
+        """Whether one name of each pair is a nickname of the other."""
         listed, pairs = self._pairs
         found: Bools = listed[a] & listed[b]
         if len(pairs):
@@ -93,6 +97,7 @@ class Nicknames:
 
     @cached_property
     def _pairs(self) -> tuple[Bools, Ints]:
+        """By code, whether the name has a nickname among the texts; and the sorted keys of all such pairs."""
         related = _nicknames()
         known = np.flatnonzero(self._find(self._texts, dict.fromkeys(related, 1), 0))
         codes = dict(zip(self._texts[known].tolist(), known.tolist(), strict=True))

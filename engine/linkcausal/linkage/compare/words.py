@@ -1,7 +1,7 @@
-"""Names and texts of several words, compared word by word.
+"""Token-based comparison of names and texts of several words.
 
-Each word of the value with fewer words looks for its best fit among the other's: the same word, one that
-is alike (a slip or a nickname), or its initial. The words that fit also say how surprising the pair is.
+Each word of the value with fewer words is aligned with its best fit among the other's: the same word, one
+that is alike (a typing error or a nickname), or its initial. The words that fit give the term frequency.
 """
 
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ _SHORTEST_ALIKE = 4
 """Shorter words, such as DE and DA or LI and LU, are one edit apart by chance."""
 
 _ALIKE_FROM = 0.88
-"""The Jaro-Winkler similarity that two slips leave in a word of ordinary length."""
+"""The Jaro-Winkler similarity of a word of ordinary length after two typing errors."""
 
 _NO_FIT, _INITIAL, _ALIKE, _SAME = range(4)
 
@@ -33,27 +33,28 @@ class Alignment:
     contained: Bools
     """All are among the other's words."""
     alike: Bools
-    """All fit, and some only by a slip or a nickname."""
+    """All fit, and some only through a typing error or a nickname."""
     abbreviated: Bools
     """All fit, and some only by an initial."""
     shared: Bools
     """Some word other than an initial is in both."""
     same_start: Bools
+    """The first words fit each other."""
     chance: Floats
     """The product of the frequencies of the words that fit."""
 
 
 class Words:
-    """`table[place, code]` numbers the words of each value, with -1 for none."""
+    """The words of a field's values. `table[i, code]` numbers a value's i-th word, or is -1."""
 
     def __init__(self, values: Values) -> None:
         self._values = values
         texts, parts = values.spellings.texts, values.source.words
         numbers: dict[str, int] = {}
         self.table = np.full((_MOST_WORDS, len(texts)), -1, np.int32)
-        for place in range(_MOST_WORDS):
-            codes = [code for code, each in parts.items() if len(each) > place]
-            self.table[place, codes] = [numbers.setdefault(parts[x][place], len(numbers)) for x in codes]
+        for index in range(_MOST_WORDS):
+            codes = [code for code, each in parts.items() if len(each) > index]
+            self.table[index, codes] = [numbers.setdefault(parts[x][index], len(numbers)) for x in codes]
         single = np.flatnonzero(~values.spellings.compound[:-1])
         found = look_up(texts[single], numbers, -1)
         new = np.flatnonzero(found < 0)
@@ -65,7 +66,7 @@ class Words:
         self._frequency, self._initial_frequency = self._frequencies()
 
     def contained(self, a: Codes, b: Codes) -> Bools:
-        """As in `align`, without the cost of looking for words that are only alike."""
+        """Whether all words of one value are in the other. It is quicker than `align`."""
         left, right = self.table[:, a], self.table[:, b]
         same = (left[:, None] == right[None]) & (left[:, None] >= 0)
         in_right, in_left = same.any(axis=1), same.any(axis=0)
@@ -73,6 +74,7 @@ class Words:
         return np.asarray(within & (in_right & (self._spellings.length[left] > 1)).any(axis=0))
 
     def align(self, a: Codes, b: Codes) -> Alignment:
+        """Align the words of each pair of codes."""
         fewer = self.count[a] <= self.count[b]
         left, right = self.table[:, np.where(fewer, a, b)], self.table[:, np.where(fewer, b, a)]
         best, chance = np.zeros(left.shape, np.int8), np.ones(left.shape)
@@ -110,7 +112,7 @@ class Words:
         fit = np.where((shortest == 1) & (spellings.prefix[a] == spellings.prefix[b]), _INITIAL, _NO_FIT)
         which = np.flatnonzero((a != b) & (shortest >= _SHORTEST_ALIKE))
         fit[which[spellings.one_edit(a[which], b[which])]] = _ALIKE
-        which = which[spellings.ceiling(a[which], b[which]) >= _ALIKE_FROM]
+        which = which[spellings.upper_bound(a[which], b[which]) >= _ALIKE_FROM]
         fit[which[spellings.similarity(a[which], b[which]) >= _ALIKE_FROM]] = _ALIKE
         fit[self._nicknames.between(a, b)] = _ALIKE
         fit[a == b] = _SAME

@@ -1,4 +1,4 @@
-"""Find the sets of fields on which different people agree together far more often than by chance."""
+"""Find sets of fields that break conditional independence: non-matches agree on them jointly too often."""
 
 from collections.abc import Iterable
 from itertools import combinations
@@ -8,121 +8,145 @@ import numpy as np
 
 from linkcausal.arrays import Bools, Floats, Ints
 from linkcausal.linkage.candidates.blocks import Blocks, Key, make_key
-from linkcausal.linkage.candidates.scan import Scanner, Scored
+from linkcausal.linkage.candidates.scan import Scanner, ScoredPairs
 from linkcausal.linkage.compare.name_variants import surnames
 from linkcausal.linkage.model.evidence import Evidence, Observed
 from linkcausal.linkage.model.nesting import COARSE
 
-Places = tuple[int, ...]
+FieldIndices = tuple[int, ...]
+"""A set of fields, by their indices in `Records.fields`."""
 
 _MOST_SETS = 8
-"""Of pairs of fields, and again of larger sets."""
+"""At most this many pairs of fields are modelled, and as many larger sets."""
 
 _SAMPLE = 20_000
-"""Records of each file that are counted: more of File B where few pairs would agree by chance."""
+"""Records of each file that are counted. More of File B are used where few pairs would agree by chance."""
 
 _LEAST_LIFT = 1.25
-"""A set that strangers share less than this many times as often as by chance changes too little to model."""
+"""A set is modelled only if joint agreement is at least this many times as common as under independence."""
 
-_HOME_EXTRAS = 1e-3
-"""Housemates can share further fields, such as sex or a year, if strangers do so at least this often."""
+_LEAST_EXTRA_CHANCE = 1e-3
+"""A household's set may have further fields, such as sex, if their chance agreement is above this."""
 
-_MOST_WRONG, _WRONG_PRIOR = 0.2, 20
-"""A field wrong in more of the partners is relatives in disguise. In small files, 1 in 20 is assumed."""
+_MOST_ERROR_RATE, _ERROR_PRIOR_PAIRS = 0.2, 20
+"""The cap on a field's error rate, since more suggests relatives; and pseudo-counts for a prior of 1 in 20.
+"""
 
 _PARTNER_VARIANCE, _PARTNER_BIAS = 0.1, 0.02
 """The error in counting the partners among agreeing pairs: its variance and its bias, for each partner."""
 
 _PATTERNS_TRIED = 100
+"""How many agreement patterns are tested as sets."""
 _AT_STAKE_BITS = 3
-"""Patterns are tried in order of their pairs that are within about this many bits of even odds."""
+"""Patterns are tried in order of their number of pairs with log2 odds above about minus this."""
 
 _ONE_DIFFERENT = 0.03
-"""The share of those who share a larger set whom errors leave agreeing on just one given part of it."""
+"""Of non-matches that share a larger set, the share that errors leave agreeing on just a given subset."""
 
 
 class Agreements:
-    """Which fields the kept pairs agree on. The pairs are in order, scored with the starting weights."""
+    """Which fields each kept pair agrees on. The pairs are sorted, and scored with the starting weights.
 
-    def __init__(self, evidence: Evidence, pairs: Scored, observed: Observed) -> None:
+    `equal`, `disagrees` and `present` have a row for each field and a column for each pair.
+    """
+
+    def __init__(self, evidence: Evidence, pairs: ScoredPairs, observed: Observed) -> None:
         self.records, self.a, self.b = evidence.records, pairs.a, pairs.b
         self.keys: list[Key] = []
         self.by_surname: list[bool] = []
-        """A field of full names is keyed by the surname, which is all that a family shares."""
+        """Which fields hold full names. These are keyed by the surname, which is all that a family shares."""
         for field in evidence.fields:
             values, found = field.values, surnames(field.values)
             self.keys.append(Key(values.field.name, values, None, *found) if found else make_key(values))
             self.by_surname.append(found is not None)
         self.equal = np.array([key.equal(self.a, self.b) for key in self.keys])
         rows = list(zip(evidence.fields, observed.levels, strict=True))
-        self.unlike = np.array([field.comparison.unlike[levels] for field, levels in rows])
+        self.disagrees = np.array([field.comparison.disagrees[levels] for field, levels in rows])
         self.present = np.array([levels != field.comparison.missing for field, levels in rows])
         self.odds: Floats = pairs.score - np.log2(self.records.size_b)
         self.plausible: Bools = self.odds > 0
-        self.alike: Bools = self.plausible & ~self.unlike.any(axis=0)
-        """A look-alike differs only by slips, so it is the same person, perhaps for a second time."""
+        self.duplicate: Bools = self.plausible & ~self.disagrees.any(axis=0)
+        """The pair is plausible and differs only by typing errors, so it is taken for one person."""
 
-    def chance(self, places: Iterable[int]) -> float:
-        return prod(self.keys[place].chance for place in places)
+    def chance(self, indices: Iterable[int]) -> float:
+        """The probability that a random pair agrees on all these fields, were they independent."""
+        return prod(self.keys[index].chance for index in indices)
 
-    def could_be_home(self, places: Places) -> bool:
-        """An address, with at most one name and without a date of birth."""
-        kinds = {place: self.keys[place].values.field.traits for place in places}
+    def could_be_household(self, indices: FieldIndices) -> bool:
+        """Whether housemates could share the set: an address, at most one name, and no date of birth."""
+        traits = {index: self.keys[index].values.field.traits for index in indices}
         address = [
-            place
-            for place, kind in kinds.items()
-            if kind.may_move or (not kind.personal and self.keys[place].chance < COARSE)
+            index
+            for index, each in traits.items()
+            if each.may_move or (not each.personal and self.keys[index].chance < COARSE)
         ]
-        names = [place for place, kind in kinds.items() if kind.personal_name]
-        rest = set(places) - {*address, *names}
+        names = [index for index, each in traits.items() if each.personal_name]
+        rest = set(indices) - {*address, *names}
         return (
             bool(address)
             and len(names) < 2
-            and self.chance(rest) > _HOME_EXTRAS
-            and bool(self.personal_beyond(places))
+            and self.chance(rest) > _LEAST_EXTRA_CHANCE
+            and bool(self.distinguishing_fields(indices))
         )
 
-    def follower(self, places: Places) -> int | None:
-        coarser = max(places, key=lambda place: self.keys[place].chance)
+    def predicted_field(self, indices: FieldIndices) -> int | None:
+        """Of a set of two, a coarse field that the other predicts, as a first name does sex; or None."""
+        coarser = max(indices, key=lambda index: self.keys[index].chance)
         key = self.keys[coarser]
         coarse = key.chance > COARSE and not key.values.field.traits.personal
-        return coarser if coarse and len(places) == 2 and not self.could_be_home(places) else None
+        return coarser if coarse and len(indices) == 2 and not self.could_be_household(indices) else None
 
-    def personal_beyond(self, places: Places) -> list[int]:
-        """The names and dates that are left out, in which two people who share the rest would differ."""
+    def distinguishing_fields(self, indices: FieldIndices) -> list[int]:
+        """The names and dates outside the set, in which two people who share the set would differ."""
         return [
-            place
-            for place, key in enumerate(self.keys)
-            if key.values.field.traits.personal and (place not in places or self.by_surname[place])
+            index
+            for index, key in enumerate(self.keys)
+            if key.values.field.traits.personal and (index not in indices or self.by_surname[index])
         ]
 
 
-def dependent_sets(agreements: Agreements, scanner: Scanner) -> list[Places]:
+def dependent_sets(agreements: Agreements, scanner: Scanner) -> list[FieldIndices]:
+    """The sets of fields to model: pairs of fields with excess agreement, and then larger patterns."""
     if len(agreements.keys) + sum(agreements.by_surname) < 3:
         return []
-    unlike = agreements.unlike
-    one_off = unlike[:, agreements.plausible & (unlike.sum(axis=0) == 1)].sum(axis=1)
+    disagrees = agreements.disagrees
+    single_errors = disagrees[:, agreements.plausible & (disagrees.sum(axis=0) == 1)].sum(axis=1)
     # How often a partner has each field wrong.
-    wrong = np.minimum((one_off + 1) / (np.count_nonzero(agreements.alike) + _WRONG_PRIOR), _MOST_WRONG)
-    twos = list(combinations(range(len(agreements.keys)), 2))
-    excess = dict(zip(twos, scanner.map(lambda two: _excess(agreements, two, wrong), twos), strict=True))
-    dependent = sorted((two for two in twos if excess[two] > 0), key=lambda two: -excess[two])[:_MOST_SETS]
-    return _add_patterns(agreements, {two: excess[two] for two in dependent})
+    error_rates = np.minimum(
+        (single_errors + 1) / (np.count_nonzero(agreements.duplicate) + _ERROR_PRIOR_PAIRS), _MOST_ERROR_RATE
+    )
+    field_pairs = list(combinations(range(len(agreements.keys)), 2))
+    excess = dict(
+        zip(
+            field_pairs,
+            scanner.map(
+                lambda field_pair: _excess_agreement(agreements, field_pair, error_rates), field_pairs
+            ),
+            strict=True,
+        )
+    )
+    dependent = sorted(
+        (field_pair for field_pair in field_pairs if excess[field_pair] > 0),
+        key=lambda field_pair: -excess[field_pair],
+    )[:_MOST_SETS]
+    return _add_patterns(agreements, {field_pair: excess[field_pair] for field_pair in dependent})
 
 
-def _excess(agreements: Agreements, two: Places, wrong: Floats) -> float:
-    """The share of all pairs that agree on both fields, beyond partners and chance; 0 if it may be noise."""
-    chance = agreements.chance(two)
+def _excess_agreement(agreements: Agreements, field_pair: FieldIndices, error_rates: Floats) -> float:
+    """The share of all pairs that agree on both fields, beyond matches and chance; 0 if not significant."""
+    chance = agreements.chance(field_pair)
     size_a = min(agreements.records.size_a, _SAMPLE)
     size_b = int(min(agreements.records.size_b, _SAMPLE + _SAMPLE / (size_a * chance + 1e-12)))
-    columns = [(key.a[:size_a], key.b[:size_b], key.size) for key in (agreements.keys[x] for x in two)]
+    columns = [(key.a[:size_a], key.b[:size_b], key.size) for key in (agreements.keys[x] for x in field_pair)]
     pairs = Blocks(columns, size_a, size_b).pairs
 
     part = slice(np.searchsorted(agreements.a, size_a))
-    counted = agreements.equal[list(two), part].all(axis=0) & (agreements.b[part] < size_b)
-    if agreements.could_be_home(two):
-        others = [x for x in range(len(wrong)) if x not in two or agreements.by_surname[x]]
-        partners = int(np.count_nonzero(counted & agreements.alike[part])) * float(np.prod(1 + wrong[others]))
+    counted = agreements.equal[list(field_pair), part].all(axis=0) & (agreements.b[part] < size_b)
+    if agreements.could_be_household(field_pair):
+        others = [x for x in range(len(error_rates)) if x not in field_pair or agreements.by_surname[x]]
+        partners = int(np.count_nonzero(counted & agreements.duplicate[part])) * float(
+            np.prod(1 + error_rates[others])
+        )
     else:
         partners = float(np.count_nonzero(counted & agreements.plausible[part]))
     expected = chance * size_a * size_b
@@ -132,18 +156,18 @@ def _excess(agreements: Agreements, two: Places, wrong: Floats) -> float:
     return (pairs - partners - expected) / (size_a * size_b)
 
 
-def _add_patterns(agreements: Agreements, found: dict[Places, float]) -> list[Places]:
-    """Add the commonest patterns of agreement that the sets found so far do not explain.
+def _add_patterns(agreements: Agreements, found: dict[FieldIndices, float]) -> list[FieldIndices]:
+    """Add the commonest agreement patterns that the sets found so far do not explain.
 
-    A pattern could also come from partners who differ in several fields at once, as those who moved do.
-    So unless it could be a home, it counts only for records whose partner is accounted for.
+    A pattern could also come from matches that differ in several fields at once, as after a move. So unless
+    it could be a household's, it is counted only for records that already have a clear partner.
     """
     records = agreements.records
     size = int(agreements.a[10 * _SAMPLE]) if len(agreements.a) > 10 * _SAMPLE else records.size_a
     part = slice(np.searchsorted(agreements.a, size))
-    partnered = np.bincount(agreements.a[part], agreements.alike[part], size) > 0
-    agree = agreements.equal[:, part] | (agreements.present[:, part] & ~agreements.unlike[:, part])
-    which = np.flatnonzero(~agreements.alike[part] & (agree.sum(axis=0) > 1))
+    partnered = np.bincount(agreements.a[part], agreements.duplicate[part], size) > 0
+    agree = agreements.equal[:, part] | (agreements.present[:, part] & ~agreements.disagrees[:, part])
+    which = np.flatnonzero(~agreements.duplicate[part] & (agree.sum(axis=0) > 1))
     first, pattern = _distinct_columns(agree[:, which])
     among_all, among_partnered = np.bincount(pattern), np.bincount(pattern, partnered[agreements.a[which]])
 
@@ -151,28 +175,28 @@ def _add_patterns(agreements: Agreements, found: dict[Places, float]) -> list[Pl
 
     most = len(found) + _MOST_SETS
     for number in np.argsort(-at_stake, kind="stable")[:_PATTERNS_TRIED]:
-        places = tuple(np.flatnonzero(agree[:, which[first[number]]]).tolist())
-        if places in found or not agreements.personal_beyond(places):
+        indices = tuple(np.flatnonzero(agree[:, which[first[number]]]).tolist())
+        if indices in found or not agreements.distinguishing_fields(indices):
             continue
-        home = agreements.could_be_home(places)
-        count = float((among_all if home else among_partnered)[number])
-        pairs = max(size if home else np.count_nonzero(partnered), 1) * records.size_b
-        expected = agreements.chance(places)
+        household = agreements.could_be_household(indices)
+        count = float((among_all if household else among_partnered)[number])
+        pairs = max(size if household else np.count_nonzero(partnered), 1) * records.size_b
+        expected = agreements.chance(indices)
         for others, share in found.items():
-            if set(others) < set(places):
-                expected += share * agreements.chance(set(places) - set(others))
-            elif set(others) > set(places):
+            if set(others) < set(indices):
+                expected += share * agreements.chance(set(indices) - set(others))
+            elif set(others) > set(indices):
                 expected += share * _ONE_DIFFERENT
         if count >= 2 + _LEAST_LIFT * expected * pairs + 2 * np.sqrt(expected * pairs):
-            found[places] = count / pairs
+            found[indices] = count / pairs
             if len(found) == most:
                 break
     return list(found)
 
 
 def _distinct_columns(bits: Bools) -> tuple[Ints, Ints]:
-    """Where each distinct column first appears, and the number of each column's kind."""
+    """Where each distinct column first appears, and for every column the index of its distinct one."""
     packed = np.ascontiguousarray(np.packbits(bits, axis=0).T)
-    kind = np.uint8 if packed.shape[1] == 1 else np.dtype(f"V{packed.shape[1]}")
-    _, first, numbers = np.unique(packed.view(kind).ravel(), return_index=True, return_inverse=True)
+    dtype = np.uint8 if packed.shape[1] == 1 else np.dtype(f"V{packed.shape[1]}")
+    _, first, numbers = np.unique(packed.view(dtype).ravel(), return_index=True, return_inverse=True)
     return first, numbers

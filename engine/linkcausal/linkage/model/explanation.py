@@ -1,4 +1,4 @@
-"""The steps from the starting odds to one pair's score."""
+"""Break one pair's score into its prior odds, each field's weight, and the model's corrections."""
 
 import numpy as np
 
@@ -11,34 +11,38 @@ _NOTABLE = 2.0
 
 
 def explain_pair(model: Model, a: Ints, b: Ints) -> tuple[Contribution, ...]:
-    """`a` and `b` each hold one position."""
+    """Contributions in bits that add up to the pair's log2 odds. `a` and `b` each hold one position."""
     observed, competition = model.evidence.observe(a, b), model.competition
-    joint, relatives = model.compared.joint, model.compared.relatives
+    joint, dependence = model.compared.joint, model.compared.dependence
     share = competition.shares.by_record[a[0]]
     start = float(np.log2(share / (1 - share) / competition.free))
     steps = [Contribution("Starting odds", "Any one record of File B", start)]
-    for field, m, (level,), (commonness,) in zip(
-        joint.fields, model.m, observed.levels, observed.commonness, strict=True
+    for field, m, (level,), (term_frequency,) in zip(
+        joint.fields, model.m, observed.levels, observed.term_frequency, strict=True
     ):
-        kinds = field.comparison.kinds
-        detail = kinds[level].label if level < len(kinds) else "Missing"
+        level_specs = field.comparison.level_specs
+        detail = level_specs[level].label if level < len(level_specs) else "Missing"
         if (
-            level < len(kinds)
-            and not 1 / _NOTABLE < (relative := commonness / field.typical[level]) < _NOTABLE
+            level < len(level_specs)
+            and not 1 / _NOTABLE < (relative := term_frequency / field.typical_frequency[level]) < _NOTABLE
         ):
             detail += ", a rare value" if relative < 1 else ", a common value"
-        weight = float(np.log2(field.ratios(m)[level] / commonness))
+        weight = float(np.log2(field.ratios(m)[level] / term_frequency))
         steps.append(Contribution(field.values.field.name, detail, weight))
 
     first, last = np.searchsorted(model.pairs.a, [a[0], a[0] + 1])
     kept = first + np.flatnonzero(model.pairs.b[first:last] == b[0])
-    groups = [each.group[kept] for each in relatives.sets] if len(kept) else relatives.groups_of(a, b)
-    gaps = joint.presence.factors(joint.presence.cells(a, b))
-    together = joint.errors.factors(*joint.errors.classify(observed.levels))
+    groups = [each.group[kept] for each in dependence.sets] if len(kept) else dependence.groups_of(a, b)
+    for_missing = joint.missingness.factors(joint.missingness.cells(a, b))
+    for_errors = joint.errors.factors(*joint.errors.classify(observed.levels))
     for label, detail, (factor,) in (
-        ("Missing values", "How often matches have and lack these fields", gaps),
-        ("Errors together", "How often matches differ in this many fields", together),
-        ("Shared values", "Other people share these together", 1 / relatives.lift(model.m, observed, groups)),
+        ("Missing values", "How often matches have and lack these fields", for_missing),
+        ("Errors together", "How often matches differ in this many fields", for_errors),
+        (
+            "Shared values",
+            "Other people share these together",
+            1 / dependence.lift(model.m, observed, groups),
+        ),
     ):
         if factor != 1:
             steps.append(Contribution(label, detail, float(np.log2(factor))))

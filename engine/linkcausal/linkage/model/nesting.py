@@ -9,26 +9,26 @@ from linkcausal.arrays import Codes, Ints
 from linkcausal.linkage.records import Values
 
 COARSE = 1 / 150
-"""Strangers agree more often than this on sex, a year or a region, and less often on part of an address."""
+"""Chance agreement is above this for sex, a year or a region, and below it for part of an address."""
 
 _SAMPLE = 5_000
 _LEAST_PAIRS = 50
-"""So many records of File B are looked at, and so many pairs of them must share the finer field."""
+"""How many File B records are sampled, and how many pairs of them must be equal on the finer field."""
 
 _LEAST_PRESENT = 0.8
-"""Where the finer field is often missing, the coarser one has something of its own to say."""
+"""The finer field must be present this often, or the coarser one adds information of its own."""
 
 _LEAST_KAPPA = 0.7
-"""Agreement on the coarser field beyond chance, among records equal on the finer. Errors keep it below 1."""
+"""Cohen's kappa for the coarser field, among records equal on the finer. Errors keep it below 1."""
 
 
 def nested_fields(fields: Sequence[Values]) -> dict[int, int]:
-    """For the place of each field that lies inside another, the other's place."""
-    places = [place for place, values in enumerate(fields) if not values.field.traits.personal]
-    places.sort(key=lambda place: _equal_pairs(fields[place].b[:_SAMPLE]))
+    """Maps the index of each field that lies inside another to the other's index, judging by File B."""
+    indices = [index for index, values in enumerate(fields) if not values.field.traits.personal]
+    indices.sort(key=lambda index: _equal_pairs(fields[index].b[:_SAMPLE]))
     return {
         finer: coarser
-        for finer, coarser in combinations(places, 2)
+        for finer, coarser in combinations(indices, 2)
         if _inside(fields[finer], fields[coarser])
     }
 
@@ -42,7 +42,7 @@ def _inside(finer: Values, coarser: Values) -> bool:
     if (pairs := _equal_pairs(left)) < _LEAST_PAIRS:
         return False
     everyone = len(left) * (len(left) - 1) / 2
-    # A postcode lies in a town too, but each is typed, and a slip in one leaves the other to go by.
+    # A postcode lies in a town too, but both are typed, so an error in one leaves the other as evidence.
     if finer.may_move and coarser.may_move and pairs < COARSE * everyone:
         return False
     chance = _equal_pairs(right) / everyone

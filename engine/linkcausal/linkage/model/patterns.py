@@ -1,4 +1,4 @@
-"""Pairs grouped by their levels on all fields, so that EM works on counts of patterns."""
+"""Agreement patterns: pairs grouped by their levels on all fields, so that EM works on counts of patterns."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,49 +7,53 @@ import numpy as np
 
 from linkcausal.arrays import Floats, Ints, totals
 from linkcausal.linkage.compare.comparison import Levels
+from linkcausal.linkage.model.dependence_model import DependenceModel
 from linkcausal.linkage.model.evidence import Evidence, FieldEvidence, Observed
-from linkcausal.linkage.model.households import Relatives
 from linkcausal.linkage.model.joint_errors import JointErrors
-from linkcausal.linkage.model.presence import Presence
+from linkcausal.linkage.model.missingness import Missingness
 
 _LARGEST_LOG = 300.0
 _LARGEST_NUMBER = 1 << 55
-"""Ratios and the numbers of patterns stay clear of overflow."""
+"""Limits that keep likelihood ratios and pattern numbers from overflowing."""
 
 
 @dataclass(frozen=True, eq=False)
-class Joint:
-    """The parts of the model that span several fields."""
+class JointModel:
+    """The model for matches: the fields, the dependence between their errors, and their missing values."""
 
     fields: Sequence[FieldEvidence]
     errors: JointErrors
-    presence: Presence
+    missingness: Missingness
 
 
 @dataclass(frozen=True, eq=False)
-class Tally:
-    """Expected numbers of true pairs: at each field's levels, and in each case of the joint parts."""
+class ExpectedCounts:
+    """The E-step's expected numbers of matches.
+
+    They are by each field's `levels`, by the cells of the two `JointErrors` tables, and by `Missingness`
+    cells.
+    """
 
     levels: list[Floats]
     addresses: Floats
-    cases: Floats
+    error_sets: Floats
     cells: Floats
 
-    def __add__(self, other: "Tally") -> "Tally":
-        return Tally(
+    def __add__(self, other: "ExpectedCounts") -> "ExpectedCounts":
+        return ExpectedCounts(
             [own + more for own, more in zip(self.levels, other.levels, strict=True)],
             self.addresses + other.addresses,
-            self.cases + other.cases,
+            self.error_sets + other.error_sets,
             self.cells + other.cells,
         )
 
 
-class Patterns:
-    """The distinct columns of `levels` and `cells`. `number` gives each pair's."""
+class AgreementPatterns:
+    """The distinct combinations of levels and missingness cell. `number` gives each pair's."""
 
-    def __init__(self, joint: Joint, levels: Levels, cells: Ints) -> None:
+    def __init__(self, joint: JointModel, levels: Levels, cells: Ints) -> None:
         self._joint = joint
-        number, span = cells, joint.presence.chances.size
+        number, span = cells, joint.missingness.chances.size
         for field, row in zip(joint.fields, levels, strict=True):
             if span > _LARGEST_NUMBER:
                 number, span = np.unique(number, return_inverse=True)[1], len(number)
@@ -59,62 +63,73 @@ class Patterns:
         example = np.empty(self.size, np.int64)
         example[self.number] = np.arange(len(number))
         self._levels, self.cells = levels[:, example].astype(np.int64), cells[example]
-        self._address, self.case = joint.errors.classify(levels[:, example])
+        self._address, self.error_set = joint.errors.classify(levels[:, example])
 
-    def logs(self, by_level: Sequence[Floats]) -> Floats:
-        """The log of the product of each field's value for its level, and the factors for moves and gaps."""
-        moves = self._joint.errors.by_address.take(self._address)
-        logs: Floats = np.log(moves * self._joint.presence.factors(self.cells))
+    def log_product(self, by_level: Sequence[Floats]) -> Floats:
+        """For each pattern, the log of the product of `by_level` over fields, and of the factors for moves
+        and missing values.
+        """
+        moves = self._joint.errors.address_factors.take(self._address)
+        log_product: Floats = np.log(moves * self._joint.missingness.factors(self.cells))
         for values, levels in zip(by_level, self._levels, strict=True):
-            logs += np.log(values).take(levels)
-        return logs
+            log_product += np.log(values).take(levels)
+        return log_product
 
     def by_level(self, counts: Floats) -> list[Floats]:
+        """For each field, the patterns' `counts` summed by level. Missing values are left out."""
         rows = zip(self._joint.fields, self._levels, strict=True)
         return [totals(levels, counts, len(field.prior) + 1)[:-1] for field, levels in rows]
 
-    def tally(self, counts: Floats) -> Tally:
+    def expected_counts(self, counts: Floats) -> ExpectedCounts:
+        """Sum the patterns' `counts` into each table that the M-step needs."""
         errors = self._joint.errors
-        return Tally(
+        return ExpectedCounts(
             self.by_level(counts),
-            totals(self._address, counts, errors.by_address.size),
-            totals(self.case, counts, errors.by_case.size),
-            totals(self.cells, counts, self._joint.presence.chances.size),
+            totals(self._address, counts, errors.address_factors.size),
+            totals(self.error_set, counts, errors.error_set_factors.size),
+            totals(self.cells, counts, self._joint.missingness.chances.size),
         )
 
 
 @dataclass(frozen=True, eq=False)
-class Compared:
+class ComparedPairs:
     """The kept pairs, with all that their likelihood ratios depend on."""
 
     a: Ints
     b: Ints
     evidence: Evidence
     observed: Observed
-    joint: Joint
-    relatives: Relatives
+    joint: JointModel
+    dependence: DependenceModel
 
 
 class PairRatios:
-    """Some of the kept pairs, ready to be weighed again and again."""
+    """Some of the kept pairs, grouped by pattern so that their likelihood ratios are quick to recompute."""
 
-    def __init__(self, compared: Compared, pairs: slice | Ints) -> None:
-        self._fields, self._relatives = compared.evidence.fields, compared.relatives
+    def __init__(self, compared: ComparedPairs, pairs: slice | Ints) -> None:
+        self._fields, self._dependence = compared.evidence.fields, compared.dependence
         self._errors = compared.joint.errors
         self._observed = compared.observed.part(pairs)
-        self._groups = [each.group[pairs] for each in compared.relatives.sets]
-        cells = compared.joint.presence.cells(compared.a[pairs], compared.b[pairs])
-        self._patterns = Patterns(compared.joint, self._observed.levels, cells)
-        self._log_commonness = np.log(self._observed.commonness).sum(axis=0)
+        self._groups = [each.group[pairs] for each in compared.dependence.sets]
+        cells = compared.joint.missingness.cells(compared.a[pairs], compared.b[pairs])
+        self._patterns = AgreementPatterns(compared.joint, self._observed.levels, cells)
+        self._log_term_frequency = np.log(self._observed.term_frequency).sum(axis=0)
 
     def ratios(self, m: list[Floats]) -> Floats:
-        """Each pair's likelihood ratio: a partner against any other record of File B."""
-        logs = self._patterns.logs([field.ratios(each) for field, each in zip(self._fields, m, strict=True)])
-        logs += np.log(self._errors.by_case.take(self._patterns.case))
-        ratios: Floats = np.exp(
-            np.clip(logs.take(self._patterns.number) - self._log_commonness, -_LARGEST_LOG, _LARGEST_LOG)
+        """Each pair's likelihood ratio under `m`: a match against a random record of File B."""
+        log_product = self._patterns.log_product(
+            [field.ratios(each) for field, each in zip(self._fields, m, strict=True)]
         )
-        return ratios / self._relatives.lift(m, self._observed, self._groups) if self._groups else ratios
+        log_product += np.log(self._errors.error_set_factors.take(self._patterns.error_set))
+        ratios: Floats = np.exp(
+            np.clip(
+                log_product.take(self._patterns.number) - self._log_term_frequency,
+                -_LARGEST_LOG,
+                _LARGEST_LOG,
+            )
+        )
+        return ratios / self._dependence.lift(m, self._observed, self._groups) if self._groups else ratios
 
-    def tally(self, matches: Floats) -> Tally:
-        return self._patterns.tally(totals(self._patterns.number, matches, self._patterns.size))
+    def expected_counts(self, matches: Floats) -> ExpectedCounts:
+        """The E-step's counts, from each pair's expected `matches`."""
+        return self._patterns.expected_counts(totals(self._patterns.number, matches, self._patterns.size))

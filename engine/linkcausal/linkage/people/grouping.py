@@ -1,4 +1,4 @@
-"""File B's people, from its own id or from its identifiers, and the row that stands for each."""
+"""Group File B's rows into people, by its own id or by deduplication, and pick a row to represent each."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from linkcausal.arrays import Bools, Codes, Hashes, Ints, fold_at
-from linkcausal.linkage.people.afresh import Gathered, gather_variants, rank_variants
+from linkcausal.linkage.people.deduplicate import Deduplicated, deduplicate, rank_variants
 from linkcausal.linkage.people.repeats import NO_PERSON_ID
 from linkcausal.linkage.people.variants import Variants, find_variants, pairs_by_chance
 from linkcausal.problems import Check, Level, Notice
@@ -17,12 +17,13 @@ from linkcausal.tables.people import People
 TieBreak = Callable[[Ints, Hashes], Ints]
 """Given some rows and a key for each one's person, numbers that order a person's rows by their contents."""
 
-_NAMESAKES_TO_NOTE, _NAMESAKES_TO_DISTRUST = 0.01, 0.05
-"""Shares of people whose rows are pooled with a stranger's. A count is too high by about as much."""
-_STRAYS_TO_NOTE = 0.03
-"""Twins with a single row make up less of a file than this."""
-_UNLIKE_ROWS = 0.25
-"""Slips and moves leave far fewer of a person's rows unlike their usual one in most fields."""
+_POOLED_CAUTION, _POOLED_SERIOUS = 0.01, 0.05
+"""Shares of people whose rows are pooled with someone else's. A count of events is too high by about as much.
+"""
+_LEAST_KEPT_APART = 0.03
+"""The share of rows kept apart that gives a warning. Real twins with a single row are fewer."""
+_MOST_DIFFERING = 0.25
+"""Errors and moves make far fewer rows than this differ from their person's usual one in most fields."""
 
 _PERSON_ID = ("file_b", "person")
 _GATHERED = "{file}: its {n} rows were gathered into {n} people by their identifiers."
@@ -86,48 +87,56 @@ def find_people(
     progress: Progress,
     tie_break: TieBreak | None = None,
 ) -> People:
-    """`ids` has a code for each row's own id, or -1."""
+    """Each File B row's person, the row that represents each person, and warnings about the grouping.
+
+    `ids` has a code for each row's person id, or -1. If it is None the rows are deduplicated by `fields`.
+    `file` is the file's name, for the warnings.
+    """
     progress.update("Finding each person's rows")
     variants = find_variants(tuple(fields), [field.b for field in fields], progress)
-    blank = variants.gaps == len(fields)
+    blank = variants.missing_count == len(fields)
     progress.check()
     in_file_a = variants.among([field.a for field in fields]) & ~blank
     if ids is None:
-        gathered = gather_variants(variants, in_file_a, progress)
-        root = gathered.root
-        person, merit = root[variants.of_row], root == np.arange(len(root))
-        notices = _afresh_notices(file, variants, gathered, progress)
-        nameless = blank[variants.of_row]
+        result = deduplicate(variants, in_file_a, progress)
+        root = result.root
+        person, priority = root[variants.of_row], root == np.arange(len(root))
+        notices = _deduplication_notices(file, variants, result, progress)
+        unidentified = blank[variants.of_row]
     else:
-        person, merit = _fill_in_ids(variants, ids), rank_variants(variants, in_file_a)
-        notices, nameless = [], blank[variants.of_row] & (ids < 0)
-    # Rows with nothing to tell whose they are must not become one person with very many.
-    person[nameless] = person.max() + 1 + np.arange(np.count_nonzero(nameless))
+        person, priority = _fill_in_ids(variants, ids), rank_variants(variants, in_file_a)
+        notices, unidentified = [], blank[variants.of_row] & (ids < 0)
+    # Each row with no identifier at all is a person of its own, or they would all become one.
+    person[unidentified] = person.max() + 1 + np.arange(np.count_nonzero(unidentified))
     progress.check()
-    people = choose_rows(person, merit[variants.of_row].astype(np.int32), tie_break, progress)
+    people = choose_rows(person, priority[variants.of_row].astype(np.int32), tie_break, progress)
     if ids is not None:
         notices = _id_notices(file, variants, people, int((ids < 0).sum()))
     return replace(people, notices=tuple(notices))
 
 
 def choose_rows(
-    person: Codes, merit: Codes, tie_break: TieBreak | None = None, progress: Progress = SILENT
+    person: Codes, priority: Codes, tie_break: TieBreak | None = None, progress: Progress = SILENT
 ) -> People:
-    """A row of the highest merit stands for each person, and people are numbered in the order of those."""
+    """Pick each person's row of highest `priority` to represent them. Both arrays have an entry for each row.
+
+    Ties go to `tie_break`, and then to the first row. People are renumbered in the order of their chosen
+    rows.
+    """
     size = int(person.max()) + 1
     best = np.full(size, -1, np.int32)
-    fold_at(np.maximum, best, person, merit)
+    fold_at(np.maximum, best, person, priority)
     progress.check()
-    rows = np.flatnonzero(merit == best[person])
+    rows = np.flatnonzero(priority == best[person])
     if tie_break is not None:
         ranks = tie_break(rows, person[rows].astype(np.uint64))
         lowest = np.full(size, len(person))
         fold_at(np.minimum, lowest, person[rows], ranks)
         rows = rows[ranks == lowest[person[rows]]]
     progress.check()
-    standing = np.full(size, len(person))
-    fold_at(np.minimum, standing, person[rows], rows)
-    rows = np.sort(standing[standing < len(person)])
+    representative = np.full(size, len(person))
+    fold_at(np.minimum, representative, person[rows], rows)
+    rows = np.sort(representative[representative < len(person)])
     progress.check()
     number = np.empty(size, np.int32)
     number[person[rows]] = np.arange(len(rows), dtype=np.int32)
@@ -135,7 +144,7 @@ def choose_rows(
 
 
 def _fill_in_ids(variants: Variants, ids: Ints) -> Codes:
-    """A row without an id goes with the one id that its identifiers have elsewhere, or with its equals."""
+    """Each row's person. A row without an id takes the one id that its variant has, or else a new one."""
     person, lacking = ids.astype(np.int32), ids < 0
     if lacking.any():
         low, high = np.full(len(variants), len(ids), np.int32), np.full(len(variants), -1, np.int32)
@@ -146,22 +155,28 @@ def _fill_in_ids(variants: Variants, ids: Ints) -> Codes:
     return person
 
 
-def _afresh_notices(file: str, variants: Variants, gathered: Gathered, progress: Progress) -> list[Notice]:
-    root, strays = gathered.root, gathered.strays_joined
-    stands: Bools = root == np.arange(len(root))
-    people, rows = int(stands.sum()), len(variants.of_row)
-    respelt = int(variants.rows[~stands].sum())
-    if strays:
-        notices = [ROWS_GATHERED.notice(rows, people, respelt, strays, wording="conflicts", file=file)]
-    elif respelt:
-        notices = [ROWS_GATHERED.notice(rows, people, respelt, wording="variants", file=file)]
+def _deduplication_notices(
+    file: str, variants: Variants, result: Deduplicated, progress: Progress
+) -> list[Notice]:
+    root, conflicts = result.root, result.conflicts_joined
+    is_representative: Bools = root == np.arange(len(root))
+    people, rows = int(is_representative.sum()), len(variants.of_row)
+    variant_rows = int(variants.rows[~is_representative].sum())
+    if conflicts:
+        notices = [
+            ROWS_GATHERED.notice(rows, people, variant_rows, conflicts, wording="conflicts", file=file)
+        ]
+    elif variant_rows:
+        notices = [ROWS_GATHERED.notice(rows, people, variant_rows, wording="variants", file=file)]
     else:
         notices = [ROWS_GATHERED.notice(rows, people, wording="equal rows", file=file)]
-    if gathered.strays_left >= max(_STRAYS_TO_NOTE * rows, 10):
-        notices.append(ROWS_KEPT_APART.notice(gathered.strays_left, rows, file=file))
-    pooled = 2 * pairs_by_chance(variants, stands & (2 * variants.gaps < len(variants.fields)), progress)
-    if pooled >= max(_NAMESAKES_TO_NOTE * people, 4):
-        level: Level = "serious" if pooled >= _NAMESAKES_TO_DISTRUST * people else "caution"
+    if result.conflicts_kept_apart >= max(_LEAST_KEPT_APART * rows, 10):
+        notices.append(ROWS_KEPT_APART.notice(result.conflicts_kept_apart, rows, file=file))
+    pooled = 2 * pairs_by_chance(
+        variants, is_representative & (2 * variants.missing_count < len(variants.fields)), progress
+    )
+    if pooled >= max(_POOLED_CAUTION * people, 4):
+        level: Level = "serious" if pooled >= _POOLED_SERIOUS * people else "caution"
         notices.append(
             PEOPLE_NOT_TOLD_APART.notice(min(round(pooled), people), people, level=level, file=file)
         )
@@ -172,10 +187,10 @@ def _id_notices(file: str, variants: Variants, people: People, lacking: int) -> 
     notices = [ROWS_WITHOUT_ID.notice(lacking, file=file)] if lacking else []
     step = max(1, len(people.of_row) // 1_000_000)  # A million rows give the share closely enough.
     own, usual = variants.of_row[::step], variants.of_row[people.rows[people.of_row[::step]]]
-    unlike = np.zeros(len(own), np.int32)
-    for place, codes in enumerate(variants.codes):
-        missing = variants.missing(place)
-        unlike += (codes[own] != codes[usual]) & ~missing[own] & ~missing[usual]
-    if (2 * unlike > len(variants.fields)).mean() > _UNLIKE_ROWS:
+    differing = np.zeros(len(own), np.int32)
+    for index, codes in enumerate(variants.codes):
+        missing = variants.missing(index)
+        differing += (codes[own] != codes[usual]) & ~missing[own] & ~missing[usual]
+    if (2 * differing > len(variants.fields)).mean() > _MOST_DIFFERING:
         notices.append(PERSON_ID_MIXES_PEOPLE.notice(file=file))
     return notices

@@ -21,9 +21,9 @@ from linkcausal.tables.model import Identifier
 NO_PERSON_ID = Fix("Tell people apart by their identifiers", ("file_b", "person"), None)
 REPEATS_IN_B = "repeated-people-in-file-b"
 """The cause of the notices that several rows for a person would explain."""
-_WRONG_SHARE = 0.05
-"""With more repeated rows than this, a standard error or an outcome is visibly off."""
-_CHECK_SHARE = 0.01
+_SERIOUS_SHARE = 0.05
+"""With a larger share of repeated rows, a standard error or an outcome is visibly wrong."""
+_CAUTION_SHARE = 0.01
 
 REPEATED_PEOPLE = Check(
     "repeated-people",
@@ -46,6 +46,8 @@ REPEATED_PEOPLE = Check(
 
 @dataclass(frozen=True)
 class Repeats:
+    """The duplicates among a file's `rows`."""
+
     rows: int
     extra: int
     """Rows equal in every field to an earlier one."""
@@ -54,15 +56,19 @@ class Repeats:
 
     @property
     def level(self) -> Level:
+        """How grave the warning is, by the share of rows that are true duplicates."""
         share = self.beyond_chance / self.rows
-        return "serious" if share >= _WRONG_SHARE else "caution" if share >= _CHECK_SHARE else "note"
+        return "serious" if share >= _SERIOUS_SHARE else "caution" if share >= _CAUTION_SHARE else "note"
 
 
 def telling(variants: Variants) -> Bools:
-    """Records that lack half of the fields that the file fills in can be equal without being one person."""
+    """Which variants are complete enough for equal rows to suggest one person.
+
+    They have over half of the fields that the file usually fills in.
+    """
     lacking, usual = np.zeros(len(variants), np.int32), 0
-    for place in range(len(variants.fields)):
-        if variants.rows[missing := variants.missing(place)].sum() < len(variants.of_row) / 2:
+    for index in range(len(variants.fields)):
+        if variants.rows[missing := variants.missing(index)].sum() < len(variants.of_row) / 2:
             lacking += missing
             usual += 1
     return 2 * lacking < usual
@@ -74,7 +80,11 @@ def count_repeats(
     groups: Ints | None = None,
     progress: Progress = SILENT,
 ) -> Repeats:
-    """Equal rows within one of the `groups` are known of, and are not counted."""
+    """Count the rows that equal another on all `fields`, and estimate how many are more than namesakes.
+
+    `columns` has each field's codes by row. Equal rows within one of the `groups`, such as a cluster, are
+    already allowed for and are not counted.
+    """
     rows = len(columns[0])
     if all_different(columns, progress):
         return Repeats(max(rows, 1), 0, 0.0)
@@ -87,13 +97,14 @@ def count_repeats(
     if not extra:
         return Repeats(rows, 0, 0.0)
     chance, pairs = pairs_by_chance(variants, which, progress), equal_pairs(sizes[which])
-    # Namesakes collapse into one variant too, which hides some of the chance where it is large.
+    # Namesakes merge into one variant too, so where they are common the estimate of chance is too low.
     crowding = (sizes[which].sum() / which.sum()) ** 2 if chance > 0.05 * which.sum() else 1.0
     explained = 2 * chance * crowding + 3 * np.sqrt(chance)
     return Repeats(rows, extra, extra * max(0.0, 1 - explained / pairs))
 
 
 def repeats_in_file_a(file: str, source: FileA, repeats: Repeats) -> list[Notice]:
+    """Warn of duplicates in File A, unless the study already says what to do with them."""
     if source.repeats != "warn" or not repeats.beyond_chance:
         return []
     setting = ("file_a", "repeats")
@@ -109,7 +120,7 @@ def repeats_in_file_a(file: str, source: FileA, repeats: Repeats) -> list[Notice
 
 
 def repeats_in_file_b(file: str, source: Source, repeats: Repeats) -> list[Notice]:
-    """With a person id, `repeats` is among the rows that stand for people."""
+    """Warn of duplicates in File B. With a person id, `repeats` was counted on one row for each id."""
     if not repeats.beyond_chance:
         return []
     several_rows = Fix("A person can have several rows", ("file_b", "rows"), "several")

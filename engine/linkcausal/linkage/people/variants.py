@@ -14,6 +14,7 @@ _STEP = 1 << 15
 
 
 def hash_codes(columns: list[Codes], progress: Progress = SILENT) -> Hashes:
+    """A 64-bit hash of each row's codes. It sets the order of the variants."""
     keys = np.zeros(len(columns[0]), np.uint64)
     for start in range(0, len(keys), _STEP):
         progress.check()
@@ -24,7 +25,7 @@ def hash_codes(columns: list[Codes], progress: Progress = SILENT) -> Hashes:
 
 
 def all_different(columns: list[Codes], progress: Progress = SILENT) -> bool:
-    """Much quicker than finding the variants."""
+    """Whether no two rows have the same codes. Much quicker than `find_variants`."""
     keys = hash_records(columns, progress)
     keys.sort()
     return not (keys[1:] == keys[:-1]).any()
@@ -32,19 +33,21 @@ def all_different(columns: list[Codes], progress: Progress = SILENT) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Variants:
-    """In the order of their hashes, which does not depend on the order of the rows."""
+    """A file's distinct combinations of identifiers, in hash order, which does not depend on row order."""
 
     fields: tuple[Identifier, ...]
     of_row: Codes
+    """Each row's variant."""
     keys: Hashes
     rows: Ints
     """How many rows have each."""
     columns: list[Codes]
+    """For each field, the codes by row."""
     first_row: Ints
 
     @cached_property
     def codes(self) -> tuple[Codes, ...]:
-        """For each field, as `usable_codes` gives them."""
+        """For each field, the codes by variant, as `usable_codes` gives them."""
         columns = zip(self.fields, self.columns, strict=True)
         return tuple(usable_codes(field, each.take(self.first_row)) for field, each in columns)
 
@@ -59,64 +62,71 @@ class Variants:
             for field, codes in zip(self.fields, self.codes, strict=True)
         )
 
-    def missing(self, place: int) -> Bools:
-        return np.asarray(self.codes[place] == len(self.fields[place].values))
+    def missing(self, index: int) -> Bools:
+        """Which variants lack the field at `index`."""
+        return np.asarray(self.codes[index] == len(self.fields[index].values))
 
     @cached_property
-    def gaps(self) -> Codes:
+    def missing_count(self) -> Codes:
         """How many fields each lacks."""
-        gaps = np.zeros(len(self), np.int32)
-        for place in range(len(self.fields)):
-            gaps += self.missing(place)
-        return gaps
+        missing_count = np.zeros(len(self), np.int32)
+        for index in range(len(self.fields)):
+            missing_count += self.missing(index)
+        return missing_count
 
-    def commonness(self) -> Floats:
-        """A slip makes a value that few others have, so of two variants the commoner is likelier right."""
+    def log_frequency(self) -> Floats:
+        """Each variant's summed log counts of its values. Errors make rare values, so higher is likelier
+        right.
+        """
         total = np.zeros(len(self))
         for counts, codes in zip(self.counts, self.codes, strict=True):
             total += np.log(np.maximum(counts, 1)).take(codes)
         return total
 
     def among(self, others: list[Codes]) -> Bools:
-        """Which are equal in every field to one of some other records."""
+        """Which variants equal one of some other records, whose codes are in `others`, on every field."""
         keys = hash_codes(others)
-        places = np.searchsorted(self.keys, keys).clip(max=len(self) - 1)
+        indices = np.searchsorted(self.keys, keys).clip(max=len(self) - 1)
         found = np.zeros(len(self), np.bool_)
-        found[places[self.keys[places] == keys]] = True
+        found[indices[self.keys[indices] == keys]] = True
         return found
 
 
 def find_variants(
     fields: tuple[Identifier, ...], columns: list[Codes], progress: Progress = SILENT
 ) -> Variants:
+    """Group the rows that are equal on every field. `columns` has each field's codes by row."""
     keys = hash_codes(columns, progress)
     order = hash_order(keys)
     progress.check()
     keys = keys[order]
-    opens = np.append(True, keys[1:] != keys[:-1])
+    starts_variant = np.append(True, keys[1:] != keys[:-1])
     of_row = np.empty(len(keys), np.int32)
-    of_row[order] = np.cumsum(opens.astype(np.int32), dtype=np.int32) - 1  # Casting inside blocks threads.
-    starts = np.flatnonzero(opens)
+    of_row[order] = (
+        np.cumsum(starts_variant.astype(np.int32), dtype=np.int32) - 1
+    )  # Casting inside blocks threads.
+    starts = np.flatnonzero(starts_variant)
     progress.check()
     return Variants(fields, of_row, keys[starts], np.diff(starts, append=len(keys)), columns, order[starts])
 
 
 def equal_pairs(sizes: Ints) -> float:
+    """The number of pairs within groups of these sizes."""
     return float(sizes @ (sizes - 1.0)) / 2
 
 
 def pairs_by_chance(variants: Variants, which: Bools, progress: Progress = SILENT) -> float:
-    """About how many pairs of different people would be equal in every field.
+    """Estimate how many pairs of different people, among the variants `which`, are equal on every field.
 
-    Pairs that differ in one field alone show how many would also agree in it by chance. That allows for
-    fields that go together, as a first name and a sex do, so the field that gives the most is the fairest.
+    Pairs that differ in one field only are scaled by that field's odds of chance agreement. Fields can be
+    dependent, as first name and sex are, so the largest estimate over the fields is used.
     """
     columns = [codes[which] for codes in variants.codes]
     size, most = len(columns[0]), 0.0
-    for place in range(len(columns) if len(columns) > 1 and size > 1 else 0):
-        agreeing = equal_pairs(np.bincount(columns[place])) / equal_pairs(np.array([size]))
-        if agreeing < 1:
-            keys = np.sort(hash_codes(columns[:place] + columns[place + 1 :], progress))
+    for index in range(len(columns) if len(columns) > 1 and size > 1 else 0):
+        chance_agreement = equal_pairs(np.bincount(columns[index])) / equal_pairs(np.array([size]))
+        if chance_agreement < 1:
+            keys = np.sort(hash_codes(columns[:index] + columns[index + 1 :], progress))
             runs = np.diff(np.flatnonzero(np.r_[True, keys[1:] != keys[:-1], True]))
-            most = max(most, equal_pairs(runs) * agreeing / (1 - agreeing))
+            most = max(most, equal_pairs(runs) * chance_agreement / (1 - chance_agreement))
     return most

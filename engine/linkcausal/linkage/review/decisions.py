@@ -1,4 +1,8 @@
-"""Clerical decisions: stored as fingerprints of the two records, and applied to the links."""
+"""Clerical review: store the analyst's decisions on pairs, and apply them to the links.
+
+A decision names its two records by fingerprints, which are salted hashes of their identifiers. So it survives
+a change of row order, and the study file holds no identifier.
+"""
 
 import hashlib
 import secrets
@@ -54,7 +58,10 @@ class Fingerprints:
 
 @dataclass(frozen=True, eq=False)
 class Reviewed:
-    """The links after review. `decisions` holds those that apply, by (row_a, row_b)."""
+    """The links after review, with the numbers confirmed and rejected.
+
+    `decisions` holds those that apply to these files, by (row_a, row_b).
+    """
 
     links: Links
     decisions: Mapping[tuple[int, int], Decision]
@@ -68,7 +75,8 @@ def _fingerprint(salt: str, columns: Iterable[tuple[Identifier, Codes]], progres
     result = np.zeros(1, np.uint64)
     for identifier, codes in columns:
         progress.check()
-        # Sorting a register's millions of codes would take seconds. A missing value, -1, comes first.
+        # Find the codes in use without np.unique, whose sort takes seconds on a register. Index 0 is for
+        # missing.
         present = np.zeros(len(identifier.values) + 1, np.bool_)
         present[codes + 1] = True
         used = np.flatnonzero(present) - 1
@@ -83,11 +91,14 @@ def _fingerprint(salt: str, columns: Iterable[tuple[Identifier, Codes]], progres
 
 
 def _as_cleaned(identifiers: Identifiers) -> list[Identifier]:
-    """Reconciling depends on the other records, which can change while a decision stays valid."""
+    """The fields before the files were reconciled, since that step depends on other records, which may
+    change.
+    """
     return [each.as_cleaned or each for each in identifiers.fields]
 
 
 def fingerprint_records(identifiers: Identifiers, salt: str, progress: Progress = SILENT) -> Fingerprints:
+    """Every record's fingerprint under a review's `salt`, so that its decisions can be looked up."""
     a = _fingerprint(salt, ((each, each.a) for each in _as_cleaned(identifiers)), progress)
     b = _fingerprint(salt, ((each, each.b) for each in _as_cleaned(identifiers)), progress)
     rows_a, rows_b = hash_order(a), hash_order(b)
@@ -117,7 +128,9 @@ def record_decision(
 
 
 def _find(text: str, hashes: Hashes, rows: Ints, keys: Hashes) -> list[int]:
-    """The records with a fingerprint; none if today's fields tell them apart, as we cannot say which."""
+    """The rows with a fingerprint. There are none if the present fields tell them apart, as it is then
+    ambiguous.
+    """
     try:
         wanted = np.uint64(int(text, 16))
     except (ValueError, OverflowError):
@@ -127,42 +140,49 @@ def _find(text: str, hashes: Hashes, rows: Ints, keys: Hashes) -> list[int]:
 
 
 def apply_reviews(linkage: Linkage, reviews: Sequence[tuple[Review, Fingerprints | None]]) -> Reviewed:
-    """A review without fingerprints is one whose columns the files no longer have."""
+    """Remove rejected links, and put each confirmed pair in place of its record's link, as a known link.
+
+    Each review comes with its fingerprints, or with None if the files no longer have its columns.
+    """
     decisions: dict[tuple[int, int], Decision] = {}
     partners: dict[int, list[int]] = {}
-    lost = 0
-    for review, prints in reviews:
+    unmatched = 0
+    for review, fingerprints in reviews:
         for decision in review.decisions:
-            rows_a = _find(decision.a, prints.a, prints.rows_a, linkage.keys_a) if prints else []
-            rows_b = _find(decision.b, prints.b, prints.rows_b, linkage.keys_b) if prints else []
-            lost += not (rows_a and rows_b)
+            rows_a = (
+                _find(decision.a, fingerprints.a, fingerprints.rows_a, linkage.keys_a) if fingerprints else []
+            )
+            rows_b = (
+                _find(decision.b, fingerprints.b, fingerprints.rows_b, linkage.keys_b) if fingerprints else []
+            )
+            unmatched += not (rows_a and rows_b)
             decisions.update({(row_a, row_b): decision for row_a in rows_a for row_b in rows_b})
             if decision.match and rows_b and linkage.settings.one_to_one:
                 partners.update({a: [b] for a, b in zip(rows_a, rows_b, strict=False)})
             elif decision.match and rows_b:
                 partners.update(dict.fromkeys(rows_a, rows_b))
     partners = {a: rows for a, rows in partners.items() if decisions[a, rows[0]].match}
-    notices = [REVIEW_UNMATCHED.notice(lost)] if lost else []
+    notices = [REVIEW_UNMATCHED.notice(unmatched)] if unmatched else []
     if not decisions:
         return Reviewed(linkage.links, decisions, notices=tuple(notices))
     confirmed = _confirmed_links(linkage, partners)
     notices += _confirmation_notices(linkage, confirmed)
     rejected = [pair for pair, decision in decisions.items() if not decision.match]
     links, width = linkage.links, len(linkage.keys_b)
-    leaves = np.isin(links.row_a * width + links.row_b, [a * width + b for a, b in rejected])
+    is_rejected = np.isin(links.row_a * width + links.row_b, [a * width + b for a, b in rejected])
     displaced = np.isin(links.row_a, confirmed.row_a)
     if linkage.settings.one_to_one:
         displaced |= np.isin(links.row_b, confirmed.row_b)
-    rest = links.take(~leaves & ~displaced)
+    rest = links.take(~is_rejected & ~displaced)
     merged = Links(
         *(np.concatenate([getattr(rest, f.name), getattr(confirmed, f.name)]) for f in fields(Links))
     )
     merged = merged.take(np.argsort(merged.row_a))
-    return Reviewed(merged, decisions, len(confirmed), int(leaves.sum()), tuple(notices))
+    return Reviewed(merged, decisions, len(confirmed), int(is_rejected.sum()), tuple(notices))
 
 
 def locate(links: Links, row_a: int) -> int | None:
-    """The position of a File A record's link."""
+    """The index in `links` of a File A row's link, or None."""
     at = int(np.searchsorted(links.row_a, row_a))
     return at if at < len(links) and links.row_a[at] == row_a else None
 

@@ -9,7 +9,10 @@ from linkcausal.arrays import Bools, Codes, Floats, Strings
 
 
 class DateParts:
-    """Arrays by code, with a last entry for a missing date. An unknown part is 0."""
+    """The year, month and day of dates written YYYYMMDD. An unknown part is 0, and makes a date `partial`.
+
+    Arrays are indexed by code, with a last entry for a missing date.
+    """
 
     def __init__(self, values: Strings) -> None:
         self.number = np.array([*map(int, values), 0], dtype=np.int32)
@@ -27,7 +30,7 @@ class DateParts:
         return np.where(self.partial, np.nan, first + self.day - 1)
 
     def compatible(self, a: Codes, b: Codes) -> Bools:
-        """One date is partial, and the parts that both have are equal."""
+        """Whether at least one date of each pair is partial, and the parts that both have are equal."""
         fits: Bools = self.partial[a] | self.partial[b]
         for part in self.parts:
             fits &= self.fits(part, a, b)
@@ -35,7 +38,7 @@ class DateParts:
 
     @staticmethod
     def fits(part: NDArray[np.int16], a: Codes, b: Codes) -> Bools:
-        """One part is equal, or unknown in either date."""
+        """Whether one `part`, such as the month, is equal in each pair, or unknown in either date."""
         left, right = part[a], part[b]
         fits: Bools = (left == right) | (left == 0) | (right == 0)
         return fits

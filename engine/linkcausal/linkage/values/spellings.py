@@ -1,6 +1,7 @@
-"""String similarity between a field's distinct values, with cheap bounds that spare most of the work.
+"""String similarity between a field's distinct values, with cheap bounds that avoid most comparisons.
 
-Every array is indexed by code and has a last entry for a missing value.
+The bounds come from a 32-bit mask of the characters in each value: values whose masks differ in many bits
+cannot be similar. Every array is indexed by code and has a last entry for a missing value.
 """
 
 from collections.abc import Callable, Mapping
@@ -18,24 +19,30 @@ Masks = NDArray[np.uint32]
 Bytes = NDArray[np.uint8]
 
 CLOSE, SIMILAR = 0.92, 0.82
-"""Jaro-Winkler similarities: of most single slips, and about the least that two slips leave."""
+"""Jaro-Winkler similarities: typical after one typing error, and about the lowest after two."""
 
 BATCH = 20_000
 """Strings handled in one call, so that other threads are never kept waiting long."""
 
 ANY_DISTANCE = 32
-"""The allowance that lets any two masks pass."""
+"""The mask tolerance that lets any two values pass."""
 
 _NONE: Mapping[int, Any] = {}
 _LETTERS = "EANRILOSTHMDCUGBKYPWFVZJXQ"
 _MASKED_LENGTH = 63
-_STEADY = np.uint32(sum(1 << _LETTERS.index(letter) for letter in "BLMNR"))
-_STEADY_FIRST = [ord(letter) for letter in "BLMR"]
+_STABLE = np.uint32(sum(1 << _LETTERS.index(letter) for letter in "BLMNR"))
+_STABLE_FIRST = [ord(letter) for letter in "BLMR"]
 _TWO_ENDS = 5
 """From this length, one edit cannot reach both the first two characters and the last two."""
 
 
 class Spellings:
+    """A field's distinct values, prepared for Jaro-Winkler similarity and edit distance.
+
+    `respellings` gives some codes another spelling, such as a transliteration. `words` gives the words of the
+    `compound` values, which are also compared with their words sorted.
+    """
+
     def __init__(
         self,
         values: Strings,
@@ -47,7 +54,7 @@ class Spellings:
         self.length = _lengths(self.texts)
         self._digits = all(text.isdigit() for text in values[:: len(values) // 50 + 1])
         self.mask, self.prefix, self._head, self._tail = self._summarise(self.texts, self.length)
-        self._steady_first = (self.prefix * np.isin(self.prefix, _STEADY_FIRST)).astype(np.uint8)
+        self._stable_first = (self.prefix * np.isin(self.prefix, _STABLE_FIRST)).astype(np.uint8)
 
         self.respelled = np.zeros(len(self.texts), bool)
         self.respelled[list(respellings)] = True
@@ -62,9 +69,9 @@ class Spellings:
             for code, parts in words.items():
                 self._reordered[code] = "".join(sorted(parts))
 
-    def families(self) -> Codes:
+    def spelling_groups(self) -> Codes:
         """One code for all the values that some spelling connects, such as MUELLER, Müller and MULLER."""
-        family = np.arange(len(self.texts), dtype=np.int32)
+        group = np.arange(len(self.texts), dtype=np.int32)
         first: dict[str, int] = {}
         joins = []
         special = np.flatnonzero(self.respelled | self.compound).tolist()
@@ -73,17 +80,18 @@ class Spellings:
                 if (other := first.setdefault(spellings[code], code)) != code:
                     joins.append((code, other))
         others = look_up_sorted(self.texts, first, -1)
-        joined = np.flatnonzero((others >= 0) & (others != family))
+        joined = np.flatnonzero((others >= 0) & (others != group))
         joins += zip(joined.tolist(), others[joined].tolist(), strict=True)
         left, right = np.array(joins, dtype=np.int64).reshape(-1, 2).T
-        while (family[left] != family[right]).any():
-            lowest = np.minimum(family[left], family[right])
-            np.minimum.at(family, left, lowest)
-            np.minimum.at(family, right, lowest)
-        return family
+        # Connected components by label propagation. Importing SciPy for it would take longer.
+        while (group[left] != group[right]).any():
+            lowest = np.minimum(group[left], group[right])
+            np.minimum.at(group, left, lowest)
+            np.minimum.at(group, right, lowest)
+        return group
 
-    def allowance(self, cutoff: float) -> Bytes:
-        """How many bits of two masks can differ at a similarity of `cutoff`. A pair takes its larger."""
+    def mask_tolerance(self, cutoff: float) -> Bytes:
+        """By code, how many bits of two masks can differ at a Jaro-Winkler similarity of `cutoff`."""
         jaro = (cutoff - 0.4) / 0.6
         allowed = np.floor(3 * (1 - jaro) * self.length + 1e-6)
         if self.respelled.any():
@@ -93,13 +101,14 @@ class Spellings:
         allowed[self.length > _MASKED_LENGTH] = ANY_DISTANCE
         return np.minimum(allowed, ANY_DISTANCE).astype(np.uint8)
 
-    def near(self, a: Codes, b: Codes, allowance: Bytes) -> Bools:
+    def near(self, a: Codes, b: Codes, mask_tolerance: Bytes) -> Bools:
+        """Whether each pair's masks differ by no more than the larger of its two values' tolerances."""
         differing = np.bitwise_count(self.mask.take(a) ^ self.mask.take(b))
-        near: Bools = differing <= allowance.take(a)
-        near |= differing <= allowance.take(b)
+        near: Bools = differing <= mask_tolerance.take(a)
+        near |= differing <= mask_tolerance.take(b)
         return near
 
-    def ceiling(self, a: Codes, b: Codes) -> NDArray[np.float32]:
+    def upper_bound(self, a: Codes, b: Codes) -> NDArray[np.float32]:
         """An upper bound of `similarity`: a character that one value lacks cannot be matched."""
         mask_a, mask_b = self.mask.take(a), self.mask.take(b)
         length_a, length_b = (np.maximum(self.length.take(x), 1).astype(np.float32) for x in (a, b))
@@ -118,10 +127,10 @@ class Spellings:
         bound[unbounded] = 1
         return bound
 
-    def same_steady_letters(self, a: Codes, b: Codes) -> Bools:
-        """Whether both have, lack and start with the same consonants of those that no sound code changes."""
-        same: Bools = (self.mask.take(a) ^ self.mask.take(b)) & _STEADY == 0
-        same &= self._steady_first.take(a) == self._steady_first.take(b)
+    def same_stable_consonants(self, a: Codes, b: Codes) -> Bools:
+        """A quick filter for phonetic codes: whether the values agree on consonants that no code alters."""
+        same: Bools = (self.mask.take(a) ^ self.mask.take(b)) & _STABLE == 0
+        same &= self._stable_first.take(a) == self._stable_first.take(b)
         if self._any_respelled:
             same |= self.respelled.take(a) | self.respelled.take(b)
         return same
@@ -131,7 +140,7 @@ class Spellings:
         return self._closest(a, b, JaroWinkler.similarity, np.maximum)
 
     def one_edit(self, a: Codes, b: Codes) -> Bools:
-        """At most one character is added, lost or changed, or two neighbours are transposed."""
+        """Whether at most one character is added, lost or changed, or two neighbours are transposed."""
         length_a, length_b = self.length.take(a), self.length.take(b)
         possible = (self._head.take(a) == self._head.take(b)) | (self._tail.take(a) == self._tail.take(b))
         possible |= np.minimum(length_a, length_b) < _TWO_ENDS
@@ -158,16 +167,19 @@ class Spellings:
         return result
 
     def _summarise(self, texts: Strings, length: Codes) -> tuple[Masks, Masks, Masks, Masks]:
-        """Masks with a bit for each character and some repeats; the first character, and each end's two."""
+        """For each text: a mask of its characters and some repeats, its first character, first two and last
+        two.
+        """
         width = 10 if self._digits else len(_LETTERS)
         bit = np.arange(512, dtype=np.uint64) % np.uint64(256) % np.uint64(width)
         if not self._digits:
             bit[[ord(letter) for letter in _LETTERS]] = np.arange(width)
-        # Six bits count each of the characters whose repeats the mask has room for.
+        # Repeats are counted in six-bit counters packed into one integer, for the characters that the mask
+        # has room for.
         counted = min(width, 32 - width)
         once = (np.uint64(1) << bit).astype(np.uint32)
-        tally = np.where(bit < counted, np.uint64(1) << np.uint64(6) * bit, np.uint64(0))
-        once[0] = tally[0] = 0
+        counters = np.where(bit < counted, np.uint64(1) << np.uint64(6) * bit, np.uint64(0))
+        once[0] = counters[0] = 0
         masks, firsts, heads, tails = np.zeros((4, len(texts)), np.uint32)
         for start in range(0, len(texts), BATCH):
             part = slice(start, start + BATCH)
@@ -176,12 +188,12 @@ class Spellings:
             ends = np.cumsum(length[part] + 1) - 1
             starts, low = ends - length[part], np.minimum(characters, characters & 255 | 256).astype(np.intp)
             masks[part] = np.bitwise_or.reduceat(once.take(low), starts)
-            counts = np.add.reduceat(tally.take(low), starts)
-            for place in range(counted):
-                count = (counts >> np.uint64(6 * place)).astype(np.uint8) & 63
-                masks[part] |= (count > 1) * np.uint32(1 << width + place)
+            counts = np.add.reduceat(counters.take(low), starts)
+            for index in range(counted):
+                count = (counts >> np.uint64(6 * index)).astype(np.uint8) & 63
+                masks[part] |= (count > 1) * np.uint32(1 << width + index)
                 if self._digits:
-                    masks[part] |= (count > 2) * np.uint32(1 << 2 * width + place)
+                    masks[part] |= (count > 2) * np.uint32(1 << 2 * width + index)
             firsts[part] = characters[starts]
             heads[part] = characters[starts] << 16 ^ characters[starts + 1]
             tails[part] = characters[ends - 1] << 16 ^ characters[ends - 2]
@@ -193,7 +205,7 @@ def _lengths(texts: Strings) -> Codes:
 
 
 def look_up_sorted(texts: Strings, numbers: Mapping[str, int], absent: int) -> Codes:
-    """As `look_up`, for a field's own texts, which are in order. Much faster where `numbers` are few."""
+    """As `look_up`, for a field's own texts, which are sorted. Much faster where `numbers` are few."""
     if 10 * len(numbers) > len(texts):
         return look_up(texts, numbers, absent)
     found, listed = np.full(len(texts), absent, np.int32), texts[:-1]
@@ -207,6 +219,7 @@ def look_up_sorted(texts: Strings, numbers: Mapping[str, int], absent: int) -> C
 
 
 def look_up(texts: Strings, numbers: Mapping[str, int], absent: int) -> Codes:
+    """Each text's entry in `numbers`, or `absent` if it has none."""
     found = np.empty(len(texts), np.int32)
     for start in range(0, len(texts), BATCH):
         part = texts[start : start + BATCH].tolist()

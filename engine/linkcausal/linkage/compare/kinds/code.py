@@ -5,7 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from linkcausal.arrays import Bools, Codes
-from linkcausal.linkage.compare.comparison import Comparison, LevelKind, different_level, equal_level
+from linkcausal.linkage.compare.comparison import Comparison, LevelSpec, different_level, equal_level
 from linkcausal.linkage.records import Values
 from linkcausal.linkage.values.spellings import ANY_DISTANCE
 from linkcausal.study.settings import Traits
@@ -15,6 +15,8 @@ _SHORTEST_PART = 3
 
 
 class CodeComparison(Comparison):
+    """Compares codes by one edit, or by one being the start or end of the other."""
+
     traits = Traits(
         "Code",
         "For postcodes, phones and ids. Allows one wrong, missing or swapped character, or an extension.",
@@ -22,11 +24,15 @@ class CodeComparison(Comparison):
         may_move=True,
         keys=("prefix",),
     )
-    kinds: ClassVar[tuple[LevelKind, ...]] = (
+    level_specs: ClassVar[tuple[LevelSpec, ...]] = (
         equal_level(0.9),
-        LevelKind("typo", "One edit or transposition", 0.048, keeps=("prefix", "")),
-        LevelKind(
-            "extended", "One starts or ends with the other", 0.002, by_frequency=True, keeps=("prefix", "")
+        LevelSpec("typo", "One edit or transposition", 0.048, surviving_keys=("prefix", "")),
+        LevelSpec(
+            "extended",
+            "One starts or ends with the other",
+            0.002,
+            tf_adjusted=True,
+            surviving_keys=("prefix", ""),
         ),
         different_level(0.05),
     )
@@ -34,15 +40,16 @@ class CodeComparison(Comparison):
     def __init__(self, values: Values) -> None:
         super().__init__(values)
         length = values.spellings.length
-        self._allowance = np.full(values.missing + 1, 2, np.uint8)
+        self._mask_tolerance = np.full(values.missing + 1, 2, np.uint8)
         usual = np.bincount(length[:-1], values.counts_a + values.counts_b).argmax()
-        self._allowance[(np.abs(length - usual) > 1) & (length >= _SHORTEST_PART)] = ANY_DISTANCE
-        self._allowance[-1] = ANY_DISTANCE
+        self._mask_tolerance[(np.abs(length - usual) > 1) & (length >= _SHORTEST_PART)] = ANY_DISTANCE
+        self._mask_tolerance[-1] = ANY_DISTANCE
         if np.ptp(length[:-1]) < 2:
-            self.absent.add("extended")
+            self.unused_levels.add("extended")
 
     def near(self, a: Codes, b: Codes) -> Bools:
-        return self.values.spellings.near(a, b, self._allowance)
+        """Passes codes with nearly the same characters, and any code of unusual length."""
+        return self.values.spellings.near(a, b, self._mask_tolerance)
 
     def _tests(self, a: Codes, b: Codes) -> dict[str, Bools]:
         return {"typo": self.values.spellings.one_edit(a, b), "extended": self._extended(a, b)}

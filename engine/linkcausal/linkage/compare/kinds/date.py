@@ -5,15 +5,15 @@ from typing import ClassVar
 import numpy as np
 
 from linkcausal.arrays import Bools, Codes, Floats, totals
+from linkcausal.linkage.compare.blocking_keys import KeyGrouping, by_nearness
 from linkcausal.linkage.compare.comparison import (
     Comparison,
-    LevelKind,
     Levels,
+    LevelSpec,
     different_level,
     equal_level,
     within_tolerance,
 )
-from linkcausal.linkage.compare.keys import KeyGrouping, by_nearness
 from linkcausal.linkage.records import Values
 from linkcausal.problems import Check, Fix, Notice
 from linkcausal.study.settings import DATE_PARTS, Traits
@@ -27,7 +27,7 @@ _NEARBY_DAYS = 731
 """A birth date that was worked out from a stated age is seldom further off."""
 
 _OFTEN_A_DAY_APART = 0.1
-"""Slips put about 1 partner in 200 a day apart. This many takes a cause."""
+"""Typing errors put about 1 match in 200 a day apart. This share points to a systematic cause."""
 
 DATES_A_DAY_APART = Check(
     "dates-a-day-apart",
@@ -40,6 +40,8 @@ DATES_A_DAY_APART = Check(
 
 
 class DateComparison(Comparison):
+    """Compares dates by their parts, their digits, and the days between them."""
+
     traits = Traits(
         "Date",
         "Allows a wrong digit, day and month swapped, nearby days and years, and partial dates.",
@@ -48,24 +50,44 @@ class DateComparison(Comparison):
         options=("tolerance",),
         keys=(*DATE_PARTS, "near"),
     )
-    kinds: ClassVar[tuple[LevelKind, ...]] = (
+    level_specs: ClassVar[tuple[LevelSpec, ...]] = (
         equal_level(0.88),
-        LevelKind("within-tolerance", "Within the tolerance", 0.005, keeps=(_DAY_WRONG,)),
-        LevelKind(
-            "partial", "The known parts are equal", 0.005, by_frequency=True, keeps=(_DAY_WRONG, "year near")
+        LevelSpec("within-tolerance", "Within the tolerance", 0.005, surviving_keys=(_DAY_WRONG,)),
+        LevelSpec(
+            "partial",
+            "The known parts are equal",
+            0.005,
+            tf_adjusted=True,
+            surviving_keys=(_DAY_WRONG, "year near"),
         ),
-        LevelKind("swapped", "Day and month swapped", 0.01, keeps=("year near",)),
-        LevelKind("day-apart", "A day apart", 0.004, keeps=(_DAY_WRONG,)),
-        LevelKind("year-apart", "A year apart", 0.008, by_frequency=True, keeps=("month day near",)),
-        LevelKind("two-years-apart", "Two years apart", 0.003, by_frequency=True, keeps=("month day near",)),
-        LevelKind(
-            "five-years-apart", "Three to five years apart", 0.004, by_frequency=True, keeps=("month day",)
+        LevelSpec("swapped", "Day and month swapped", 0.01, surviving_keys=("year near",)),
+        LevelSpec("day-apart", "A day apart", 0.004, surviving_keys=(_DAY_WRONG,)),
+        LevelSpec("year-apart", "A year apart", 0.008, tf_adjusted=True, surviving_keys=("month day near",)),
+        LevelSpec(
+            "two-years-apart", "Two years apart", 0.003, tf_adjusted=True, surviving_keys=("month day near",)
         ),
-        LevelKind("transposed", "Two digits transposed", 0.006, keeps=_ONE_WRONG),
-        LevelKind("typo", "One digit wrong", 0.027, keeps=_ONE_WRONG),
-        LevelKind("one-part", "Only the year, month or day differs", 0.018, unlike=True, keeps=_ONE_WRONG),
-        LevelKind(
-            "nearby", "Another day within two years", 0.003, unlike=True, keeps=("near", "near", "year near")
+        LevelSpec(
+            "five-years-apart",
+            "Three to five years apart",
+            0.004,
+            tf_adjusted=True,
+            surviving_keys=("month day",),
+        ),
+        LevelSpec("transposed", "Two digits transposed", 0.006, surviving_keys=_ONE_WRONG),
+        LevelSpec("typo", "One digit wrong", 0.027, surviving_keys=_ONE_WRONG),
+        LevelSpec(
+            "one-part",
+            "Only the year, month or day differs",
+            0.018,
+            disagrees=True,
+            surviving_keys=_ONE_WRONG,
+        ),
+        LevelSpec(
+            "nearby",
+            "Another day within two years",
+            0.003,
+            disagrees=True,
+            surviving_keys=("near", "near", "year near"),
         ),
         different_level(0.027),
     )
@@ -73,6 +95,7 @@ class DateComparison(Comparison):
 
     @classmethod
     def grouping(cls, values: Values, key: str) -> KeyGrouping:
+        """Block on the year, month or day, or on a nearby year."""
         dates = values.dates
         if key not in DATE_PARTS:
             return by_nearness(np.where(dates.year > 0, dates.year, np.nan))
@@ -83,7 +106,7 @@ class DateComparison(Comparison):
     def __init__(self, values: Values) -> None:
         super().__init__(values)
         dates = values.dates
-        self._by_parts = np.array([*(kind.name in ("partial", *_YEARS) for kind in self.kinds), False])
+        self._by_parts = np.array([*(spec.name in ("partial", *_YEARS) for spec in self.level_specs), False])
         counts = (values.counts_a + values.counts_b).astype(float)
         self._shares = [
             totals(part[:-1], counts) / max(counts[part[:-1] > 0].sum(), 1) for part in dates.parts
@@ -92,6 +115,9 @@ class DateComparison(Comparison):
         self._digit_sum = (dates.number[:, None] // 10 ** np.arange(8) % 10).sum(axis=1)
 
     def near(self, a: Codes, b: Codes) -> Bools:
+        """Passes dates with two equal parts, swapped parts or unknown parts, or within a day or the
+        tolerance.
+        """
         dates = self.values.dates
         year, month, day = (part.take(a) == part.take(b) for part in dates.parts)
         swapped = dates.month.take(a) == dates.day.take(b)
@@ -100,19 +126,20 @@ class DateComparison(Comparison):
         near |= np.abs(self._days.take(a) - self._days.take(b)) <= max(1, self.values.field.tolerance)
         return near
 
-    def commonness(self, levels: Levels, a: Codes, b: Codes) -> Floats:
-        """Only the parts that both dates have can agree."""
-        commonness = super().commonness(levels, a, b)
+    def term_frequency(self, levels: Levels, a: Codes, b: Codes) -> Floats:
+        """For partial dates and dates whole years apart, the product of the known parts' frequencies."""
+        term_frequency = super().term_frequency(levels, a, b)
         which = np.flatnonzero(self._by_parts[levels])
-        commonness[which] = 1.0
+        term_frequency[which] = 1.0
         for part, shares in zip(self.values.dates.parts, self._shares, strict=True):
             left, right = part[a[which]], part[b[which]]
-            commonness[which] *= np.where(
+            term_frequency[which] *= np.where(
                 (left > 0) & (right > 0), np.maximum(shares[left], shares[right]), 1
             )
-        return commonness
+        return term_frequency
 
-    def advice(self, m: Floats) -> list[Notice]:
+    def notices(self, m: Floats) -> list[Notice]:
+        """Warn if many matches are one day apart, and offer a tolerance."""
         if m[self.index["day-apart"]] < _OFTEN_A_DAY_APART:
             return []
         name = self.values.field.name

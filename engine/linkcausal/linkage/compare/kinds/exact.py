@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from linkcausal.linkage.compare.comparison import (
     Comparison,
-    LevelKind,
+    LevelSpec,
     different_level,
     equal_level,
 )
@@ -12,5 +12,7 @@ from linkcausal.study.settings import Traits
 
 
 class ExactComparison(Comparison):
+    """Has only the two levels of the classic Fellegi-Sunter model."""
+
     traits = Traits("Exact", "Equal or different, apart from case and accents.", reads="categories")
-    kinds: ClassVar[tuple[LevelKind, ...]] = (equal_level(0.95), different_level(0.05))
+    level_specs: ClassVar[tuple[LevelSpec, ...]] = (equal_level(0.95), different_level(0.05))

@@ -6,29 +6,33 @@ from typing import ClassVar
 import numpy as np
 
 from linkcausal.arrays import Bools, Codes, Floats, totals
-from linkcausal.linkage.compare.comparison import LevelKind, Levels, different_level, equal_level
+from linkcausal.linkage.compare.comparison import Levels, LevelSpec, different_level, equal_level
 from linkcausal.linkage.compare.kinds.text import TextComparison
-from linkcausal.linkage.compare.name_variants import Encoding, Nicknames, skeletons, sounds
+from linkcausal.linkage.compare.name_variants import Encoding, Nicknames, phonetic_codes, transliteration_keys
 from linkcausal.linkage.records import Values
 from linkcausal.linkage.values.spellings import CLOSE, SIMILAR, look_up, look_up_sorted
 from linkcausal.study.settings import Traits
 
 _OTHER_GENERATION = -40.0
-"""Enough to outweigh a shared name, address and birthday. It is not learned: fathers and sons agree on so
-much that EM would take them for matches, and then find the level common among matches."""
+"""The fixed weight of Jr against Sr, which outweighs a shared name, address and birthday. Fathers and sons
+agree on so much that EM would take them for matches, and then find the level common among matches.
+"""
 
 _BY_WORDS = ("compound", "later-word", "words-alike", "initial", "shared-word")
 
-_BOTH = ("prefix sound",)
-_SLIP = (*_BOTH, *_BOTH, "prefix", "sound last-word", "last-word", "")
-"""A slip falls after the first three letters about half the time, and as often leaves the sound.
-The last word is a key only in fields of several words."""
+_PREFIX_AND_SOUND = ("prefix sound",)
+_AFTER_TYPO = (*_PREFIX_AND_SOUND, *_PREFIX_AND_SOUND, "prefix", "sound last-word", "last-word", "")
+"""The blocking keys that survive a typing error. It spares the first three letters about half the time, and
+the sound as often. The last word is a key only in fields of several words.
+"""
 
-_ONE_SIDED = 5
+_MIDDLE_NAME_RATIO = 5
 """One file lists middle names, and the other does not, if it has this many times the share of long names."""
 
 
 class NameComparison(TextComparison):
+    """Compares names by edit distance, Jaro-Winkler similarity, nicknames, sound and shared words."""
+
     traits = Traits(
         "Name",
         "Allows typing errors, nicknames, initials, middle names, transliterations and swapped names.",
@@ -38,50 +42,68 @@ class NameComparison(TextComparison):
         options=("cutoff",),
         keys=("prefix", "sound", "last-word"),
     )
-    kinds: ClassVar[tuple[LevelKind, ...]] = (
+    level_specs: ClassVar[tuple[LevelSpec, ...]] = (
         equal_level(0.8),
-        LevelKind("typo", "One edit or transposition", 0.08, by_frequency=True, keeps=_SLIP),
-        LevelKind("variant", "One edit between two usual spellings", 0.01, by_frequency=True, keeps=_SLIP),
-        LevelKind("nickname", "Nickname", 0.01, by_frequency=True, keeps=("prefix", "")),
-        LevelKind(
-            "later-word", "One lacks the other's first word", 0.002, by_frequency=True, keeps=("last-word",)
+        LevelSpec("typo", "One edit or transposition", 0.08, tf_adjusted=True, surviving_keys=_AFTER_TYPO),
+        LevelSpec(
+            "variant",
+            "One edit between two usual spellings",
+            0.01,
+            tf_adjusted=True,
+            surviving_keys=_AFTER_TYPO,
         ),
-        LevelKind(
+        LevelSpec("nickname", "Nickname", 0.01, tf_adjusted=True, surviving_keys=("prefix", "")),
+        LevelSpec(
+            "later-word",
+            "One lacks the other's first word",
+            0.002,
+            tf_adjusted=True,
+            surviving_keys=("last-word",),
+        ),
+        LevelSpec(
             "compound",
             "One has further words",
             0.008,
-            by_frequency=True,
-            keeps=(*_BOTH, "prefix sound last-word"),
+            tf_adjusted=True,
+            surviving_keys=(*_PREFIX_AND_SOUND, "prefix sound last-word"),
         ),
-        LevelKind(
+        LevelSpec(
             "transliterated",
             "Transliterated differently",
             0.003,
-            by_frequency=True,
-            keeps=("sound", "sound", *_BOTH, ""),
+            tf_adjusted=True,
+            surviving_keys=("sound", "sound", *_PREFIX_AND_SOUND, ""),
         ),
-        LevelKind("words-alike", "Each word is equal or nearly so", 0.002, by_frequency=True, keeps=_SLIP),
-        LevelKind("initial", "Initials", 0.005, by_frequency=True),
-        LevelKind("close", f"Jaro-Winkler {CLOSE} or more", 0.018, by_frequency=True, keeps=_SLIP),
-        LevelKind("swapped", "First and last name swapped", 0.005, by_frequency=True),
-        LevelKind(
+        LevelSpec(
+            "words-alike",
+            "Each word is equal or nearly so",
+            0.002,
+            tf_adjusted=True,
+            surviving_keys=_AFTER_TYPO,
+        ),
+        LevelSpec("initial", "Initials", 0.005, tf_adjusted=True),
+        LevelSpec(
+            "close", f"Jaro-Winkler {CLOSE} or more", 0.018, tf_adjusted=True, surviving_keys=_AFTER_TYPO
+        ),
+        LevelSpec("swapped", "First and last name swapped", 0.005, tf_adjusted=True),
+        LevelSpec(
             "shared-word",
             "One word in common",
             0.005,
-            by_frequency=True,
-            unlike=True,
-            keeps=(*_BOTH, "last-word"),
+            tf_adjusted=True,
+            disagrees=True,
+            surviving_keys=(*_PREFIX_AND_SOUND, "last-word"),
         ),
-        LevelKind("sounds-alike", "Sounds alike", 0.003, keeps=("sound", *_BOTH)),
-        LevelKind(
+        LevelSpec("sounds-alike", "Sounds alike", 0.003, surviving_keys=("sound", *_PREFIX_AND_SOUND)),
+        LevelSpec(
             "similar",
             f"Jaro-Winkler {SIMILAR} or more",
             0.014,
-            unlike=True,
-            keeps=("prefix", "sound", "", ""),
+            disagrees=True,
+            surviving_keys=("prefix", "sound", "", ""),
         ),
-        LevelKind(
-            "generation", "Another generation, as Jr and Sr", 1e-13, unlike=True, weight=_OTHER_GENERATION
+        LevelSpec(
+            "generation", "Another generation, as Jr and Sr", 1e-13, disagrees=True, weight=_OTHER_GENERATION
         ),
         different_level(0.035),
     )
@@ -90,13 +112,17 @@ class NameComparison(TextComparison):
         super().__init__(values)
         texts, latin = values.spellings.texts, values.spellings.respellings
         self._nicknames = Nicknames(texts, look_up_sorted)
-        self._sounds, self._skeletons = Encoding(latin, sounds), Encoding(latin, skeletons)
-        self._by_words = np.array([*(kind.name in _BY_WORDS for kind in self.kinds), False])
-        self.absent.add("generation")
+        self._phonetic, self._transliterations = (
+            Encoding(latin, phonetic_codes),
+            Encoding(latin, transliteration_keys),
+        )
+        self._by_words = np.array([*(spec.name in _BY_WORDS for spec in self.level_specs), False])
+        self.unused_levels.add("generation")
         if not values.source.words:
-            self.absent |= set(_BY_WORDS) - {"initial"}
+            self.unused_levels |= set(_BY_WORDS) - {"initial"}
 
     def near(self, a: Codes, b: Codes) -> Bools:
+        """Also passes names that share a first or last word, in a field with many names of several words."""
         near = super().near(a, b)
         if self._many_words:
             for one in self._end_words:
@@ -104,23 +130,25 @@ class NameComparison(TextComparison):
                     near |= one.take(a) == other.take(b)
         return near
 
-    def commonness(self, levels: Levels, a: Codes, b: Codes) -> Floats:
-        """Sharing GARCIA says less than sharing ZUBIZARRETA, and an initial says less still."""
-        commonness = super().commonness(levels, a, b)
+    def term_frequency(self, levels: Levels, a: Codes, b: Codes) -> Floats:
+        """At the levels that compare words, the frequency of the words or initials that fit."""
+        term_frequency = super().term_frequency(levels, a, b)
         which = np.flatnonzero(self._by_words[levels])
         several = self._several_words(a[which], b[which])
         alone, which = which[~several], which[several]
         if len(alone):
-            commonness[alone] = self._initial_frequency[a[alone]]
+            term_frequency[alone] = self._initial_frequency[a[alone]]
         if len(which):
-            commonness[which] = np.maximum(commonness[which], self.words.align(a[which], b[which]).chance)
-        return commonness
+            term_frequency[which] = np.maximum(
+                term_frequency[which], self.words.align(a[which], b[which]).chance
+            )
+        return term_frequency
 
-    def as_good_as_equal(self, a: Codes, b: Codes) -> Bools:
-        """JOHN PAUL and JOHN, where only one of the files records middle names."""
-        if not self._one_sided:
-            return super().as_good_as_equal(a, b)
-        found: Bools = (self.words.count[a] - self.words.count[b]) * self._one_sided > 0
+    def counts_as_equal(self, a: Codes, b: Codes) -> Bools:
+        """Pairs such as JOHN PAUL and JOHN, where only one of the files records middle names."""
+        if not self._file_with_middle_names:
+            return super().counts_as_equal(a, b)
+        found: Bools = (self.words.count[a] - self.words.count[b]) * self._file_with_middle_names > 0
         found &= np.maximum(a, b) != self.values.missing
         aligned = self.words.align(a[found], b[found])
         found[found] = aligned.contained & aligned.same_start
@@ -128,15 +156,15 @@ class NameComparison(TextComparison):
 
     def _tests(self, a: Codes, b: Codes) -> dict[str, Bools]:
         spellings = self.values.spellings
-        ceiling = spellings.ceiling(a, b)
-        similarity, typo = self._spelling(a, b, ceiling)
+        upper_bound = spellings.upper_bound(a, b)
+        similarity, typo = self._spelling(a, b, upper_bound)
         variant = typo.copy()
         variant[typo] = self._both_usual(a[typo], b[typo])
-        # Names with hardly a letter in common get one code only by accident.
+        # Names with hardly a letter in common share a phonetic code only by accident.
         transliterated, sounds_alike = np.zeros((2, len(a)), bool)
-        which = np.flatnonzero((ceiling >= 0.7) & ~typo & spellings.same_steady_letters(a, b))
-        transliterated[which] = self._skeletons.equal(a[which], b[which])
-        sounds_alike[which] = self._sounds.equal(a[which], b[which])
+        which = np.flatnonzero((upper_bound >= 0.7) & ~typo & spellings.same_stable_consonants(a, b))
+        transliterated[which] = self._transliterations.equal(a[which], b[which])
+        sounds_alike[which] = self._phonetic.equal(a[which], b[which])
         lone_letter = (spellings.length[a] == 1) | (spellings.length[b] == 1)
         tests = {
             "exact": similarity == 1,
@@ -166,7 +194,9 @@ class NameComparison(TextComparison):
         }
 
     def _both_usual(self, a: Codes, b: Codes) -> Bools:
-        """MEIER and MEYER are often two people. SCHMIDT and SCHMIDR seldom are."""
+        """Whether both spellings are common. MEIER and MEYER are often two people; SCHMIDT and SCHMIDR
+        seldom.
+        """
         left, right = (self.values.counts_a[codes] + self.values.counts_b[codes] for codes in (a, b))
         usual: Bools = np.minimum(left, right) >= 4 + 0.02 * np.maximum(left, right)
         return usual
@@ -193,8 +223,8 @@ class NameComparison(TextComparison):
         return totals(initial, counts / counts.sum())[initial]
 
     @cached_property
-    def _one_sided(self) -> int:
-        """1 or -1 if File A or File B alone has many names with more words than the other's usually have."""
+    def _file_with_middle_names(self) -> int:
+        """1 if only File A has many names with extra words, -1 if only File B has, and otherwise 0."""
         values = self.values
         if not values.source.words:
             return 0
@@ -205,6 +235,6 @@ class NameComparison(TextComparison):
         )
         for sign, longer, other in ((1, a, b), (-1, b, a)):
             beyond = slice(int(other.argmax()) + 1, None)
-            if longer[beyond].sum() >= max(0.1, _ONE_SIDED * other[beyond].sum()):
+            if longer[beyond].sum() >= max(0.1, _MIDDLE_NAME_RATIO * other[beyond].sum()):
                 return sign
         return 0

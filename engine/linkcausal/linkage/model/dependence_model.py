@@ -11,17 +11,18 @@ from math import prod
 import numpy as np
 
 from linkcausal.arrays import Codes, Floats, Ints, totals
-from linkcausal.linkage.candidates.scan import Scanner, Scored
+from linkcausal.linkage.candidates.scan import Scanner, ScoredPairs
 from linkcausal.linkage.model.dependence import Agreements, dependent_sets
 from linkcausal.linkage.model.evidence import Evidence, Observed
 from linkcausal.linkage.model.field_sets import FieldSet, count_set, count_sharing
 
-_OWN_SHARE = (0.05, 2.0)
-"""Limits to the share of a set's agreements that no larger set explains, which is a ratio of noisy means."""
+_UNEXPLAINED_LIMITS = (0.05, 2.0)
+"""Limits to `FieldSet.unexplained_share`, which is a ratio of noisy means."""
 
-_MOST_SLIPS = 0.5
-"""Slips for each equal value, among relatives. Where partners seldom agree exactly, their own rate would
-turn a stray equal pair into a crowd of relatives, which would then explain away true pairs."""
+_MOST_TYPOS = 0.5
+"""The cap on relatives' typing errors for each equal value. Where matches seldom agree exactly, their own
+rate would imply many relatives for each equal pair, and so explain away true matches.
+"""
 
 _FAMILY_LEVELS = {
     "shared-word": 0.88,
@@ -32,57 +33,66 @@ _FAMILY_LEVELS = {
     "words-alike": 0.01,
     "exact": 0.008,
 }
+"""The probability of each level, for the full names of two people with the same surname."""
 _RARE_IN_A_FAMILY = 0.002
-"""How the full names of two people with one surname compare."""
+"""The probability of any other level."""
 
 
-class Relatives:
-    def __init__(self, scanner: Scanner, evidence: Evidence, pairs: Scored, observed: Observed) -> None:
+class DependenceModel:
+    """The dependent sets of fields, and the factor by which they raise a pair's u."""
+
+    def __init__(self, scanner: Scanner, evidence: Evidence, pairs: ScoredPairs, observed: Observed) -> None:
         self._fields, self._size_b, self._a = evidence.fields, evidence.records.size_b, pairs.a
         agreements = Agreements(evidence, pairs, observed)
         self._by_surname = agreements.by_surname
         self.sets = list(scanner.map(partial(count_set, agreements), dependent_sets(agreements, scanner)))
 
     def learn(self, matches: Floats, size: int) -> None:
-        """From the first `size` records, and the probabilities of their pairs."""
+        """Refit every set from the first `size` File A records, given their pairs' expected `matches`."""
         if not self.sets:
             return
         partnered = totals(self._a[: len(matches)], matches, size)
         mean = {each: each.learn(self._a, matches, partnered) for each in self.sets}
         for each in self.sets:
-            if each.follower is not None:
+            if each.predicted_field is not None:
                 continue
             shares = [
                 (1 - mean[larger] / mean[each])
                 / (1 - prod(key.chance for key in larger.keys if key not in each.keys) + 1e-9)
                 for larger in self.sets
-                if set(larger.places) > set(each.places) and mean[each] > 0
+                if set(larger.indices) > set(each.indices) and mean[each] > 0
             ]
-            each.own_share = float(np.clip(min(shares, default=1.0), *_OWN_SHARE))
+            each.unexplained_share = float(np.clip(min(shares, default=1.0), *_UNEXPLAINED_LIMITS))
 
     def lift(self, m: Sequence[Floats], observed: Observed, groups: Sequence[Codes]) -> Floats:
-        """For each pair, how many times likelier it is among non-partners than independence has it."""
+        """For each pair, its joint u over the product of its fields' u. The likelihood ratio is divided by
+        it.
+
+        `groups` holds each set's `FieldSet.group` for these pairs.
+        """
         ratio = {
-            place: self._ratios(place, m[place]).take(observed.levels[place]) / observed.commonness[place]
-            for place in {place for each in self.sets for place in each.places}
+            index: self._ratios(index, m[index]).take(observed.levels[index]) / observed.term_frequency[index]
+            for index in {index for each in self.sets for index in each.indices}
         }
-        followers: dict[int, Floats] = {}
+        by_predicted_field: dict[int, Floats] = {}
         lifts: dict[FieldSet, Floats] = {}
         for each, group in zip(self.sets, groups, strict=True):
-            first, *rest = (ratio[place] for place in each.places)
-            levels = observed.levels[list(each.places)]
-            different = np.array([self._fields[x].comparison.different for x in each.places], np.int8)
+            first, *rest = (ratio[index] for index in each.indices)
+            levels = observed.levels[list(each.indices)]
+            different = np.array([self._fields[x].comparison.different for x in each.indices], np.int8)
             alike, equal = (levels - different[:, None]).max(axis=0) < 0, levels.max(axis=0) == 0
             lift = each.lift(group, prod(rest, start=first / self._size_b), alike, equal)
-            if each.follower is None:
+            if each.predicted_field is None:
                 lifts[each] = lift
             else:
-                followers[each.follower] = np.maximum(lift, followers.get(each.follower, 1.0))
-        # A follower always counts, so a set that holds one counts only for what it adds.
+                by_predicted_field[each.predicted_field] = np.maximum(
+                    lift, by_predicted_field.get(each.predicted_field, 1.0)
+                )
+        # A predicted field's lift always applies, so divide it out of any other set with that field.
         for each, lift in lifts.items():
-            for place in followers.keys() & each.places:
-                lift /= followers[place]
-        return prod(followers.values(), start=_best_two(lifts, observed.levels.shape[1]))
+            for index in by_predicted_field.keys() & each.indices:
+                lift /= by_predicted_field[index]
+        return prod(by_predicted_field.values(), start=_best_two(lifts, observed.levels.shape[1]))
 
     def groups_of(self, a: Ints, b: Ints) -> list[Codes]:
         """`FieldSet.group` for one pair that was not kept."""
@@ -93,27 +103,31 @@ class Relatives:
             groups.append(np.maximum(counts[:1] + (not equal), counts[1:]))
         return groups
 
-    def _ratios(self, place: int, m: Floats) -> Floats:
-        """A relative's record has slips at the same rates as a partner's. The rates count equal values."""
-        field = self._fields[place]
+    def _ratios(self, index: int, m: Floats) -> Floats:
+        """By level, how likely it is for a relative against a random record, per relative with an equal
+        value.
+
+        Relatives' records are assumed to have typing errors at the same rates as matches.
+        """
+        field = self._fields[index]
         ratios: Floats = field.ratios(m)
-        if self._by_surname[place]:
+        if self._by_surname[index]:
             ratios[:-1] *= [
-                _FAMILY_LEVELS.get(kind.name, _RARE_IN_A_FAMILY) for kind in field.comparison.kinds
+                _FAMILY_LEVELS.get(spec.name, _RARE_IN_A_FAMILY) for spec in field.comparison.level_specs
             ] / m
             return ratios
-        ratios[1:-1] *= min(1, _MOST_SLIPS * m[0] / m[1:].sum())
+        ratios[1:-1] *= min(1, _MOST_TYPOS * m[0] / m[1:].sum())
         return np.asarray(ratios / m[0])
 
 
 def _best_two(lifts: dict[FieldSet, Floats], size: int) -> Floats:
-    """The set that explains a pair best counts, and then the best that has no field in common with it."""
+    """Each pair's largest lift, times the largest among the sets that share no field with that one."""
     first, second, best = np.ones(size), np.ones(size), np.full(size, -1)
     for number, lift in enumerate(lifts.values()):
         best[lift > first] = number
         np.maximum(first, lift, out=first)
     for each, lift in lifts.items():
-        apart = np.array([*(set(each.places).isdisjoint(other.places) for other in lifts), False])
+        apart = np.array([*(set(each.indices).isdisjoint(other.indices) for other in lifts), False])
         if apart.any():
             np.maximum(second, lift * apart[best], out=second)
     return first * second

@@ -1,4 +1,4 @@
-"""How two variants compare in one field, and how often two strangers would compare so."""
+"""Compare variants on one field at four levels, with the probability of agreeing so by chance."""
 
 from functools import cached_property
 from typing import Literal
@@ -19,15 +19,15 @@ Role = Literal["personal", "surname", "address"]
 """Relatives differ in what is personal. A surname or an address is shared with them, and can change."""
 
 _ADDRESS = ("street", "town", "postcode", "phone", "email")
-_TWO_SLIPS = 0.88
-"""The Jaro-Winkler similarity that two slips usually leave in a name, and that few other names reach."""
+_TWO_TYPOS = 0.88
+"""The Jaro-Winkler similarity of a name after two typing errors, which few different names reach."""
 _REAL_NAME_VARIANTS, _REAL_NAME_RATIO = 5, 0.2
-"""A spelling in this many variants, and this common beside its neighbour, is a name of its own."""
+"""A spelling in this many variants, and at least this common relative to the other, is no typing error."""
 _SAMPLED_PAIRS = 50_000
 
 
 def role_of(field: Identifier) -> Role:
-    """When in doubt a field is personal, which keeps people apart."""
+    """A field's role, by its header and comparison. In doubt it is personal, which keeps people apart."""
     setting = field.field
     names = (setting.name, *setting.columns_b[:1], *setting.columns_a[:1])
     meaning = next((found for name in names if (found := meaning_of(name, ""))), None)
@@ -37,18 +37,21 @@ def role_of(field: Identifier) -> Role:
     return "address" if moves else "personal"
 
 
-class Likeness:
+class VariantField:
+    """One field of a file's variants. `codes` has each variant's value, and `counts` the variants by code."""
+
     def __init__(self, field: Identifier, codes: Codes, counts: Ints) -> None:
         self.codes, self.role = codes, role_of(field)
         self._values, self._counts = Values(field, codes[:0], codes), counts
         self._traits, self.missing = field.field.traits, len(field.values)
         self.is_name = self._traits.personal_name
         self._share = counts / max(counts[:-1].sum(), 1)
-        self.agreeing = float(self._share[:-1] @ self._share[:-1])
+        self.chance_agreement = float(self._share[:-1] @ self._share[:-1])
         """The chance that two variants have the same value."""
         self.present = float(counts[:-1].sum() / len(codes))
 
     def levels(self, a: Codes, b: Codes) -> Levels:
+        """For each pair of codes: `EQUAL`, `NEAR`, `MISSING` or `DIFFERENT`."""
         levels = np.where(a == b, np.uint8(EQUAL), np.uint8(DIFFERENT))
         levels[(a == self.missing) | (b == self.missing)] = MISSING
         unequal = np.flatnonzero(levels == DIFFERENT)
@@ -62,11 +65,11 @@ class Likeness:
         return [np.unique(each, return_inverse=True)[1].astype(np.int32)[self.codes] for each in parts]
 
     def is_vague(self, codes: Codes) -> Bools:
-        """Missing, or a bare initial."""
+        """Whether each value is missing, or a bare initial."""
         return np.asarray(self._values.spellings.length[codes] < 2 if self.is_name else codes == self.missing)
 
     def chance(self, a: Codes, b: Codes, levels: Levels) -> Floats:
-        """That a stranger would agree as well."""
+        """For each pair, the probability that a non-match would agree as well: its u."""
         rarer = np.minimum(self._share[a], self._share[b])
         return np.select([levels == EQUAL, levels == NEAR], [rarer, rarer + self._near_by_chance], 1.0)
 
@@ -80,7 +83,7 @@ class Likeness:
         return Nicknames(self._values.spellings.texts)
 
     def _near(self, a: Codes, b: Codes) -> Bools:
-        """Whether a slip or a short form could turn one value into the other."""
+        """Whether a typing error or a short form could turn one value into the other."""
         reads = self._traits.reads
         if reads == "dates":
             return self._near_dates(a, b)
@@ -92,8 +95,8 @@ class Likeness:
         near = spellings.one_edit(a, b) & (np.maximum(spellings.length[a], spellings.length[b]) > 2)
         if reads == "codes":
             return near
-        close = np.flatnonzero(~near & (spellings.ceiling(a, b) >= _TWO_SLIPS))
-        near[close] = spellings.similarity(a[close], b[close]) >= _TWO_SLIPS
+        close = np.flatnonzero(~near & (spellings.upper_bound(a, b) >= _TWO_TYPOS))
+        near[close] = spellings.similarity(a[close], b[close]) >= _TWO_TYPOS
         if not self._traits.personal_name:
             return near
         if self.role == "personal":  # Maria and Marie may be twins.
@@ -118,6 +121,7 @@ class Likeness:
         same_year, same_month, same_day = (part[a] == part[b] for part in dates.parts)
         swapped = same_year & (dates.month[a] == dates.day[b]) & (dates.day[a] == dates.month[b])
         one_part = (same_year.astype(np.int8) + same_month + same_day == 2) & (dates.day[a] > 0)
-        # A parent and a child may share a name and a birthday, but slips in a year are small or in one digit.
+        # Parent and child may share a name and a birthday, so a year may be off only slightly or in one
+        # digit.
         one_part &= np.isin(np.abs(dates.year[a] - dates.year[b]), (0, 1, 2, 3, 10, 100))
         return np.asarray(one_part | swapped | dates.compatible(a, b))

@@ -1,4 +1,4 @@
-"""The pairs of variants that are worth comparing: those equal in a few keys that few strangers share."""
+"""Blocking for deduplication: the pairs of variants that are equal on a few selective keys."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -8,14 +8,16 @@ from math import prod
 import numpy as np
 
 from linkcausal.arrays import Bools, Codes
-from linkcausal.linkage.people.likeness import Likeness
+from linkcausal.linkage.people.variant_field import VariantField
 from linkcausal.linkage.people.variants import Variants, hash_codes
 from linkcausal.progress import Progress
 
-_PAIRS_IN_A_PASS, _OTHERS_IN_BLOCK = 2_000_000, (2.0, 8.0)
+_PAIRS_IN_A_PASS, _BLOCK_SIZES = 2_000_000, (2.0, 8.0)
 """A pass takes fields until it gives this many pairs, with a mean block of a size within these limits."""
 _LEADERS = 4
-"""A variant is compared with at most this many mean blocks' worth, so that the work is linear."""
+"""A block's leaders are its variants with the most rows, up to this many times the mean block size. Variants
+are compared only with those, so that the work is linear.
+"""
 _MOST_PASSES = 8
 _PAIRS_AT_ONCE = 500_000
 
@@ -31,37 +33,43 @@ class SortKey:
 Pass = tuple[SortKey, ...]
 
 
-def plan_passes(fields: Sequence[Likeness], size: int, block: float) -> list[Pass]:
-    """Passes such that one survives damage to any field, and where possible to any two."""
-    strongest = sorted(range(len(fields)), key=lambda at: (fields[at].present < 0.8, fields[at].agreeing))
+def plan_passes(fields: Sequence[VariantField], size: int, block: float) -> list[Pass]:
+    """Blocking passes such that one survives an error in any field, and where possible in any two.
+
+    `size` is the number of variants, and `block` the mean block size to aim at.
+    """
+    strongest = sorted(
+        range(len(fields)), key=lambda at: (fields[at].present < 0.8, fields[at].chance_agreement)
+    )
     address = [at for at in strongest if fields[at].role == "address"]
     # The parts of an address change together, and say little more than the best of them.
     usable = [at for at in strongest if at not in address[1:] and fields[at].present]
     keys = [SortKey(field.codes, field.missing) for field in fields]
     whole: list[list[int]] = []
     partial: list[Pass] = []
-    for damaged in (*combinations(usable, 1), *combinations(usable, 2)):
-        rest = [at for at in usable if at not in damaged]
-        if not rest or any(set(damaged).isdisjoint(each) for each in whole):
+    for wrong in (*combinations(usable, 1), *combinations(usable, 2)):
+        rest = [at for at in usable if at not in wrong]
+        if not rest or any(set(wrong).isdisjoint(each) for each in whole):
             continue
         for count in range(1, len(rest) + 1):
-            if (others := size * prod(fields[at].agreeing for at in rest[:count])) <= block:
+            if (others := size * prod(fields[at].chance_agreement for at in rest[:count])) <= block:
                 break
-        if len(damaged) == 1 or others <= _LEADERS * block:
+        if len(wrong) == 1 or others <= _LEADERS * block:
             whole.append(rest[:count])
-        elif not partial and all(fields[at].is_name for at in damaged):
-            # Little is left without both names, but a slip spares the start or the end of each.
-            ends = [[SortKey(codes, -1) for codes in fields[at].ends()] for at in damaged]
+        elif not partial and all(fields[at].is_name for at in wrong):
+            # The other fields are too weak alone, but a typing error spares the start or the end of each
+            # name.
+            ends = [[SortKey(codes, -1) for codes in fields[at].ends()] for at in wrong]
             partial = [(*(keys[at] for at in rest), *each) for each in product(*ends)]
     return [*(tuple(keys[at] for at in each) for each in whole[:_MOST_PASSES]), *partial]
 
 
-def neighbours(
-    variants: Variants, fields: Sequence[Likeness], progress: Progress
+def candidate_pairs(
+    variants: Variants, fields: Sequence[VariantField], progress: Progress
 ) -> Iterator[tuple[Codes, Codes]]:
-    """Pairs in batches: each variant with those of its block that have the most rows. A few come twice."""
+    """Pairs of variants in batches: each with the leaders of its block, in every pass. A few come twice."""
     by_rows = np.argsort(-variants.rows, kind="stable").astype(np.int32)
-    block = float(np.clip(_PAIRS_IN_A_PASS / len(variants), *_OTHERS_IN_BLOCK))
+    block = float(np.clip(_PAIRS_IN_A_PASS / len(variants), *_BLOCK_SIZES))
     passes, leaders = plan_passes(fields, len(variants), block), int(_LEADERS * block)
     done: list[tuple[Pass, Bools]] = []
     step = 2 * _PAIRS_AT_ONCE // leaders
@@ -98,5 +106,5 @@ def _blocks(keys: Pass, by_rows: Codes, progress: Progress) -> tuple[Codes, Code
     order = present[(hashes & ((np.uint64(1) << bits) - np.uint64(1))).astype(np.int32)]
     hashes >>= bits
     position = np.arange(len(hashes), dtype=np.int32)
-    opens = np.append(True, hashes[1:] != hashes[:-1])[: len(hashes)]
-    return order, position - np.maximum.accumulate(np.where(opens, position, 0))
+    starts_block = np.append(True, hashes[1:] != hashes[:-1])[: len(hashes)]
+    return order, position - np.maximum.accumulate(np.where(starts_block, position, 0))
