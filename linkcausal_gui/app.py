@@ -34,7 +34,7 @@ def _run(study: Path | None, example: bool) -> int:
     from linkcausal_gui.shell.window import Window
     from linkcausal_gui.state.folders import user_folders
     from linkcausal_gui.state.garbage import collect_on_this_thread
-    from linkcausal_gui.state.libraries import FOR_ANALYSIS
+    from linkcausal_gui.state.libraries import load_all
 
     # Painting calls into Python hundreds of times, and each call waits this long for a busy worker.
     sys.setswitchinterval(0.0005)
@@ -56,7 +56,7 @@ def _run(study: Path | None, example: bool) -> int:
         window.setWindowState(Qt.WindowState.WindowMaximized)
     window.show()
     tasks = window.workspace.tasks
-    QTimer.singleShot(50, partial(tasks.start, "libraries", FOR_ANALYSIS.load, lambda _: None, quiet=True))
+    QTimer.singleShot(50, partial(tasks.start, "libraries", load_all, lambda _: None, quiet=True))
     if example or study:
         QTimer.singleShot(50, partial(window.studies.open, study) if study else window.studies.open_example)
     status = application.exec()

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from linkcausal.pipeline import estimation
+from linkcausal.pipeline.plan import Plan
 from linkcausal.pipeline.stages import Pipeline
 from linkcausal.study.storage import change_setting, load_study
 
@@ -49,13 +51,13 @@ def test_nhefs_equals_matchit(shared_data, estimand, treated, controls, figures)
             "etsr"
         ]
         found += [etsr.estimate, etsr.variance]
-    design = pipeline.design(study)
+    design = pipeline.result(estimation.design(pipeline.plan(study)))
     assert (design.treated.tolist(), design.controls.tolist()) == (treated, controls)
     assert found == pytest.approx(figures, abs=1e-5)
 
 
 def test_nhefs_scores_and_balance(shared_data):
-    design = Pipeline().design(load_study(shared_data / "nhefs/study.toml"))
+    design = Pipeline().result(estimation.design(Plan(load_study(shared_data / "nhefs/study.toml"))))
     assert (design.scores.min(), design.scores.max()) == pytest.approx((0.040114, 0.781307), abs=1e-6)
     balance = {each.term.covariate: (each.before, each.after) for each in design.balance}
     assert balance["age"] == pytest.approx((0.282, 0.057), abs=2e-3)

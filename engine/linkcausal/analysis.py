@@ -48,17 +48,23 @@ class Analysis:
     """`sample`, `outcome`, `estimates` and the like are the first outcome's. `focused` puts another first."""
 
     study: Study
-    linked: Linked
+    linkages: Mapping[str, Linked]
+    """By the name of the source."""
     design: Design
     weighting: Weighting | None
     """None while the slow estimates are pending."""
     effects: tuple[Effect, ...]
     checksums: Mapping[str, str] = field(default_factory=dict)
-    """SHA-256 by "file_a" and "file_b", for inputs that are files."""
+    """SHA-256 by the file's name in the study, for inputs that are files."""
     data_notices: tuple[Notice, ...] = ()
-    """What shows only once the cohort, the links and File B's rows are all known."""
+    """What shows only once the cohort, the links and the sources' rows are all known."""
     tables: Mapping[str, Table] = field(default_factory=dict)
-    """By "file_a" and "file_b", with every column that the analysis reads."""
+    """By the file's name in the study, with every column that the analysis reads."""
+
+    @property
+    def linked(self) -> Linked:
+        """The linkage of the first outcome's source."""
+        return self.linkages[self.outcome.source]
 
     @property
     def effect(self) -> Effect:
@@ -100,7 +106,11 @@ class Analysis:
     @property
     def notices(self) -> tuple[Notice, ...]:
         """The gravest first, and within a level causes before their consequences."""
-        earlier = (notice for part in (self.linked, *self._variables) for notice in part.notices)
+        earlier = (
+            notice
+            for part in (*self.tables.values(), *self.linkages.values(), *self._variables)
+            for notice in part.notices
+        )
         return by_level((*self.data_notices, *earlier, *self.design.model_notices, *self._effect_notices()))
 
     def _effect_notices(self) -> Iterator[Notice]:
@@ -112,14 +122,20 @@ class Analysis:
 
     @property
     def log(self) -> tuple[LogEntry, ...]:
-        linked = self.linked
-        parts = (linked.table_a, linked.table_b, linked.identifiers, *self._variables)
+        parts = (
+            *self.tables.values(),
+            *(each.identifiers for each in self.linkages.values()),
+            *self._variables,
+        )
         return tuple(dict.fromkeys(entry for part in parts for entry in part.log))
 
     @property
     def guesses(self) -> tuple[Guess, ...]:
-        linked = self.linked
-        parts = (linked.table_a, linked.table_b, linked.identifiers, *self._variables)
+        parts = (
+            *self.tables.values(),
+            *(each.identifiers for each in self.linkages.values()),
+            *self._variables,
+        )
         return tuple({guess.setting: guess for part in parts for guess in part.guesses}.values())
 
     def focused(self, at: int) -> "Analysis":

@@ -65,17 +65,19 @@ def run(study: Study, file_a: "DataFrame | None" = None, file_b: "DataFrame | No
     """Link the files and estimate the effect. A DataFrame takes the place of that file's path."""
     from linkcausal.pipeline.stages import Pipeline
 
-    return Results(Pipeline(file_a, file_b).analysis(_checked(study, file_a, file_b)))
+    _check(study, file_a, file_b)
+    return Results(Pipeline(file_a, file_b).analysis(study))
 
 
 def link(study: Study, file_a: "DataFrame | None" = None, file_b: "DataFrame | None" = None) -> "DataFrame":
     """Link only, and return links.csv with the columns to keep. Needs no treatment, covariates or outcome."""
-    from linkcausal.pipeline.linking import Linking
+    from linkcausal.pipeline.stages import Pipeline
     from linkcausal.report.files.links import links_with_kept
 
-    linking = Linking(file_a, file_b)
-    linking.check_kept(_checked(study, file_a, file_b))
-    linked = linking.linked(study)
+    _check(study, file_a, file_b)
+    pipeline = Pipeline(file_a, file_b)
+    pipeline.check_kept(study)
+    linked = pipeline.linked(study)
     links = _frame(links_with_kept(linked, study))
     links.attrs["warnings"] = [
         {"code": each.code, "level": each.level, "message": each.message} for each in linked.notices
@@ -83,14 +85,13 @@ def link(study: Study, file_a: "DataFrame | None" = None, file_b: "DataFrame | N
     return links
 
 
-def _checked(study: object, *frames: object) -> Study:
+def _check(study: object, *frames: object) -> None:
     from pandas import DataFrame
 
     if not isinstance(study, Study):
         raise TypeError("The first argument must be a study. Get one from linkcausal.load_study.")
     if not all(frame is None or isinstance(frame, DataFrame) for frame in frames):
         raise TypeError("file_a and file_b must be pandas DataFrames. Paths belong in the study.")
-    return study
 
 
 def _frame(sheet: "Sheet") -> "DataFrame":

@@ -143,13 +143,13 @@ def _link(options: argparse.Namespace, progress: Progress) -> tuple[str, int]:
     study = load_study(options.study, "linkage")
     check_writable(options.out)
     with _loading():
-        from linkcausal.pipeline.linking import Linking
+        from linkcausal.pipeline.stages import Pipeline
         from linkcausal.report.console.links import linkage_text
         from linkcausal.report.files.links import export_links
 
-    linking = Linking()
-    linking.check_kept(study, progress)
-    linked = linking.linked(study, progress)
+    pipeline = Pipeline()
+    pipeline.check_kept(study, progress)
+    linked = pipeline.linked(study, progress)
     paths = [options.out / f"links.{kind}" for kind in dict.fromkeys(("csv", *options.export))]
     for path in paths:
         export_links(linked, study, path, progress)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from linkcausal.problems import Notice, Problem, folded
-from linkcausal.study.checks import design_problems, outcome_problems
+from linkcausal.study.checks import design_problems, variable_problems
 from linkcausal.study.stages import Stage, blockers
 from linkcausal_gui.pages.registry import step_of
-from linkcausal_gui.state.inspection import SECTIONS, source_of
+from linkcausal_gui.state.inspection import SECTIONS
 from linkcausal_gui.state.stages import links_only
 from linkcausal_gui.state.workspace import Workspace
 from linkcausal_gui.widgets.basics import counted
@@ -38,7 +38,7 @@ def first_unfinished(workspace: Workspace) -> str:
 
 def statuses(workspace: Workspace) -> dict[str, Status]:
     stages, found = workspace.stages, workspace.inspection
-    linked, analysis = stages.linkage.value, stages.results.value
+    linked, analysis = stages.linkage.latest, stages.results.latest
     # A study that was opened at its results has not been inspected, but its stages know as much.
     now_linked, now_design = stages.linkage.current, stages.design.current
     tables = [each.value for each in found.tables.values()]
@@ -110,7 +110,7 @@ def _lacking(workspace: Workspace, stage: Stage) -> str:
 def _files(workspace: Workspace) -> Status:
     study, inspection = workspace.document.study, workspace.inspection
     for section, stamp in zip(SECTIONS, workspace.stages.stamps, strict=True):
-        source = source_of(study, section)
+        source = study.file(section)
         if source.path and stamp is None:
             return Status("failed", f"{source.title} not found", f"{source.path} is not there.")
     if problems := tuple(problem for each in inspection.tables.values() for problem in each.problems):
@@ -151,7 +151,7 @@ def _outcome(workspace: Workspace) -> Status:
     if not study.variables("outcomes"):
         return Status("open", "None chosen yet", "Linking alone needs no outcome.")
     preview = workspace.inspection.outcome.value
-    if problems := (*outcome_problems(study), *(preview.problems if preview else ())):
+    if problems := (*variable_problems(study), *(preview.problems if preview else ())):
         return _stopped(problems)
     return Status("done", ", ".join(each.name for each in study.variables("outcomes")))
 
@@ -172,7 +172,7 @@ def _stage(workspace: Workspace, stage: Stage, done: str) -> Status:
     result = workspace.stages[stage]
     if result.looks_current:
         return Status("done", done)
-    if result.state == "stale" and result.value is None:
+    if result.state == "stale" and result.latest is None:
         return Status("open", "Not run yet", "Open this step to run it.")
     if result.state == "failed":
         return _stopped(result.problems)
@@ -182,7 +182,7 @@ def _stage(workspace: Workspace, stage: Stage, done: str) -> Status:
 
 
 def _design(workspace: Workspace) -> Status:
-    design, weighting = workspace.stages.design.value, workspace.inspection.weighting.value
+    design, weighting = workspace.stages.design.latest, workspace.inspection.weighting.value
     if design is None:
         return _stage(workspace, "design", "")
     status = _stage(workspace, "design", counted(len(design.cohort.rows), "person", "people"))

@@ -14,7 +14,7 @@ from linkcausal.study.settings import Study
 from linkcausal.study.storage import change_setting, load_study, save_study
 from linkcausal_gui.shell.step_status import first_unfinished
 from linkcausal_gui.state.changes import with_file, with_guesses
-from linkcausal_gui.state.inspection import SECTIONS, source_of
+from linkcausal_gui.state.inspection import SECTIONS
 from linkcausal_gui.state.recovery import Abandoned, Recovery
 from linkcausal_gui.state.workspace import Workspace
 
@@ -90,13 +90,13 @@ class StudyFiles(QObject):
             return
         for path in paths[:2]:
             study = self._document.study
-            empty = [each for each in SECTIONS if not source_of(study, each).path]
+            empty = [each for each in SECTIONS if not study.file(each).path]
             if not empty:
                 answers = ("File A", "File B", "Cancel")
                 answer = self._workspace.dialogs.ask(
                     "Replace a file", f"Use {path.name} as which file?", answers
                 )
-                empty = [each for each in SECTIONS if answer == source_of(study, each).title]
+                empty = [each for each in SECTIONS if answer == study.file(each).title]
             if empty:
                 self._document.edit(with_file(study, empty[0], path))
                 self._workspace.page_requested.emit("files")
@@ -137,7 +137,7 @@ def _finish_typing() -> None:
 def _with_own_example(study: Study, folder: Path) -> Study:
     """Copy the example's files beside the study, so that it outlives this installation."""
     for section in SECTIONS:
-        path = source_of(study, section).path
+        path = study.file(section).path
         if path and in_example(path):
             copy = folder / path.name
             with replacing(copy) as scratch:

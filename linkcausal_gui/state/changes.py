@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from linkcausal.problems import Setting
+from linkcausal.study.narrowing import LAYOUT
 from linkcausal.study.settings import ColumnReading, Field, FileA, Method, Source, Study
 from linkcausal.study.storage import change_setting
-from linkcausal_gui.state.inspection import LAYOUT, source_of
 
 if TYPE_CHECKING:
     from linkcausal.tables.model import Guess
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 def with_file(study: Study, section: str, path: Path) -> Study:
     """Another file may be written another way, so only the roles and the missing codes are kept."""
-    source = source_of(study, section)
+    source = study.file(section)
     if path == source.path:
         return study
     for key in (*LAYOUT, "decimal", "date_order", "century_pivot"):

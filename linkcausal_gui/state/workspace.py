@@ -32,4 +32,4 @@ class Workspace(QObject):
         self.document = Document(self)
         self.tasks = Tasks(self)
         self.stages = Stages(self.document, self.tasks, self)
-        self.inspection = Inspection(self.document, self.stages, self.tasks, self)
+        self.inspection = Inspection(self.stages, self)

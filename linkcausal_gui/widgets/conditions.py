@@ -20,7 +20,7 @@ from linkcausal_gui.widgets.columns.picker import ColumnChoice
 from linkcausal_gui.widgets.controls import Choice, Entry, NumberEntry, edits
 
 if TYPE_CHECKING:
-    from linkcausal.pipeline.preview import ConditionCount, Menu
+    from linkcausal.pipeline.summaries import ConditionCount, Menu
 
 _TESTS = {
     "range": "is from … to",

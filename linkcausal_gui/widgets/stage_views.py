@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from linkcausal.study.stages import Stage
-from linkcausal_gui.state.inspection import Finding, source_of
+from linkcausal_gui.state.result import Result
 from linkcausal_gui.state.stages import links_only
 from linkcausal_gui.state.workspace import Workspace
 from linkcausal_gui.widgets.basics import button, column, label, panel, row
@@ -129,13 +129,13 @@ class ResultArea(_VeiledArea):
 
     def _refresh(self) -> None:
         result = self._workspace.stages[self._stage]
-        self._show(self._stage, exists=result.value is not None, current=result.looks_current)
+        self._show(self._stage, exists=result.latest is not None, current=result.looks_current)
 
 
 class FindingArea(_VeiledArea):
     """The same for a finding, of which nothing can be saved while it is out of date."""
 
-    def __init__(self, workspace: Workspace, finding: Finding[Any], content: QWidget) -> None:
+    def __init__(self, workspace: Workspace, finding: Result[Any], content: QWidget) -> None:
         super().__init__(workspace, content)
         self._finding = finding
         self.veil.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents, False)
@@ -170,7 +170,7 @@ class FileNeeded(QWidget):
     def __init__(self, workspace: Workspace, *sections: str) -> None:
         super().__init__()
         self._tables = [workspace.inspection.tables[each] for each in sections]
-        titles = " and ".join(source_of(workspace.document.study, each).title for each in sections)
+        titles = " and ".join(workspace.document.study.file(each).title for each in sections)
         text = label(f"{titles} must be read first.")
         back = button("Go to Files", partial(workspace.page_requested.emit, "files"))
         self.setLayout(column(panel(row(text, back, grow=text), "info", (12, 6))))

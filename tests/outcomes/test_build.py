@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from linkcausal.pipeline.store import Store
-from linkcausal.pipeline.variables import Variables
+from linkcausal.pipeline.stages import Pipeline
+from linkcausal.pipeline.variables import variables
 from linkcausal.problems import InputError
 from linkcausal.study.checks import COLUMN_TAKES
 from linkcausal.study.settings import (
@@ -62,8 +62,13 @@ def files(seed):
     return a.assign(day=start, stop=end), b.assign(day=day)
 
 
+def outcomes_of(a, b, study):
+    pipeline = Pipeline(a, b)
+    return [pipeline.result(each) for each in variables(pipeline.plan(study), "outcomes")]
+
+
 def built(a, b, *recipes, study=STUDY):
-    return Variables(Store(a, b)).outcomes(replace(study, outcomes=recipes))
+    return outcomes_of(a, b, replace(study, outcomes=recipes))
 
 
 def by_hand(recipe, person, rows):
@@ -155,21 +160,19 @@ def after(study, fix):
 def test_a_horizon_beyond_the_data_is_refused_with_one_that_works():
     a, b = files(4)
     study = replace(STUDY, outcomes=(Variable("death", "time", days=(0, 1825)),))
-    error = refusal(Variables(Store(a, b)).outcomes, study)
+    error = refusal(outcomes_of, a, b, study)
     assert "horizon beyond the data" in str(error) and "2017-09-27" in str(error)
-    (outcome,) = Variables(Store(a, b)).outcomes(after(study, error.problems[0].fixes[0]))
+    (outcome,) = outcomes_of(a, b, after(study, error.problems[0].fixes[0]))
     assert not outcome.notices and (outcome.follow_up.days == outcome.follow_up.horizon).mean() >= 0.1
 
 
 def test_a_window_that_follow_up_does_not_cover_is_serious_and_each_fix_mends_it():
     a, b = files(5)
     study = replace(STUDY, outcomes=(Variable("admitted", "any", days=(0, 700)),))
-    ((notice,),) = (each.notices for each in Variables(Store(a, b)).outcomes(study))
+    ((notice,),) = (each.notices for each in outcomes_of(a, b, study))
     assert (notice.code, notice.level, len(notice.fixes)) == ("window-not-covered", "serious", 2)
     for fix in notice.fixes:
-        assert all(
-            each.level == "note" for each in Variables(Store(a, b)).outcomes(after(study, fix))[0].notices
-        )
+        assert all(each.level == "note" for each in outcomes_of(a, b, after(study, fix))[0].notices)
 
 
 def test_one_mistyped_year_does_not_stretch_follow_up():
@@ -183,10 +186,10 @@ def test_one_mistyped_year_does_not_stretch_follow_up():
 def test_a_value_that_differs_between_a_persons_rows_is_asked_about():
     a, b = files(7)
     study = STUDY.with_source(STUDY.file_b, lists="everyone", outcome="cost")
-    error = refusal(Variables(Store(a, b)).outcomes, study)
+    error = refusal(outcomes_of, a, b, study)
     fixed = after(study, error.problems[0].fixes[0])
     assert fixed.variables("outcomes") == (Variable("cost", "mean", "cost"),)
-    assert Variables(Store(a, b)).outcomes(fixed)[0].name == "cost"
+    assert outcomes_of(a, b, fixed)[0].name == "cost"
 
 
 def test_a_baseline_may_not_reach_past_the_start():
@@ -218,11 +221,8 @@ def test_dates_of_last_contact_are_not_passed_over_in_silence():
 
 def test_a_column_that_says_died_in_every_row_asks_whether_the_file_is_a_register():
     a, b = files(8)
-    variables, study = (
-        Variables(Store(a, b.assign(died="Yes"))),
-        STUDY.with_source(Source(outcome="died"), linkage=STUDY.file_b.linkage),
-    )
-    (outcome,) = variables.outcomes(after(study, refusal(variables.outcomes, study).problems[0].fixes[0]))
+    b, study = b.assign(died="Yes"), STUDY.with_source(Source(outcome="died"), linkage=STUDY.file_b.linkage)
+    (outcome,) = outcomes_of(a, b, after(study, refusal(outcomes_of, a, b, study).problems[0].fixes[0]))
     assert (outcome.binary, outcome.no_row) == (True, "zero")
 
 

@@ -6,7 +6,6 @@ import pytest
 
 import linkcausal
 from linkcausal.cli import main
-from linkcausal.pipeline.linking import Linking
 from linkcausal.pipeline.stages import Pipeline
 from linkcausal.problems import InputError
 from linkcausal.report.files.linked_data import export_linked_data
@@ -59,7 +58,7 @@ def test_the_command_saves_links_with_columns_of_both_files(folder):
 
 
 def test_a_misnamed_column_is_refused_before_linking(folder, capsys, monkeypatch):
-    monkeypatch.delattr(Linking, "linked")
+    monkeypatch.delattr(Pipeline, "linked")
     (folder / "study.toml").write_text(STUDY.replace('"number"', '"numbr"'))
     assert main(["link", str(folder / "study.toml"), "--out", str(folder / "out")]) == 2
     assert "numbr" in capsys.readouterr().err

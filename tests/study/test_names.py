@@ -5,9 +5,9 @@ import pytest
 
 from linkcausal.problems import InputError
 from linkcausal.study.names import with_names_following
-from linkcausal.study.recipes import with_new_recipe, with_recipe
 from linkcausal.study.settings import Condition, Source, Study, Variable
 from linkcausal.study.storage import change_setting
+from linkcausal.study.variables import with_new_variable, with_variable
 
 DEATHS = Study(
     sources=(Source(Path("/data/extract.csv").absolute(), lists="events", date="when", person="nhs"),),
@@ -37,10 +37,10 @@ def test_an_automatic_name_follows_any_edit_and_the_analysts_own_stays(setting, 
 
 def test_a_copy_is_named_by_its_years_and_a_baseline_comes_before_them_all():
     study = Study(sources=(Source(rows="several", outcome="pay"),))
-    study = with_recipe(study, "outcomes", 0, take="mean", where=(Condition("year", 2020, 2020),))
-    study = with_new_recipe(study, "outcomes", study.outcomes[0])
-    study = with_recipe(study, "outcomes", 1, where=(Condition("year", one_of=("2019",)),))
-    study = with_new_recipe(study, "baselines")
+    study = with_variable(study, "outcomes", 0, take="mean", where=(Condition("year", 2020, 2020),))
+    study = with_new_variable(study, "outcomes", study.outcomes[0])
+    study = with_variable(study, "outcomes", 1, where=(Condition("year", one_of=("2019",)),))
+    study = with_new_variable(study, "baselines")
     names = [each.name for each in (*study.outcomes, *study.baselines)]
     assert names == ["mean pay, 2020", "mean pay, 2019", "earlier pay, up to 2018"]
 

@@ -1,10 +1,15 @@
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from linkcausal.pipeline.estimation import design
+from linkcausal.pipeline.linking import linked
+from linkcausal.pipeline.plan import Plan
+from linkcausal.pipeline.results import analysis
 from linkcausal.problems import InputError
 from linkcausal.study.settings import (
     ColumnReading,
@@ -15,7 +20,7 @@ from linkcausal.study.settings import (
     Source,
     Study,
 )
-from linkcausal.study.stages import blockers, stage_key
+from linkcausal.study.stages import blockers
 from linkcausal.study.storage import change_setting, load_study, save_study
 
 FORMAT_1 = Path(__file__).with_name("format_1.toml")
@@ -157,7 +162,6 @@ def test_an_outcome_or_truth_column_cannot_link():
 def test_a_change_makes_only_its_own_stages_stale(setting, value, stale):
     study = load_study(FORMAT_1)
     changed = change_setting(study, setting, value)
-    stages = ("linkage", "design", "results")
-    assert {each for each in stages if stage_key(study, each) != stage_key(changed, each)} == stale | {
-        "results"
-    }
+    stages = {"linkage": partial(linked, name="file_b"), "design": design, "results": analysis}
+    differ = {name for name, stage in stages.items() if stage(Plan(study)).key != stage(Plan(changed)).key}
+    assert differ == stale | {"results"}

@@ -1,4 +1,6 @@
-"""How far the arms differ in something that should not differ, such as the time that they are followed."""
+"""Comparing the arms in something that should not differ, such as how long they are followed."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -6,24 +8,48 @@ from linkcausal.arrays import Floats, Ints
 from linkcausal.least_squares import treatment_coefficient
 from linkcausal.tables.model import Cohort
 
-ARMS = ("treated", "controls")
-BEYOND_CHANCE = 3.3
+_BEYOND_CHANCE = 3.3
 """Standard errors. Arms that are alike differ by more once in a thousand studies."""
 
 
+def arm_word(treated: bool) -> str:
+    """For "the treated" or "the controls" in a sentence."""
+    return "treated" if treated else "controls"
+
+
 def by_arm(values: Floats, cohort: Cohort, members: Ints | None = None) -> list[Floats]:
-    """The treated's values and the controls'. Without `members`, they follow the cohort's rows."""
-    treated = cohort.treated if members is None else cohort.treated[members]
-    return [values[treated], values[~treated]]
+    """The values in each arm, the control first. They belong to `members` of the cohort, by default all."""
+    arm = cohort.arm if members is None else cohort.arm[members]
+    return [values[arm == code] for code in range(cohort.arms)]
 
 
-def arm_gap(values: Floats, cohort: Cohort, members: Ints | None = None) -> float:
-    """The treated less the controls, given the covariates; 0 if chance would explain it."""
+def lowest_arm(values: Sequence[float]) -> int:
+    """The arm with the lowest value; of equals, the last."""
+    return len(values) - 1 - int(np.argmin(values[::-1]))
+
+
+def arm_gap(values: Floats, cohort: Cohort, members: Ints | None = None, *, adjusted: bool = True) -> float:
+    """The widest difference in means between a treated arm and the control that chance does not explain.
+
+    It is 0 if there is none. If `adjusted`, it is the arm's coefficient in a regression on the covariates.
+    """
     present = ~np.isnan(values)
     members, values = np.flatnonzero(present) if members is None else members[present], values[present]
-    if not len(values) or (spread := float(values.std())) <= 1e-9 * np.abs(values).max():
-        return 0.0
-    columns = np.column_stack([cohort.treated[members], cohort.matrix[members], values / spread])
-    columns = np.column_stack([np.ones(len(members)), columns - columns.mean(axis=0)])
-    (gap,), (variance,) = treatment_coefficient((columns.T @ columns)[np.newaxis])
-    return float(gap) * spread if gap**2 > max(BEYOND_CHANCE**2 * variance, 1e-12) else 0.0
+    gaps, arm = [0.0], cohort.arm[members]
+    for code in range(1, cohort.arms):
+        pair = (arm == 0) | (arm == code)
+        y, treated = values[pair], arm[pair] > 0
+        if not len(y) or (spread := float(y.std())) <= 1e-9 * np.abs(y).max():
+            continue
+        if adjusted:
+            columns = np.column_stack([treated, cohort.matrix[members[pair]], y / spread])
+            columns = np.column_stack([np.ones(len(y)), columns - columns.mean(axis=0)])
+            (gap,), (variance,) = treatment_coefficient((columns.T @ columns)[np.newaxis])
+        elif min(treated.sum(), (~treated).sum()) >= 2:
+            control, other = y[~treated] / spread, y[treated] / spread
+            gap, variance = other.mean() - control.mean(), sum(x.var() / len(x) for x in (control, other))
+        else:
+            continue
+        if gap**2 > max(_BEYOND_CHANCE**2 * variance, 1e-12):
+            gaps.append(float(gap) * spread)
+    return max(gaps, key=abs)

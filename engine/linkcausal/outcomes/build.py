@@ -1,19 +1,19 @@
-"""An outcome or a baseline from its recipe."""
+"""Making a variable from the rows that count and each person's window of days."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from linkcausal.arrays import Bools, Floats, Ints
 from linkcausal.outcomes.model import NoRow, PairValues, VariableValues
-from linkcausal.outcomes.selection import ONLY_EVENTS, Selection, Task, select_rows
+from linkcausal.outcomes.selection import Selection
+from linkcausal.outcomes.spec import VariableSpec
 from linkcausal.outcomes.summaries import SUMMARIES
 from linkcausal.outcomes.timeline import Events, Timeline
 from linkcausal.outcomes.windows import DayWindow, plan_window
-from linkcausal.problems import Fix, Notice
-from linkcausal.tables.cleaning.cells import Findings
-from linkcausal.tables.model import Cohort, Table
+from linkcausal.problems import Check, Fix, Notice
+from linkcausal.tables.model import Cohort
 
 _PAIRS_AT_ONCE = 500_000
 """Bounds the memory that the pairs' rows take."""
@@ -23,36 +23,84 @@ _STRAY_DISAGREEMENT = 0.01
 """If more people than this have rows that disagree, the column is not one value for a person."""
 
 Measure = Callable[[Ints, Ints], tuple[Floats, Floats | None]]
-"""From rows of the cohort and File B's people to values and, for a time, days."""
+"""From rows of the cohort and the source's people to values and, for a time, days."""
+
+DATES_OF_LAST_CONTACT = Check(
+    "dates-of-last-contact",
+    "serious",
+    "variables",
+    "Rows without the event have dates too, which may be the days on which people were last seen.",
+    "{variable} finds a date in every row, also in those that fail its conditions, and takes those people "
+    "{taken}. If these are the days on which they were last seen ({n} fall before the usual horizon), the "
+    "risks are too low.",
+)
+ONLY_THOSE_WITH_EVENTS = Check(
+    "only-those-with-events",
+    "serious",
+    "variables",
+    "A mean or a value from a register exists only for those who had an event.",
+    {
+        "outcomes": "{variable} has a value only for people who are in the register, and the treatment may "
+        "decide who they are. A difference among them is not the treatment's effect. Use whether it "
+        "happened, or a total, which is 0 for the others.",
+        "baselines": "{variable} has a value only for people who are in the register, so the others are left "
+        "out. Use whether it happened, or a total, which is 0 for the others.",
+    },
+)
+SAME_DAY_VALUES = Check(
+    "same-day-values",
+    "note",
+    "variables",
+    "A first or last value was chosen among different values of one day.",
+    "{variable} meets rows of one person and day with different values ({n}), and takes the {which}.",
+)
+ROWS_DISAGREE = Check(
+    "rows-disagree",
+    "note",
+    "variables",
+    "A few people have rows that disagree in a column that should have one value for a person.",
+    "{variable} is missing for people whose rows have different values ({n}). Say how to combine them.",
+)
 
 
-def build_outcome(task: Task, table: Table, timeline: Timeline, cohort: Cohort | None) -> VariableValues:
-    """The cohort is needed only where File B is dated."""
-    recipe, people = task.recipe, timeline.people
-    findings = Findings()
-    selection = select_rows(task, table, timeline, findings)
-    window, column = plan_window(task, cohort, timeline), selection.column
-    _require_contrast(task, table, selection)
-    binary = recipe.take in ("any", "time") or bool(
-        column and column.binary and recipe.take not in ("sum", "mean")
+@dataclass(frozen=True, eq=False)
+class BuiltVariable:
+    """A variable's values, with what they were made from, which the checks look at."""
+
+    spec: VariableSpec
+    selection: Selection
+    timeline: Timeline
+    window: DayWindow
+    values: VariableValues
+
+
+def build_variable(
+    spec: VariableSpec, selection: Selection, timeline: Timeline, cohort: Cohort | None
+) -> BuiltVariable:
+    """A variable in any role. The cohort gives each person's start, so only a dated source needs it."""
+    variable, people, column = spec.variable, timeline.people, selection.column
+    window, notices = plan_window(spec, cohort, timeline), list(selection.findings.notices)
+    _require_contrast(spec, selection)
+    binary = variable.take in ("any", "time") or bool(
+        column and column.binary and variable.take not in ("sum", "mean")
     )
     no_row: NoRow = "unknown"
-    if task.in_register:
-        is_amount = recipe.take in ("any", "time", "count", "sum") or (binary and recipe.take == "value")
+    if spec.in_register:
+        is_amount = variable.take in ("any", "time", "count", "sum") or (binary and variable.take == "value")
         no_row = "zero" if is_amount else "undefined"
         if not is_amount:
-            findings.notices.append(_only_with_events(task))
+            notices.append(_only_with_events(spec))
     events = Events(timeline, selection.counted, column.values if column else None)
     start = cohort.start if cohort else None
-    if recipe.take == "time" and start is not None:
-        rivals = Events(timeline, selection.others) if recipe.competing else None
-        measure = _time_to_event(events, rivals, window, start)
-        findings.notices += _ignored_censoring(task, selection, timeline, window)
+    if variable.take == "time" and start is not None:
+        competing = Events(timeline, selection.others) if variable.competing else None
+        measure = _time_to_event(events, competing, window, start)
+        notices += _ignored_censoring(spec, selection, timeline, window)
     else:
-        measure = _summary(task, events, window, no_row)
-        findings.notices += _disagreements(task, events, window, len(people))
+        measure = _summary(spec, events, window, no_row)
+        notices += _disagreements(spec, events, window, len(people))
     latest = None if start is None else timeline.latest
-    of_row = people.of_row
+    of_row, ends = people.of_row, timeline.last_seen if window.follow_up else None
 
     def of(members: Ints, rows_b: Ints) -> PairValues:
         persons = of_row[rows_b].astype(np.int64)
@@ -61,35 +109,34 @@ def build_outcome(task: Task, table: Table, timeline: Timeline, cohort: Cohort |
         earlier: Bools | None = None
         if start is not None and latest is not None:
             earlier = latest[persons] < start[members]
-        last_seen = None
-        if window.follow_up and start is not None and timeline.last_seen is not None:
-            last_seen = np.maximum(timeline.last_seen[persons] - start[members], 0)
+        last_seen = None if start is None or ends is None else np.maximum(ends[persons] - start[members], 0)
         return PairValues(
             np.concatenate(values), None if days[0] is None else np.concatenate(days), earlier, last_seen
         )
 
-    guesses, log, notices = findings.frozen()
-    shared = timeline.findings
+    (guesses, log, _), shared = selection.findings.frozen(), timeline.findings
     event = next((str(each.value) for each in guesses if each.setting[-1] == "event"), "1")
-    return VariableValues(
-        table.name,
-        recipe.name,
+    values = VariableValues(
+        selection.file,
+        variable.name,
         binary,
         people.rows,
         of,
-        column.label if column and recipe.name == recipe.column else "",
+        column.label if column and variable.name == variable.column else "",
         event if binary and column else None,
         no_row,
         window.follow_up,
         (*shared.guesses, *guesses),
         (*shared.log, *log),
-        (*shared.notices, *notices, *window.notices),
-        counted=recipe.take == "count",
+        (*shared.notices, *dict.fromkeys(notices), *window.notices),
+        counted=variable.take == "count",
+        source=variable.source,
     )
+    return BuiltVariable(spec, selection, timeline, window, values)
 
 
-def _summary(task: Task, events: Events, window: DayWindow, no_row: NoRow) -> Measure:
-    summarise = SUMMARIES[task.recipe.take]
+def _summary(spec: VariableSpec, events: Events, window: DayWindow, no_row: NoRow) -> Measure:
+    summarise = SUMMARIES[spec.variable.take]
 
     def measure(members: Ints, people: Ints) -> tuple[Floats, None]:
         begin, count = events.between(people, *window.of(members))
@@ -101,42 +148,44 @@ def _summary(task: Task, events: Events, window: DayWindow, no_row: NoRow) -> Me
     return measure
 
 
-def _time_to_event(events: Events, rivals: Events | None, window: DayWindow, starts: Floats) -> Measure:
+def _time_to_event(events: Events, competing: Events | None, window: DayWindow, starts: Floats) -> Measure:
     def measure(members: Ints, people: Ints) -> tuple[Floats, Floats]:
         first, last = window.of(members)
         begin, count = events.between(people, first, last)
         day = events.day_at(begin, count > 0)
         happened = count > 0
-        if rivals is not None:
+        if competing is not None:
             # A competing event ends follow-up even before the window opens. On the same day, the event wins.
-            begin, count = rivals.between(people, starts[members], last)
-            rival_day = rivals.day_at(begin, count > 0)
-            happened, day = happened & (day <= rival_day), np.minimum(day, rival_day)
+            begin, count = competing.between(people, starts[members], last)
+            other_day = competing.day_at(begin, count > 0)
+            happened, day = happened & (day <= other_day), np.minimum(day, other_day)
         return happened.astype(float), day - starts[members]
 
     return measure
 
 
-def _require_contrast(task: Task, table: Table, selection: Selection) -> None:
-    recipe = task.recipe
-    counts_rows = recipe.take == "any" or (recipe.take == "count" and task.source.rows == "one")
-    if counts_rows and not task.in_register and recipe.days is None and selection.counted.all():
-        raise task.error(
-            f"would be the same for everyone, since every row of {table.name} counts and the study says that "
-            "the file lists everyone. If it lists only those to whom something happened, say so. Otherwise "
-            "say which rows count.",
-            ONLY_EVENTS,
+def _require_contrast(spec: VariableSpec, selection: Selection) -> None:
+    variable = spec.variable
+    counts_rows = variable.take == "any" or (variable.take == "count" and spec.source.rows == "one")
+    if counts_rows and not spec.in_register and variable.days is None and selection.counted.all():
+        raise spec.error(
+            f"would be the same for everyone, since every row of {selection.file} counts and the study says "
+            "that the file lists everyone. If it lists only those to whom something happened, say so. "
+            "Otherwise say which rows count.",
+            spec.only_events,
         )
 
 
 def _ignored_censoring(
-    task: Task, selection: Selection, timeline: Timeline, window: DayWindow
+    spec: VariableSpec, selection: Selection, timeline: Timeline, window: DayWindow
 ) -> list[Notice]:
-    """A file with one date and a status for everyone gives the others' dates of last contact."""
-    days, source = timeline.days, task.source
+    """In a file with one date and a status for everyone, the date of someone without the event is their last
+    contact.
+    """
+    days, source = timeline.days, spec.source
     if (
         days is None
-        or task.in_register
+        or spec.in_register
         or source.end
         or source.rows == "several"
         or not selection.others.any()
@@ -145,62 +194,48 @@ def _ignored_censoring(
     early = int((days[selection.others] < np.median(window.last)).sum())
     if np.isnan(days).mean() > _STRAY_SHARE or early <= _STRAY_SHARE * len(days):
         return []
-    taken = "for competing events" if task.recipe.competing else "as followed to the end"
-    text = (
-        "finds a date in every row, also in those that fail its conditions, and takes those people "
-        f"{taken}. If these are the days on which they were last seen ({{n}} fall before the usual "
-        "horizon), the risks are too low."
-    )
-    fix = Fix(f'End follow-up at "{source.date}"', ("file_b", "end"), source.date)
-    return [task.notice("dates-of-last-contact", "serious", text, (early,), fix)]
+    taken = "for competing events" if spec.variable.competing else "as followed to the end"
+    fix = Fix(f'End follow-up at "{source.date}"', source.setting("end"), source.date)
+    return [spec.notice(DATES_OF_LAST_CONTACT, early, fixes=[fix], taken=taken)]
 
 
-def _only_with_events(task: Task) -> Notice:
-    text = (
-        "has a value only for people who are in the register, so the others are left out. "
-        if task.is_baseline
-        else "has a value only for people who are in the register, and the treatment may decide who they "
-        "are. A difference among them is not the treatment's effect. "
-    )
-    text += "Use whether it happened, or a total, which is 0 for the others."
-    name = task.recipe.name
+def _only_with_events(spec: VariableSpec) -> Notice:
+    name = spec.variable.name
     happened = replace(
-        task.recipe, name=name if name != task.recipe.column else "event", take="any", column=None, event=None
+        spec.variable,
+        name=name if name != spec.variable.column else "event",
+        take="any",
+        column=None,
+        event=None,
     )
     fixes = (
-        Fix("Use whether it happened", (task.section, name), happened),
-        Fix("Use the total", task.setting("take"), "sum"),
+        Fix("Use whether it happened", (spec.role, name), happened),
+        Fix("Use the total", spec.setting("take"), "sum"),
     )
-    return task.notice("only-those-with-events", "serious", text, (), *fixes)
+    return spec.notice(ONLY_THOSE_WITH_EVENTS, wording=spec.role, fixes=fixes)
 
 
-def _disagreements(task: Task, events: Events, window: DayWindow, people: int) -> list[Notice]:
-    take = task.recipe.take
+def _disagreements(spec: VariableSpec, events: Events, window: DayWindow, people: int) -> list[Notice]:
+    take = spec.variable.take
     if take in ("first", "last") and (tied := events.same_day_conflicts()):
-        text = (
-            "meets rows of one person and day with different values ({n}), and takes the "
-            f"{'lowest' if take == 'first' else 'highest'}."
-        )
-        return [task.notice("same-day-values", "note", text, (tied,))]
-    if take != "value" or task.source.rows == "one":
+        return [spec.notice(SAME_DAY_VALUES, tied, which="lowest" if take == "first" else "highest")]
+    if take != "value" or spec.source.rows == "one":
         return []
-    # Any one person's window shows whether a window holds one value.
+    # Nobody is linked yet, so everyone's rows are tried in the window of the person with the median start.
     typical = (
-        int(np.argsort(window.first)[len(window.first) // 2]) if not isinstance(window.first, float) else None
+        None if isinstance(window.first, float) else int(np.argsort(window.first)[len(window.first) // 2])
     )
     span = (-np.inf, np.inf) if typical is None else window.of(np.array([typical]))
     begin, count = events.between(np.arange(people), *span)
     differing = int((np.isnan(SUMMARIES["value"](events, begin, count)) & (count > 0)).sum())
-    takes = ("mean", "sum", *(("first", "last") if task.source.date else ()))
+    takes = ("mean", "sum", *(("first", "last") if spec.source.date else ()))
     fixes = [
-        Fix(f"Use their {'total' if each == 'sum' else each}", task.setting("take"), each) for each in takes
+        Fix(f"Use their {'total' if each == 'sum' else each}", spec.setting("take"), each) for each in takes
     ]
     if differing > _STRAY_DISAGREEMENT * np.count_nonzero(count):
-        raise task.error(
-            f'takes one value of "{task.recipe.column}" for each person, but {differing:,} people have rows '
-            "with "
-            "different values. Say how to combine them, or which row counts.",
+        raise spec.error(
+            f'takes one value of "{spec.variable.column}" for each person, but {differing:,} people have '
+            "rows with different values. Say how to combine them, or which row counts.",
             *fixes,
         )
-    text = "is missing for people whose rows have different values ({n}). Say how to combine them."
-    return [task.notice("rows-disagree", "note", text, (differing,), *fixes)] if differing else []
+    return [spec.notice(ROWS_DISAGREE, differing, fixes=fixes)] if differing else []

@@ -1,4 +1,4 @@
-"""An outcome as a rule for any pair of a File A person and a File B person, since links are uncertain."""
+"""A variable's value for any person studied with any partner in the source, since links are uncertain."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ import numpy as np
 
 from linkcausal.arrays import Bools, Floats, Ints
 from linkcausal.problems import Notice
+from linkcausal.study.settings import FILE_B
 from linkcausal.tables.model import Guess, LogEntry, OutcomeColumn
 
 NoRow = Literal["unknown", "zero", "undefined"]
@@ -24,9 +25,9 @@ class PairValues:
     days: Floats | None = None
     """With `follow_up`: days from the start to the event or a competing one; infinite if neither is seen."""
     earlier: Bools | None = None
-    """All the File B person's rows are dated before the File A person's start. None if nothing is dated."""
+    """All of the partner's rows are dated before the person's start. None if nothing is dated."""
     last_seen: Floats | None = None
-    """With `follow_up`: days from the start to where File B stops following the person, if it says."""
+    """With `follow_up`: days from the start to where the source stops following the person, if it says."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,10 +38,11 @@ class FollowUp:
     horizon: float
     competing: bool = False
     ends_in_b: bool = False
-    """File B stops following some people before the horizon, so pairs have a `last_seen`."""
+    """The source stops following some people before the horizon, so pairs have a `last_seen`."""
 
     @property
     def censors(self) -> bool:
+        """Whether anyone's follow-up ends before the horizon."""
         return self.ends_in_b or bool((self.days < self.horizon).any())
 
     def of(self, members: Ints, found: PairValues) -> Floats:
@@ -52,11 +54,13 @@ class FollowUp:
 
 @dataclass(frozen=True, eq=False)
 class VariableValues:
+    """An outcome or a baseline, ready to be read for whichever pairs an estimator considers."""
+
     file: str
     name: str
     binary: bool
     people: Ints
-    """The rows of File B that stand for a person, rising. Links name no other."""
+    """The rows of the source that stand for a person, rising. Links name no other."""
     of: Callable[[Ints, Ints], PairValues]
     """Takes rows of the cohort, and as many of `people`."""
     label: str = ""
@@ -69,9 +73,11 @@ class VariableValues:
     notices: tuple[Notice, ...] = ()
     counted: bool = False
     """It is a number of rows, so a ratio of means makes sense."""
+    source: str = FILE_B
 
     @property
     def title(self) -> str:
+        """The file's own label for it, or else its name."""
         return self.label or self.name
 
     @property
@@ -86,7 +92,7 @@ class VariableValues:
 
 
 def column_outcome(column: OutcomeColumn) -> VariableValues:
-    """Each row of File B is a person, and the column holds their outcome."""
+    """A variable from a source in which each row is a person, and one column holds their value."""
     event = next((str(each.value) for each in column.guesses if each.setting[-1] == "event"), "1")
     return VariableValues(
         column.file,

@@ -1,157 +1,137 @@
-"""The rows of File B that one recipe uses, and their values."""
+"""The rows of a source that one variable uses, and their values."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from linkcausal.arrays import Bools
+from linkcausal.outcomes.spec import VariableSpec
 from linkcausal.outcomes.timeline import Timeline
-from linkcausal.problems import Fix, InputError, Level, Notice, Problem, Setting
+from linkcausal.problems import Check, InputError, Level, Notice, Problem
 from linkcausal.study.checks import COLUMN_TAKES
-from linkcausal.study.settings import Role, Source, Variable
 from linkcausal.tables.cleaning.cells import Cells, Findings
 from linkcausal.tables.cleaning.conditions import Verdicts, apply_condition
 from linkcausal.tables.cleaning.outcome import clean_outcome
 from linkcausal.tables.model import OutcomeColumn, Table
 
-ONLY_EVENTS = Fix("File B lists only those with an event", ("file_b", "lists"), "events")
-_MANY_UNDATED = 0.05
+_MANY_LOST = 0.05
 """Losing more of the events than this lowers a risk by more than its usual standard error."""
 
-
-@dataclass(frozen=True)
-class Task:
-    """A recipe with its place in the study, for the messages about it."""
-
-    recipe: Variable
-    source: Source
-    section: Role = "outcomes"
-
-    @property
-    def is_baseline(self) -> bool:
-        return self.section == "baselines"
-
-    @property
-    def is_short_form(self) -> bool:
-        return not self.is_baseline and self.recipe.name == self.source.outcome
-
-    @property
-    def in_register(self) -> bool:
-        return self.source.lists == "events"
-
-    @property
-    def title(self) -> str:
-        return f'The {"baseline" if self.is_baseline else "outcome"} "{self.recipe.name}"'
-
-    @property
-    def lacks_window(self) -> str:
-        """The cause of the warnings that one window of days would answer."""
-        return f"{self.title} has no window"
-
-    def setting(self, key: str) -> Setting:
-        if self.is_short_form and key == "event":
-            return ("file_b", "event")
-        return (self.section, self.recipe.name, key)
-
-    def error(self, text: str, *fixes: Fix, setting: Setting = ()) -> InputError:
-        return InputError(Problem(f"{self.title} {text}", fixes, setting=setting))
-
-    def notice(self, code: str, level: Level, text: str, counts: tuple[int, ...], *fixes: Fix) -> Notice:
-        return Notice(code, f"{self.title} {text}", counts, level=level, fixes=fixes)
+SUM_SKIPS_MISSING = Check(
+    "sum-skips-missing",
+    "caution",
+    "variables",
+    "A total leaves out rows whose value is missing.",
+    '{variable} skips rows in which "{column}" is missing ({n} of {n}), so some totals are too low.',
+)
+CONDITION_UNKNOWN = Check(
+    "condition-unknown",
+    "caution",
+    "variables",
+    "Many of a register's rows are empty in a column that a condition tests, such as the cause of death.",
+    '{variable} does not count rows with nothing in "{column}" ({n} of {n}). If some of those are such '
+    "events, "
+    "the risks are too low.",
+)
+UNDATED_ROWS = Check(
+    "undated-rows",
+    "serious",
+    "variables",
+    "Rows that would count have no date.",
+    '{variable} does not count rows without a date in "{column}" ({n} of {n}). Fill in their dates.',
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """For each row of File B."""
+    """Which rows of a file a variable uses. The arrays have an entry for each row."""
 
+    file: str
     counted: Bools
     others: Bools
-    """Dated rows that fail the conditions, and so may compete."""
+    """Dated rows that fail the conditions, and so may be competing events."""
     column: OutcomeColumn | None
+    """The values, for a variable that is made from a column."""
+    findings: Findings
 
 
-def select_rows(task: Task, table: Table, timeline: Timeline, findings: Findings) -> Selection:
-    recipe = task.recipe
+def select_rows(spec: VariableSpec, table: Table, timeline: Timeline) -> Selection:
+    """The rows that meet the variable's conditions, have what it needs, and lie in the days covered."""
+    variable, findings = spec.variable, Findings()
     meets, stated = np.ones(table.rows, np.bool_), np.zeros(table.rows, np.bool_)
-    for condition in recipe.where:
-        cells = Cells(table, task.source, condition.column, findings)
-        verdicts = apply_condition(cells, condition, task.setting("where"))
+    for condition in variable.where:
+        cells = Cells(table, spec.source, condition.column, findings)
+        verdicts = apply_condition(cells, condition, spec.setting("where"))
         meets &= verdicts.meets
         stated |= ~verdicts.missing
-        findings.notices += _unknown_notices(task, condition.column, verdicts)
+        findings.notices += _unknown_notices(spec, condition.column, verdicts)
     if not meets.any():
-        raise task.error(
+        raise spec.error(
             f"has no row of {table.name} that meets its conditions. Change them.",
-            setting=task.setting("where"),
+            setting=spec.setting("where"),
         )
-    column = _read_column(task, table, findings) if recipe.take in COLUMN_TAKES else None
-    if column is not None and recipe.take != "sum":
+    column = _read_column(spec, table, findings) if variable.take in COLUMN_TAKES else None
+    if column is not None and variable.take != "sum":
         meets &= ~np.isnan(column.values)
     elif column is not None and (lacking := int((meets & np.isnan(column.values)).sum())):
-        text = f'skips rows in which "{column.name}" is missing ({{n}} of {{n}}), so some totals are too low.'
-        level: Level = "caution" if lacking > _MANY_UNDATED * meets.sum() else "note"
-        findings.notices.append(task.notice("sum-skips-missing", level, text, (lacking, int(meets.sum()))))
+        level: Level = "caution" if lacking > _MANY_LOST * meets.sum() else "note"
+        counts = lacking, int(meets.sum())
+        findings.notices.append(spec.notice(SUM_SKIPS_MISSING, *counts, level=level, column=column.name))
     if timeline.days is None:
-        return Selection(meets, ~meets, column)
+        return Selection(table.name, meets, ~meets, column, findings)
     dated, covered = ~np.isnan(timeline.days), ~(timeline.days > timeline.last_day)
+    others = ~meets & dated & covered
     # Where everyone is listed, an empty date is how the file says that nothing happened.
-    means_none = column is None and not task.in_register
-    if means_none or recipe.days is not None or recipe.take in ("time", "first", "last"):
+    means_none = column is None and not spec.in_register
+    if means_none or variable.days is not None or variable.take in ("time", "first", "last"):
         lost = meets & ~dated & (stated | (not means_none))
-        findings.notices += _undated_notices(task, int(lost.sum()), int((lost | (meets & dated)).sum()))
-        return Selection(meets & dated & covered, ~meets & dated & covered, column)
-    return Selection(meets & covered, ~meets & dated & covered, column)
+        findings.notices += _undated_notices(spec, int(lost.sum()), int((lost | (meets & dated)).sum()))
+        meets &= dated
+    return Selection(table.name, meets & covered, others, column, findings)
 
 
-def _read_column(task: Task, table: Table, findings: Findings) -> OutcomeColumn:
-    recipe = task.recipe
+def _read_column(spec: VariableSpec, table: Table, findings: Findings) -> OutcomeColumn:
+    variable = spec.variable
     column = clean_outcome(
         table,
-        task.source,
-        recipe.column,
-        recipe.event,
-        task.setting("event"),
+        spec.source,
+        variable.column,
+        variable.event,
+        spec.setting("event"),
         allow_constant=True,
-        quantity=recipe.take in ("sum", "mean"),
+        quantity=variable.take in ("sum", "mean"),
     )
     present = column.values[~np.isnan(column.values)]
-    if len(present) > 1 and present.min() == present.max() and not (task.in_register or recipe.take == "sum"):
-        raise InputError(
-            Problem(
-                f'{table.name}, column "{column.name}": the value is the same in every row, so there is '
-                "nothing "
-                "to compare. If the file lists only those to whom this happened, say so. Otherwise choose "
-                "another column.",
-                (ONLY_EVENTS,),
-            )
+    if (
+        len(present) > 1
+        and present.min() == present.max()
+        and not (spec.in_register or variable.take == "sum")
+    ):
+        text = (
+            f'{table.name}, column "{column.name}": the value is the same in every row, so there is nothing '
+            "to compare. If the file lists only those to whom this happened, say so. Otherwise choose "
+            "another column."
         )
+        raise InputError(Problem(text, (spec.only_events,)))
     findings.guesses += column.guesses
     findings.log += column.log
     findings.notices += column.notices
     return column
 
 
-def _unknown_notices(task: Task, column: str, verdicts: Verdicts) -> list[Notice]:
+def _unknown_notices(spec: VariableSpec, column: str, verdicts: Verdicts) -> list[Notice]:
     """A death without a cause may be of the kind studied. Among several rows, empty often means no."""
-    if not task.in_register or task.source.rows == "several":
+    if not spec.in_register or spec.source.rows == "several":
         return []
     unknown, rows = int((verdicts.missing & ~verdicts.meets).sum()), len(verdicts.meets)
     asks_if_filled = verdicts.meets.sum() + unknown == rows
-    if asks_if_filled or unknown <= _MANY_UNDATED * rows:
+    if asks_if_filled or unknown <= _MANY_LOST * rows:
         return []
-    text = (
-        f'does not count rows with nothing in "{column}" ({{n}} of {{n}}). If some of those are such events, '
-        "the risks are too low."
-    )
-    return [task.notice("condition-unknown", "caution", text, (unknown, rows))]
+    return [spec.notice(CONDITION_UNKNOWN, unknown, rows, column=column)]
 
 
-def _undated_notices(task: Task, undated: int, rows: int) -> list[Notice]:
+def _undated_notices(spec: VariableSpec, undated: int, rows: int) -> list[Notice]:
     if not undated:
         return []
-    many = undated > _MANY_UNDATED * rows
-    level: Level = "note" if not many else "serious" if task.in_register else "caution"
-    text = (
-        f'does not count rows without a date in "{task.source.date}" ({{n}} of {{n}}). Fill in their dates.'
-    )
-    return [task.notice("undated-rows", level, text, (undated, rows))]
+    level: Level = "note" if undated <= _MANY_LOST * rows else "serious" if spec.in_register else "caution"
+    return [spec.notice(UNDATED_ROWS, undated, rows, level=level, column=spec.source.date)]

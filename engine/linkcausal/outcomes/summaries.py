@@ -1,4 +1,8 @@
-"""One number from each run of a person's rows. Missing values reach only the sum."""
+"""One number from a person's rows within their window, for each kind of variable.
+
+Each function takes where people's rows begin among the `Events`, and how many they are. Rows with a missing
+value have been left out already, except for a sum.
+"""
 
 from collections.abc import Callable
 
@@ -48,6 +52,7 @@ def _value(events: Events, begin: Ints, count: Ints) -> Floats:
 SUMMARIES: dict[Take, Callable[[Events, Ints, Ints], Floats]] = {
     "value": _value,
     "any": _any,
+    "time": _any,  # In a preview that does not yet know when people start.
     "count": _count,
     "sum": _sum,
     "mean": _mean,

@@ -1,4 +1,4 @@
-"""File B's rows by person and date, so that any person's rows within any dates are found at once."""
+"""A source's rows by person and date, so that any person's rows within any dates are found at once."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from linkcausal.arrays import Bools, Floats, Ints, fold_at
+from linkcausal.problems import Check
 from linkcausal.study.settings import Source
 from linkcausal.tables import arrow
 from linkcausal.tables.cleaning.cells import Cells, Findings
@@ -20,10 +21,30 @@ _MANY_LATER = 0.05
 UNDATED = float(_ORIGIN)
 """The day of a row without a date: before every window, but within "every row"."""
 
+EVENTS_AFTER_LAST_SEEN = Check(
+    "events-after-last-seen",
+    "serious",
+    "variables",
+    "Some people have a row dated after the day on which they were last seen.",
+    "{place}: some people ({n}) have a row dated after this end of their follow-up, and it was counted. If "
+    "events can be learnt of after people leave, the risks are too high: use no end from {source}.",
+)
+STRAY_LATE_DATES = Check(
+    "stray-late-dates",
+    "caution",
+    "variables",
+    "A few rows are dated long after all the others, and were not counted.",
+    "{place}: a few rows ({n}) are dated long after all the others, and were taken for slips and not "
+    "counted. If they are right, give the last day that the file covers.",
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """What all outcomes share. Without dates, `days` is None and the first and last day are infinite."""
+    """The dates of a source's rows, which all its variables share.
+
+    Without dates, `days` is None and the first and last day are infinite.
+    """
 
     people: People
     days: Floats | None
@@ -44,7 +65,7 @@ class Timeline:
 
 
 def last_of_each(people: People, days: Floats) -> Floats:
-    """By person; NaN if none of their rows has a day."""
+    """Each person's latest day, from the day of each row; NaN if none of their rows has one."""
     latest = np.full(len(people), -np.inf)
     fold_at(np.maximum, latest, people.of_row, np.nan_to_num(days, nan=-np.inf))
     return np.where(np.isinf(latest), np.nan, latest)
@@ -54,35 +75,35 @@ def _read_ends(cells: Cells, people: People, days: Floats) -> Floats:
     """Someone with a later row was evidently still followed then."""
     distinct = parse_days(cells)
     if np.isnan(distinct).all():
-        raise cells.error("no row has a date. Choose another column.", setting=("file_b", "end"))
+        raise cells.error("no row has a date. Choose another column.", setting=cells.source.setting("end"))
     ends = last_of_each(people, arrow.spread(distinct, cells.column.codes, np.nan))
     latest = last_of_each(people, days)
     if later := int((latest > ends).sum()):
         cells.warn(
-            "events-after-last-seen",
-            "some people ({n}) have a row dated after this end of their follow-up, and it was counted. If "
-            "events can be learnt of after people leave, the risks are too high: use no end from File B.",
+            EVENTS_AFTER_LAST_SEEN,
             later,
+            source=cells.source.title,
             level="serious" if later > _MANY_LATER * np.count_nonzero(~np.isnan(latest)) else "note",
-            setting=("file_b", "end"),
+            setting=cells.source.setting("end"),
         )
     return np.where(np.isnan(ends), np.inf, np.fmax(ends, latest))
 
 
 def read_timeline(table: Table, source: Source, people: People) -> Timeline:
+    """Reads each row's date and each person's end, and works out which days the source covers."""
     findings = Findings()
     if source.date is None:
         return Timeline(people, None, -np.inf, np.inf, findings)
     cells = Cells(table, source, source.date, findings)
     distinct = parse_days(cells)
     if np.isnan(distinct).all():
-        raise cells.error("no row has a date. Choose another column.", setting=("file_b", "date"))
+        raise cells.error("no row has a date. Choose another column.", setting=source.setting("date"))
     last = float(np.nanmax(distinct)) if source.until is None else float(day_number(source.until))
     if last < np.nanmin(distinct):
         raise cells.error(
             f"every row is dated after {source.until}, which the study gives as the last day that the file "
             "covers. Correct that day.",
-            setting=("file_b", "until"),
+            setting=cells.source.setting("until"),
         )
     days, last_seen = arrow.spread(distinct, cells.column.codes, np.nan), None
     if source.until is None:
@@ -111,7 +132,7 @@ def read_timeline(table: Table, source: Source, people: People) -> Timeline:
 
 
 def _without_strays(cells: Cells, distinct: Floats) -> float:
-    """The latest date. One mistyped year must not make everyone seem followed, and well, for years more."""
+    """The latest date, apart from strays. One mistyped year would add years of follow-up without events."""
     order = np.argsort(distinct)[: int((~np.isnan(distinct)).sum())]
     days, after = distinct[order], np.cumsum(cells.counts[order][::-1])[::-1]
     if len(days) > 100:
@@ -119,11 +140,9 @@ def _without_strays(cells: Cells, distinct: Floats) -> float:
         long = np.diff(days) > max(180, 0.2 * (days[len(days) * 9 // 10] - days[len(days) // 10]))
         if len(gaps := np.flatnonzero(long & (after[1:] <= max(2, 0.002 * after[0])))):
             cells.warn(
-                "stray-late-dates",
-                "a few rows ({n}) are dated long after all the others, and were taken for slips and not "
-                "counted. If they are right, give the last day that the file covers.",
+                STRAY_LATE_DATES,
                 int(after[gaps[0] + 1]),
-                setting=("file_b", "until"),
+                setting=cells.source.setting("until"),
             )
             return float(days[gaps[0]])
     return float(days[-1])
@@ -158,12 +177,13 @@ class Events:
         return begin, np.maximum(np.searchsorted(self._keys, high, side="right") - begin, 0)
 
     def day_at(self, places: Ints, found: Bools) -> Floats:
-        """Infinite where not `found`."""
+        """The days of the rows at these places; infinite where not `found`."""
         days = np.full(len(places), np.inf)
         days[found] = self._keys[places[found]] % _SPAN + _ORIGIN
         return days
 
     def value_at(self, places: Ints, found: Bools) -> Floats:
+        """The values of the rows at these places; NaN where not `found`."""
         values = np.full(len(places), np.nan)
         values[found] = self.values[places[found]]
         return values

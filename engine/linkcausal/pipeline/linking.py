@@ -1,127 +1,84 @@
-"""The stages from the two files to reviewed links."""
+"""The stages from a source's cleaned identifiers to its reviewed links and its matches."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from linkcausal.arrays import Hashes, Ints
-from linkcausal.linkage.equal_records import settle_links
+from linkcausal.linkage.equal_records import Ranks, settle_links
 from linkcausal.linkage.link import link_records
 from linkcausal.linkage.linked import Linked
 from linkcausal.linkage.links import Linkage
+from linkcausal.linkage.matches import Matches, matches_of
 from linkcausal.linkage.quality import assess_links
-from linkcausal.linkage.review.decisions import Fingerprints, apply_reviews, fingerprint_records
-from linkcausal.pipeline.people import Identities
-from linkcausal.pipeline.rereading import Rereader
-from linkcausal.pipeline.store import Store
+from linkcausal.linkage.review.decisions import Fingerprints, Reviewed, apply_reviews, fingerprint_records
+from linkcausal.pipeline.cohort import cohort
+from linkcausal.pipeline.graph import Attempt, Step
+from linkcausal.pipeline.identifiers import cleaned, identifiers
+from linkcausal.pipeline.plan import Plan, stage
+from linkcausal.pipeline.reading import opened, tables
 from linkcausal.problems import InputError
-from linkcausal.progress import SILENT, Progress
-from linkcausal.study.settings import DataFile, Field, Review, Study
-from linkcausal.study.stages import (
-    columns_of,
-    compared,
-    stage_key,
-)
-from linkcausal.tables.model import Identifiers, Table
+from linkcausal.progress import Progress
+from linkcausal.study.settings import FILE_A, Field, KnownLinks, LinkageSettings, Review
+from linkcausal.study.stages import columns_of, linking_columns
+from linkcausal.tables.model import Cohort, Identifiers, Table
 from linkcausal.tables.people import People
+from linkcausal.tables.reading.open_file import OpenFile
 from linkcausal.tables.row_order import rank_rows
 
-if TYPE_CHECKING:
-    from pandas import DataFrame
+
+@stage
+def linkage(plan: Plan, name: str) -> Step[Linkage]:
+    """The model and its links between File A and one source, before clerical review."""
+    return Step(_link, identifiers(plan, name), plan.study.source(name).linkage, plan.threads)
 
 
-class Linking:
-    """Use one from one thread at a time. DataFrames, if given, stand in for the files and must not change."""
+@stage
+def linked(plan: Plan, name: str) -> Step[Linked]:
+    """The links after clerical review, with their quality and all that is needed to show them."""
+    file_a, source = plan.study.file_a, plan.study.source(name)
+    in_a, in_b = linking_columns(plan.study, source)
+    read, files = tables(plan, {FILE_A: in_a, name: in_b}), (opened(plan, FILE_A), opened(plan, name))
+    compared, model, truth = identifiers(plan, name), linkage(plan, name), None
+    if file_a.truth and source.truth:
+        truth = cleaned(plan, name, (Field("truth", "exact", (file_a.truth,), (source.truth,)),))
+    reviews = tuple((each, _fingerprints(plan, name, each)) for each in source.reviews)
+    review = Step(_review, compared, model, reviews, files, source.person)
+    return Step(_linked, name, read, compared, truth, model, review, plan.study.stopping.known, files)
 
-    def __init__(
-        self,
-        frame_a: "DataFrame | None" = None,
-        frame_b: "DataFrame | None" = None,
-        threads: int | None = None,
-    ) -> None:
-        self._store, self._threads = Store(frame_a, frame_b), threads
-        self._rereader = partial(Rereader, (frame_a, frame_b))
-        self._identities = Identities(self._store)
 
-    def check_kept(self, study: Study, progress: Progress = SILENT) -> None:
-        """Columns to keep are read only on saving. This finds a misnamed one before a long linkage."""
-        for source in (study.file_a, study.file_b):
-            if source.keep:
-                self._store.read(source, list(dict.fromkeys(source.keep)), progress)
+@stage
+def matches(plan: Plan, name: str) -> Step[Matches]:
+    """All that the estimators know of a source's linkage."""
+    return Step(_matches, linked(plan, name), cohort(plan))
 
-    def identifiers(self, study: Study, progress: Progress = SILENT) -> Identifiers:
-        return self._identities.identifiers(study, progress)
 
-    def linked(self, study: Study, progress: Progress = SILENT) -> Linked:
-        def compute() -> Linked:
-            table_a, table_b = self._store.both(study, *linking_columns(study), progress)
-            identifiers = self.identifiers(study, progress)
-            truth = None
-            if study.file_a.truth and study.file_b.truth:
-                field = Field("truth", "exact", (study.file_a.truth,), (study.file_b.truth,))
-                truth = self._identities.cleaned("truth", study, [field], progress).fields[0]
-            linkage = self._linkage(study, identifiers, progress)
-            prints = [
-                (review, self._fingerprints(study, review, progress)) for review in study.file_b.reviews
-            ]
-            review = apply_reviews(linkage, prints)
-            in_a, in_b = columns_of(study.file_b.linkage.fields)
-            ranks_a = partial(self._ranks, study.file_a, table_a, _others(table_a, in_a), progress)
-            # Only their ids order people by their own contents, since any of their rows may stand for them.
-            others_b = [study.file_b.person] if study.file_b.person else _others(table_b, in_b)
-            ranks_b = partial(self._ranks, study.file_b, table_b, others_b, progress)
-            people = identifiers.people_a, identifiers.people_b
-            review = replace(review, links=settle_links(linkage, review.links, ranks_a, ranks_b, *people))
-            quality = assess_links(linkage, review.links, study.stopping.known, truth)
-            return Linked(table_a, table_b, identifiers, linkage, review, quality, self._rereader(study))
+def _fingerprints(plan: Plan, name: str, review: Review) -> Step[Fingerprints | None] | None:
+    if not review.fields:
+        return None
+    reviewed = Attempt(cleaned(plan, name, review.fields))
+    return Step(_fingerprint, reviewed, review.salt, identifiers(plan, name))
 
-        self._store.require(study, "linkage")
-        return self._store.keep("linked", (stage_key(study, "linkage"), self._store.stamps(study)), compute)
 
-    def _ranks(
-        self,
-        source: DataFile,
-        table: Table,
-        others: Sequence[str],
-        progress: Progress,
-        rows: Ints,
-        keys: Hashes,
-    ) -> Ints:
-        def compute() -> Ints:
-            return rank_rows(
-                partial(self._store.read, source, progress=progress), others, table.rows, rows, keys
-            )
+def _link(
+    compared: Identifiers, settings: LinkageSettings, threads: int | None, progress: Progress
+) -> Linkage:
+    return link_records(compared, settings, progress, threads)
 
-        key = (self._store.layout(source), tuple(others), rows.tobytes(), keys.tobytes())
-        return self._store.keep(("ranks", source.name), key, compute)
 
-    def _linkage(self, study: Study, identifiers: Identifiers, progress: Progress) -> Linkage:
-        key = (self._identities.key(study), study.file_b.linkage)
-        return self._store.keep(
-            "linkage", key, lambda: link_records(identifiers, study.file_b.linkage, progress, self._threads)
-        )
-
-    def _fingerprints(self, study: Study, review: Review, progress: Progress) -> Fingerprints | None:
-        def compute() -> Fingerprints | None:
-            progress.update("Applying review decisions")
-            if not review.fields:
-                return None
-            current = cleaned = self.identifiers(study, progress)
-            if review.fields != compared(study.file_b.linkage.fields):
-                try:
-                    cleaned = self._identities.clean(study, review.fields, progress)
-                except InputError:  # Its columns have gone, which `apply_reviews` reports.
-                    return None
-            prints = fingerprint_records(cleaned, review.salt, progress)
-            a, rows_a = _of_people(prints.a, prints.rows_a, current.people_a)
-            b, rows_b = _of_people(prints.b, prints.rows_b, current.people_b)
-            return replace(prints, a=a, rows_a=rows_a, b=b, rows_b=rows_b)
-
-        key = self._identities.cleaning_key(study, review.fields), self._identities.key(study)
-        return self._store.keep(("fingerprints", review.salt), key, compute)
+def _fingerprint(
+    reviewed: Identifiers | InputError, salt: str, current: Identifiers, progress: Progress
+) -> Fingerprints | None:
+    """The hashes by which review decisions name records, under the fields that they were taken with."""
+    progress.update("Applying review decisions")
+    if isinstance(reviewed, InputError):  # Its columns have gone, which `apply_reviews` reports.
+        return None
+    prints = fingerprint_records(reviewed, salt, progress)
+    a, rows_a = _of_people(prints.a, prints.rows_a, current.people_a)
+    b, rows_b = _of_people(prints.b, prints.rows_b, current.people_b)
+    return replace(prints, a=a, rows_a=rows_a, b=b, rows_b=rows_b)
 
 
 def _of_people(prints: Hashes, rows: Ints, people: People | None) -> tuple[Hashes, Ints]:
@@ -135,14 +92,44 @@ def _of_people(prints: Hashes, rows: Ints, people: People | None) -> tuple[Hashe
     return prints[new], rows[new]
 
 
-def _others(table: Table, linking: Sequence[str]) -> list[str]:
-    return [name for name in table.header if name not in linking]
+def _review(
+    compared: Identifiers,
+    model: Linkage,
+    reviews: tuple[tuple[Review, Fingerprints | None], ...],
+    files: tuple[OpenFile, OpenFile],
+    person: str | None,
+    progress: Progress,
+) -> Reviewed:
+    """Applies the decisions. Then, among records with equal identifiers, settles which each link names."""
+
+    def by_other_columns(file: OpenFile, linking: Sequence[str], only: str | None = None) -> Ranks:
+        table = file.columns((), progress)
+        names = [only] if only else [name for name in table.header if name not in linking]
+        return partial(rank_rows, partial(file.other_columns, progress=progress), names, table.rows)
+
+    review = apply_reviews(model, list(reviews))
+    in_a, in_b = columns_of(model.settings.fields)
+    # Any of a person's rows may stand for them, so only their id can put people in order.
+    ranks = by_other_columns(files[0], in_a), by_other_columns(files[1], in_b, person)
+    return replace(
+        review, links=settle_links(model, review.links, *ranks, compared.people_a, compared.people_b)
+    )
 
 
-def linking_columns(study: Study) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    in_a, in_b = columns_of(study.file_b.linkage.fields)
-    if study.file_b.person:
-        in_b = (*in_b, study.file_b.person)
-    if study.file_a.truth and study.file_b.truth:
-        return (*in_a, study.file_a.truth), (*in_b, study.file_b.truth)
-    return in_a, in_b
+def _linked(
+    name: str,
+    read: dict[str, Table],
+    compared: Identifiers,
+    truth: Identifiers | None,
+    model: Linkage,
+    review: Reviewed,
+    known: KnownLinks,
+    files: tuple[OpenFile, OpenFile],
+) -> Linked:
+    quality = assess_links(model, review.links, known, truth.fields[0] if truth else None)
+    return Linked(name, read[FILE_A], read[name], compared, model, review, quality, *files)
+
+
+def _matches(found: Linked, studied: Cohort, progress: Progress) -> Matches:
+    progress.update("Weighing each person's candidates")
+    return matches_of(found, studied.arm_of_row)

@@ -1,4 +1,4 @@
-"""What kind of file File B seems to be, from its columns alone, and the settings that would say so."""
+"""What kind of file a source seems to be, from its columns alone, and the settings that would say so."""
 
 import re
 from collections.abc import Sequence
@@ -15,9 +15,9 @@ from linkcausal.outcomes.checks.registers import Sign, register_sign
 from linkcausal.problems import InputError
 from linkcausal.progress import Progress
 from linkcausal.study.names import suggested_name
-from linkcausal.study.recipes import named
 from linkcausal.study.settings import Field, FileA, Source, Study, Variable
 from linkcausal.study.stages import columns_of
+from linkcausal.study.variables import named
 from linkcausal.tables.cleaning.cells import Cells, Findings
 from linkcausal.tables.cleaning.file_a.roles import id_codes
 from linkcausal.tables.model import Identifier, Table, TextColumn
@@ -35,7 +35,10 @@ _LATER = re.compile(r"end|exit|stop|last|left|emigr|death|died|censor", re.IGNOR
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """Without a person id, rows are one person's here only if they are written alike, which is quick."""
+    """A quick look at a source.
+
+    Without a person id, only rows that are written alike count as one person's.
+    """
 
     file: str
     sign: Sign | None
@@ -49,10 +52,12 @@ class Survey:
     header: tuple[str, ...] = ()
 
     def has(self, column: str | None) -> bool:
+        """Whether the file has this column, however loosely it is spelt."""
         return column is not None and name_key(column) in map(name_key, self.header)
 
     @property
     def several(self) -> bool:
+        """Whether it plainly has several rows for a person."""
         return self.repeats is not None and self.repeats.level == "serious"
 
 
@@ -148,15 +153,15 @@ def _time_to(column: str, survey: Survey, study: Study, profiles_a: Sequence[Col
     end = study.file_b.end or (ends[0] if len(ends) == 1 and study.file_b.lists == "everyone" else None)
     file_b = replace(study.file_b, outcome=None, event=None, date=column, end=end)
     study = replace(study, file_a=_with_start(study.file_a, profiles_a)).with_source(file_b)
-    recipe = named(study, "outcomes", len(study.outcomes), Variable("", "time"))
+    variable = named(study, "outcomes", len(study.outcomes), Variable("", "time"))
     reason = (
         f'"{column}" holds dates. If they say when something happened, the outcome is the time until then.'
     )
-    return Proposal(reason, replace(study, outcomes=(recipe, *study.outcomes)), "Study the time to it")
+    return Proposal(reason, replace(study, outcomes=(variable, *study.outcomes)), "Study the time to it")
 
 
 def propose(study: Study, survey: Survey, profiles_a: Sequence[ColumnProfile]) -> Proposal | None:
-    """None where the study already says what the data show."""
+    """The settings that File B's survey suggests. None where the study already says what the data show."""
     file_a, file_b, sign, reasons = study.file_a, study.file_b, survey.sign, []
     # A date of admission in every row is common enough in a file of everyone, once its outcome is chosen.
     if sign and file_b.lists == "everyone" and (sign.kind == "death" or not study.variables("outcomes")):
@@ -183,9 +188,9 @@ def propose(study: Study, survey: Survey, profiles_a: Sequence[ColumnProfile]) -
         file_a = _with_start(file_a, profiles_a)
     outcomes = study.outcomes
     if sign and file_b.lists != study.file_b.lists and not outcomes:
-        recipe = Variable("", "time" if file_b.date and file_a.start else "any")
+        variable = Variable("", "time" if file_b.date and file_a.start else "any")
         noun = "death" if sign.kind == "death" else ""
-        name = suggested_name(study.with_source(file_b), recipe, "outcomes", noun)
-        file_b, outcomes = replace(file_b, outcome=None, event=None), (replace(recipe, name=name),)
+        name = suggested_name(study.with_source(file_b), variable, "outcomes", noun)
+        file_b, outcomes = replace(file_b, outcome=None, event=None), (replace(variable, name=name),)
     reason = f"{survey.file} seems to {'. It also seems to '.join(reasons)}."
     return Proposal(reason, replace(study, file_a=file_a, outcomes=outcomes).with_source(file_b))

@@ -1,173 +1,150 @@
-"""The stages from each file's columns to the cohort, the outcomes and the baselines."""
+"""The stages from a source's rows to variables. Every role, and the previews, use these same ones."""
 
-from collections.abc import Hashable, Iterator, Sequence
-from functools import partial
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
-import numpy as np
-
-from linkcausal.linkage.linked import Linked
-from linkcausal.outcomes.build import build_outcome
-from linkcausal.outcomes.checks.last_seen import Ending, find_ending, named_like_ends, unused_end_in_a_notices
-from linkcausal.outcomes.checks.timing import shared_rows_notices, timing_notices
+from linkcausal.outcomes.build import BuiltVariable, build_variable
+from linkcausal.outcomes.checks.after_treatment import may_pool_periods, panel_periods, pooled_period_notices
+from linkcausal.outcomes.checks.evidence import OtherColumns
+from linkcausal.outcomes.checks.last_seen import Ending, declared_ending, find_ending, unused_ending_notices
+from linkcausal.outcomes.checks.periods import Periods
 from linkcausal.outcomes.model import VariableValues
-from linkcausal.outcomes.selection import Task
+from linkcausal.outcomes.selection import Selection, select_rows
+from linkcausal.outcomes.spec import VariableSpec
 from linkcausal.outcomes.timeline import Timeline, read_timeline
-from linkcausal.pipeline.cross_checks import CrossChecks
-from linkcausal.pipeline.people import Identities
-from linkcausal.pipeline.store import Store
-from linkcausal.problems import Notice, Problems
-from linkcausal.progress import SILENT, Progress
-from linkcausal.study.settings import DataFile, Role, Study, Variable
-from linkcausal.study.stages import (
-    cohort_key,
-    columns_of,
-    design_columns,
-    identifying_columns,
-    reading_key,
-    recipe_columns,
-)
-from linkcausal.tables.cleaning.file_a.cohort import clean_cohort
-from linkcausal.tables.cleaning.file_a.copies import copy_notices
-from linkcausal.tables.cleaning.values.missing_codes import idle_missing_codes
-from linkcausal.tables.model import Cohort, Table
-from linkcausal.tables.people import one_row_each
+from linkcausal.pipeline.cohort import cohort
+from linkcausal.pipeline.graph import Step
+from linkcausal.pipeline.identifiers import people
+from linkcausal.pipeline.plan import Plan, stage
+from linkcausal.pipeline.reading import columns, opened
+from linkcausal.problems import Notice
+from linkcausal.study.narrowing import only, reading, without
+from linkcausal.study.settings import FILE_A, LinkageSettings, Role, Source, Study, Variable
+from linkcausal.study.stages import compared, identifying_columns, variable_columns
+from linkcausal.tables.model import Cohort
+from linkcausal.tables.people import People
 
 
-class Variables:
-    def __init__(self, store: Store) -> None:
-        self._store, self._identities = store, Identities(store)
+@dataclass(frozen=True)
+class VariableSteps:
+    """The steps that make and check the variables of one source.
 
-    def cohort(self, study: Study, progress: Progress = SILENT) -> Cohort:
-        def compute() -> Cohort:
-            table = self._store.columns(study.file_a, design_columns(study), progress)
-            identifying = identifying_columns(study, study.file_a)
-            people = self._identities.people_a(study, progress)
-            return clean_cohort(table, study.file_a, study.causal.subgroups, identifying, people)
+    A preview differs from the analysis only in what it passes here: a quick guess at the source's `people`,
+    no `cohort` while File A is not set up, and only those `variables` whose settings are complete.
+    """
 
-        self._store.require(study, "design")
-        return self._store.keep("cohort", (cohort_key(study), self._store.stamp(study.file_a)), compute)
+    plan: Plan
+    source: Source
+    people: Step[People]
+    cohort: Step[Cohort | None] | None
+    variables: tuple[tuple[Role, Variable], ...]
 
-    def outcomes(self, study: Study, progress: Progress = SILENT) -> tuple[VariableValues, ...]:
-        """One for each of the study's recipes. The same objects come back while their settings stand."""
-        return self._build_all(study, "outcomes", study.variables("outcomes"), progress)
+    @cached_property
+    def timeline(self) -> Step[Timeline]:
+        """Each row's date, and the days that the source covers."""
+        dates = self.source.date, self.source.end
+        settings = reading(self.source, dates, "date", "end", "until")
+        return Step(read_timeline, columns(self.plan, self.source.name, dates), settings, self.people)
 
-    def baselines(self, study: Study, progress: Progress = SILENT) -> tuple[VariableValues, ...]:
-        return self._build_all(study, "baselines", study.baselines, progress)
+    def selection(self, role: Role, variable: Variable) -> Step[Selection]:
+        """The rows that count, and their values."""
+        table = columns(self.plan, self.source.name, variable_columns(self.source, variable))
+        return Step(select_rows, self._spec(role, variable), table, self.timeline)
 
-    def notices(self, study: Study, linked: Linked, progress: Progress = SILENT) -> tuple[Notice, ...]:
-        """What shows only once the cohort, the links and File B's rows are all known."""
+    def build(self, role: Role, variable: Variable) -> Step[BuiltVariable]:
+        """One variable."""
+        inputs = self._spec(role, variable), self.selection(role, variable), self.timeline
+        return Step(build_variable, *inputs, self._starts)
 
-        def compute() -> tuple[Notice, ...]:
-            repeats = self._identities.repeats_in_a(study, cohort, progress)
-            return (*repeats, *self._linked_notices(study, cohort, linked, progress))
+    def built(self, *roles: Role) -> tuple[Step[BuiltVariable], ...]:
+        """The variables in these roles."""
+        return tuple(self.build(role, each) for role, each in self.variables if role in roles)
 
-        cohort = self.cohort(study, progress)
-        built = self.outcomes(study, progress), self.baselines(study, progress)
-        return self._store.keep("notices", (cohort, linked, built, study.file_a.repeats), compute)
+    @cached_property
+    def periods(self) -> Step[list[Periods]] | tuple[()]:
+        """A panel's columns of time, where an outcome may need them."""
+        if not any(may_pool_periods(self.plan.study, each) for each in self._outcomes):
+            return ()
+        others = other_columns(self.plan, self.source.name)
+        return Step(panel_periods, others, self.source.date, self._outcomes, self.people)
 
-    def _build_all(
-        self, study: Study, section: Role, recipes: Sequence[Variable], progress: Progress
-    ) -> tuple[VariableValues, ...]:
-        self._store.require(study, "results")
-        problems, built = Problems(), []
-        for place, recipe in enumerate(recipes):
-            progress.update(f"Making {recipe.name}")
-            with problems.gather():
-                built.append(self._build(study, Task(recipe, study.file_b, section), place, progress))
-        problems.raise_any()
-        return tuple(built)
-
-    def _build(self, study: Study, task: Task, place: int, progress: Progress) -> VariableValues:
-        source, columns = study.file_b, recipe_columns(study, task.recipe)
-        timeline = self._timeline(study, progress)
-        # Without dates the cohort plays no part, so a change of covariates redoes nothing here.
-        cohort = self.cohort(study, progress) if source.date else None
-        key = (task.recipe, task.is_short_form, source.lists, reading_key(source, columns), timeline, cohort)
-        build = partial(build_outcome, task, self._table(study, progress), timeline, cohort)
-        return self._store.keep((task.section, place), key, build)
-
-    def _table(self, study: Study, progress: Progress) -> Table:
-        return self._store.columns(study.file_b, variable_columns(study)[1], progress)
-
-    def _timeline(self, study: Study, progress: Progress) -> Timeline:
-        source, table = study.file_b, self._table(study, progress)
-        people = self._identities.people_b(study, progress)
-        key: Hashable = (
-            reading_key(source, [source.date, source.end]),
-            source.date,
-            source.end,
-            source.until,
-            self._store.stamp(source),
-            people,
-        )
-        return self._store.keep(
-            "timeline", key, lambda: read_timeline(table, source, people or one_row_each(table.rows))
-        )
-
-    def _linked_notices(
-        self, study: Study, cohort: Cohort, linked: Linked, progress: Progress
-    ) -> Iterator[Notice]:
-        source, links = study.file_b, linked.links
-        table, timeline = self._table(study, progress), self._timeline(study, progress)
-        studied = np.isin(links.row_a, cohort.rows)
-        likely = studied & (links.probability > 0.5)
-        members, rows_b = np.searchsorted(cohort.rows, links.row_a[likely]), links.row_b[likely]
-        tasks = [Task(recipe, source) for recipe in study.variables("outcomes")]
-        tasks += [Task(recipe, source, "baselines") for recipe in study.baselines]
-        built = dict(zip(study.variables("outcomes"), self.outcomes(study, progress), strict=True))
-        checks = CrossChecks(study, table, timeline, built, partial(self._other_columns, source, progress))
-        for task in tasks:
-            yield from timing_notices(task, table, timeline, cohort, members, rows_b)
-        yield from checks.before_linking(cohort)
-        ending = self._ending_in_a(study, cohort, progress)
-        for recipe in study.variables("outcomes"):
-            yield from unused_end_in_a_notices(Task(recipe, source), timeline, cohort, ending)
-        yield from checks.with_links(cohort, members, rows_b)
-        for outcome in self.outcomes(study, progress):
-            who, values = members, outcome.of(members, rows_b).value
-            if outcome.in_register:  # In a register, the unlinked have a value too.
-                who, linked_values = np.arange(len(cohort.rows)), values
-                values = np.full(len(who), outcome.unlinked_value)
-                values[members] = linked_values
-            yield from copy_notices(cohort, study.file_a, outcome.name, who, values)
-        for side, in_fields, own in zip(
-            (study.file_a, source),
-            columns_of(study.file_b.linkage.fields),
-            variable_columns(study),
-            strict=True,
-        ):
-            names = (*in_fields, *own)
-            yield from idle_missing_codes(self._store.columns(side, names, progress), side, names)
-        yield from shared_rows_notices(tasks, table, timeline)
-        # Rivals in a file that repeats people lower each link's probability, so links are counted whole.
-        found = max(studied.sum() / len(cohort.rows), linked.linkage.fit.partner_share)
-        repeats = source.rows == "several" or bool(links.tied.sum() > 0.1 * len(links))
-        yield from checks.as_register(float(found), repeats=repeats)
-
-    def _ending_in_a(self, study: Study, cohort: Cohort, progress: Progress) -> Ending | None:
-        source = study.file_a
-        if cohort.start is None or source.end or study.file_b.end:
+    @cached_property
+    def ending(self) -> Step[Ending | None] | None:
+        """The source's column that says when follow-up ended, whether or not the study uses it."""
+        if self.source.end:
+            return Step(declared_ending, self.source.end, self.timeline)
+        if self.source.lists != "everyone":
             return None
-        table = self._store.columns(source, [], progress)
-        if not (names := [each for each in named_like_ends(table.header) if each != source.start]):
-            return None
-        return find_ending(
-            self._other_columns(source, progress, names), source, one_row_each(table.rows), names
+        used = (self.source.date, *(each.column for each in self._outcomes))
+        return Step(find_ending, other_columns(self.plan, self.source.name), used, self.people)
+
+    @cached_property
+    def study(self) -> Study:
+        """The settings that a check needs to offer a changed or a new variable, under a fitting name."""
+        study = only(self.plan.study, "outcomes", "baselines")
+        sources = tuple(
+            replace(
+                without(each, "reviews", "keep"),
+                linkage=LinkageSettings(fields=compared(each.linkage.fields)),
+            )
+            for each in self.plan.study.sources
+        )
+        return replace(
+            study, file_a=only(self.plan.study.file_a, "name", "start", "covariates"), sources=sources
         )
 
-    def _other_columns(self, source: DataFile, progress: Progress, names: Sequence[str]) -> Table:
-        """Kept apart from the study's own, whose log and warnings go into the report."""
-        read = partial(self._store.read, source, names, progress)
-        return self._store.keep(
-            ("other columns", source.name, names[0]), (names, self._store.layout(source)), read
+    def checks_without_links(self) -> Iterator[Step[Sequence[Notice]]]:
+        """The checks of the outcomes that a preview can make too."""
+        for variable, built in zip(self._outcomes, self.built("outcomes"), strict=True):
+            yield Step(pooled_period_notices, self.study, built, self.periods)
+            if variable.take == "time" and not (self.plan.study.file_a.end or self.source.end):
+                yield Step(unused_ending_notices, built, self._starts, self.ending)
+
+    @property
+    def _outcomes(self) -> tuple[Variable, ...]:
+        return tuple(each for role, each in self.variables if role == "outcomes")
+
+    @property
+    def _starts(self) -> Step[Cohort | None] | None:
+        """Without dates the cohort plays no part, so a change of covariates redoes nothing here."""
+        return self.cohort if self.source.date else None
+
+    def _spec(self, role: Role, variable: Variable) -> VariableSpec:
+        names = variable_columns(self.source, variable)
+        return VariableSpec(
+            variable, reading(self.source, names, "lists", "rows", "date", "end", "until", "outcome"), role
         )
 
 
-def variable_columns(study: Study) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """The columns of File A and of File B that the cohort and the outcomes read."""
-    in_b = [
-        name
-        for recipe in (*study.variables("outcomes"), *study.baselines)
-        for name in recipe_columns(study, recipe)
-    ]
-    return design_columns(study), tuple(dict.fromkeys(in_b))
+@stage
+def variable_steps(plan: Plan, name: str) -> VariableSteps:
+    """Those of the analysis itself, for one source."""
+    plan.require("results")
+    study = plan.study
+    return VariableSteps(
+        plan, study.source(name), people(plan, name), cohort(plan), study.variables_from(name)
+    )
+
+
+@stage
+def variable(plan: Plan, role: Role, which: Variable) -> Step[VariableValues]:
+    """One of the study's variables, as the estimators read it."""
+    return Step(_values, variable_steps(plan, which.source).build(role, which))
+
+
+def variables(plan: Plan, role: Role) -> tuple[Step[VariableValues], ...]:
+    """All of the study's variables in one role."""
+    return tuple(variable(plan, role, each) for each in plan.study.variables(role))
+
+
+@stage
+def other_columns(plan: Plan, name: str) -> Step[OtherColumns]:
+    """A file's columns, for checks that look beyond those in use."""
+    file = plan.study.file(name)
+    identifying = () if name == FILE_A else identifying_columns(plan.study, file)
+    return Step(OtherColumns, opened(plan, name), reading(file, None), columns(plan, name, ()), identifying)
+
+
+def _values(built: BuiltVariable) -> VariableValues:
+    return built.values

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from linkcausal.problems import Fix, Problem, Setting
 from linkcausal.study.schema import nearest
-from linkcausal.study.settings import Condition, Study, Variable
+from linkcausal.study.settings import ROLES, Condition, Role, Source, Study, Variable
 
 COLUMN_TAKES = ("value", "sum", "mean", "first", "last")
 """The kinds of outcome that are made from a column's values."""
@@ -17,8 +17,14 @@ def _repeated(names: Iterable[str]) -> list[str]:
     return [name for name, count in Counter(names).items() if count > 1]
 
 
-def linkage_problems(study: Study) -> Iterator[Problem]:
-    linkage, fields, blocking = study.file_b.linkage, ("linkage", "fields"), ("linkage", "blocking")
+def linkage_problems(study: Study, source: Source) -> Iterator[Problem]:
+    """What stands in the way of linking one source."""
+    linkage, fields, blocking = (
+        source.linkage,
+        source.setting("linkage", "fields"),
+        source.setting("linkage", "blocking"),
+    )
+    outcomes = [each for each in study.variables("outcomes") if each.source == source.name]
     if not linkage.fields:
         yield Problem("Choose at least one field to link on.", setting=fields)
     names = [field.name for field in linkage.fields]
@@ -35,28 +41,31 @@ def linkage_problems(study: Study) -> Iterator[Problem]:
             yield Problem(text, setting=blocking)
     for field in linkage.fields:
         for role, column, used in (
-            *(("outcome", recipe.column, field.columns_b) for recipe in study.variables("outcomes")),
+            *(("outcome", variable.column, field.columns_b) for variable in outcomes),
             ("truth column", study.file_a.truth, field.columns_a),
-            ("truth column", study.file_b.truth, field.columns_b),
+            ("truth column", source.truth, field.columns_b),
         ):
             if column in used:
                 text = f'The {role} "{column}" cannot be a linking field. Remove the field "{field.name}".'
                 yield Problem(text, setting=fields)
-    if bool(study.file_a.truth) != bool(study.file_b.truth):
-        lacking = "file_b" if study.file_a.truth else "file_a"
-        yield Problem("A truth column is needed in both files or in neither.", setting=(lacking, "truth"))
-    if study.file_b.person and study.file_b.rows == "one":
+    if bool(study.file_a.truth) != bool(source.truth):
+        lacking = source if study.file_a.truth else study.file_a
         yield Problem(
-            "File B has a person id, which is for a file with several rows for a person, but the study says "
-            "that each has one row. Change one of the two.",
+            "A truth column is needed in both files or in neither.", setting=lacking.setting("truth")
+        )
+    if source.person and source.rows == "one":
+        yield Problem(
+            f"{source.title} has a person id, which is for a file with several rows for a person, but the "
+            "study says that each has one row. Change one of the two.",
             (
-                Fix("A person can have several rows", ("file_b", "rows"), "several"),
-                Fix("Use no person id", ("file_b", "person"), None),
+                Fix("A person can have several rows", source.setting("rows"), "several"),
+                Fix("Use no person id", source.setting("person"), None),
             ),
         )
 
 
 def design_problems(study: Study) -> Iterator[Problem]:
+    """What stands in the way of making the cohort and its subclasses."""
     file_a, causal, covariates = study.file_a, study.causal, ("file_a", "covariates")
     treatment = file_a.treatment
     if not treatment:
@@ -86,11 +95,11 @@ def design_problems(study: Study) -> Iterator[Problem]:
     if treatment and treatment == file_a.cluster:
         text = f'The treatment "{treatment}" cannot be the cluster. Choose clinics, schools or the like.'
         yield Problem(text, setting=("file_a", "cluster"))
-    if file_a.repeats == "keep-one" and not study.file_b.linkage.fields:
+    if file_a.repeats == "keep-one" and not study.sources[0].linkage.fields:
         text = (
             "Keeping one row of each person needs the linking fields, which tell people apart. Choose them."
         )
-        yield Problem(text, setting=("linkage", "fields"))
+        yield Problem(text, setting=study.sources[0].setting("linkage", "fields"))
     if file_a.end and file_a.start is None:
         yield Problem("An end of follow-up needs a start. Choose one.", setting=("file_a", "start"))
     for condition in file_a.where:
@@ -104,6 +113,7 @@ def design_problems(study: Study) -> Iterator[Problem]:
 
 
 def condition_problems(condition: Condition, setting: Setting) -> Iterator[Problem]:
+    """Whether a condition tests anything, and has limits that can be met."""
     low, high, place = condition.at_least, condition.at_most, f'The condition on "{condition.column}"'
     if condition == Condition(condition.column):
         yield Problem(
@@ -119,61 +129,70 @@ def condition_problems(condition: Condition, setting: Setting) -> Iterator[Probl
         yield Problem(f"{place} has its lower limit above its upper one. Swap them.", setting=setting)
 
 
-def outcome_problems(study: Study) -> Iterator[Problem]:
-    file_b = study.file_b
+def variable_problems(study: Study) -> Iterator[Problem]:
+    """What stands in the way of making the outcomes and the baselines."""
     if not study.variables("outcomes"):
-        yield Problem("Choose the outcome in File B.", setting=("file_b", "outcome"))
-    for name in _repeated(recipe.name for recipe in (*study.variables("outcomes"), *study.baselines)):
+        first = study.sources[0]
+        yield Problem(f"Choose the outcome in {first.title}.", setting=first.setting("outcome"))
+    for name in _repeated(each.name for role in ROLES for each in study.variables(role)):
         yield Problem(f'Two outcomes or baselines are called "{name}". Rename one.', setting=("outcomes",))
-    if file_b.until and not file_b.date:
-        text = "The last day that File B covers needs the date of each row. Choose that column."
-        yield Problem(text, setting=("file_b", "date"))
-    if file_b.end:
-        yield from _end_problems(study)
-    for section, recipes in (("outcomes", study.outcomes), ("baselines", study.baselines)):
-        for recipe in recipes:
-            yield from recipe_problems(study, recipe, section)
+    for source in study.sources:
+        if source.until and not source.date:
+            text = f"The last day that {source.title} covers needs the date of each row. Choose that column."
+            yield Problem(text, setting=source.setting("date"))
+        if source.end:
+            yield from _end_problems(study, source)
+    for role in ROLES:
+        for variable in getattr(study, role):
+            yield from own_problems(study, variable, role)
 
 
-def _end_problems(study: Study) -> Iterator[Problem]:
-    file_b, no_end = study.file_b, Fix("Use no end from File B", ("file_b", "end"), None)
-    if file_b.lists == "events":
+def _end_problems(study: Study, source: Source) -> Iterator[Problem]:
+    no_end = Fix(f"Use no end from {source.title}", source.setting("end"), None)
+    if source.lists == "events":
         text = "A register cannot end the follow-up of those who are not in it. Give the end in File A."
         yield Problem(text, (no_end,))
-    elif not file_b.date:
-        text = "An end of follow-up in File B needs the date of the event. Choose it as the date of each row."
-        yield Problem(text, setting=("file_b", "date"), unfinished=True)
+    elif not source.date:
+        text = (
+            f"An end of follow-up in {source.title} needs the date of the event. Choose it as the date of "
+            f"each "
+            "row."
+        )
+        yield Problem(text, setting=source.setting("date"), unfinished=True)
     elif study.file_a.start is None:
         text = "An end of follow-up needs a start. Choose one."
         yield Problem(text, setting=("file_a", "start"), unfinished=True)
-    for recipe in study.outcomes:
-        if recipe.competing and file_b.end == file_b.date:
+    for variable in study.outcomes:
+        if variable.source == source.name and variable.competing and source.end == source.date:
             yield Problem(
-                f'In the outcome "{recipe.name}", the date of a row that does not count cannot be both a '
+                f'In the outcome "{variable.name}", the date of a row that does not count cannot be both a '
                 "competing event and the day when the person was last seen. Choose one.",
-                (Fix("No competing events", ("outcomes", recipe.name, "competing"), None), no_end),
+                (Fix("No competing events", ("outcomes", variable.name, "competing"), None), no_end),
             )
 
 
-def recipe_problems(study: Study, recipe: Variable, section: str) -> Iterator[Problem]:
-    """`section` is "outcomes" or "baselines"."""
-    baseline, take, days = section == "baselines", recipe.take, recipe.days
-    place, own = f'The {"baseline" if baseline else "outcome"} "{recipe.name}"', (section, recipe.name)
-    if not recipe.name.strip():
-        yield Problem("Every outcome and baseline needs a name.", setting=(section,))
-    if take in COLUMN_TAKES and not recipe.column:
+def own_problems(study: Study, variable: Variable, role: Role) -> Iterator[Problem]:
+    """What one variable's own settings lack, or have at odds."""
+    source = study.source(variable.source)
+    baseline, take, days = role == "baselines", variable.take, variable.days
+    place, own = f'The {"baseline" if baseline else "outcome"} "{variable.name}"', (role, variable.name)
+    if not variable.name.strip():
+        yield Problem("Every outcome and baseline needs a name.", setting=(role,))
+    if take in COLUMN_TAKES and not variable.column:
         yield Problem(
-            f"{place} needs a column of File B. Choose one.", setting=(*own, "column"), unfinished=True
+            f"{place} needs a column of {source.title}. Choose one.",
+            setting=(*own, "column"),
+            unfinished=True,
         )
-    if take not in COLUMN_TAKES and (recipe.column or recipe.event is not None):
+    if take not in COLUMN_TAKES and (variable.column or variable.event is not None):
         text = f"{place} counts rows, so it takes no column or event value. To pick rows, use a condition."
-        yield Problem(text, setting=(*own, "column" if recipe.column else "event"))
-    for condition in recipe.where:
+        yield Problem(text, setting=(*own, "column" if variable.column else "event"))
+    for condition in variable.where:
         yield from condition_problems(condition, (*own, "where"))
-    if (days is not None or take in ("time", "first", "last")) and not study.file_b.date:
+    if (days is not None or take in ("time", "first", "last")) and not source.date:
         yield Problem(
-            f"{place} needs the date of each row of File B. Choose it.",
-            setting=("file_b", "date"),
+            f"{place} needs the date of each row of {source.title}. Choose it.",
+            setting=source.setting("date"),
             unfinished=True,
         )
     if (days is not None or take == "time") and study.file_a.start is None:
@@ -182,7 +201,7 @@ def recipe_problems(study: Study, recipe: Variable, section: str) -> Iterator[Pr
             setting=("file_a", "start"),
             unfinished=True,
         )
-    if recipe.competing and (take != "time" or not recipe.where):
+    if variable.competing and (take != "time" or not variable.where):
         yield Problem(
             f"{place} has competing events, which need a time to an event and a condition that says which "
             "rows are that event.",
@@ -191,7 +210,7 @@ def recipe_problems(study: Study, recipe: Variable, section: str) -> Iterator[Pr
     if baseline and take == "time":
         text = f"{place} cannot be a time to an event. Use whether or how often it happened."
         yield Problem(text, setting=(*own, "take"))
-    if baseline and recipe.name in study.file_a.covariates:
+    if baseline and variable.name in study.file_a.covariates:
         yield Problem(f"{place} has the name of a covariate. Rename it.", setting=(*own, "name"))
     if days is not None:
         yield from _window_problems(place, (*own, "days"), days, baseline=baseline, timed=take == "time")

@@ -22,6 +22,7 @@ _SHORT_CODE = re.compile(r"[a-z]?\d{1,2}|[a-z]|yes|no|true|false|pre|post", re.I
 
 
 def words_of(name: str) -> str:
+    """A column's name as lower-case words: "DateOf_Death" gives "date of death"."""
     return re.sub(r"[\W_]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)).casefold().strip()
 
 
@@ -38,7 +39,7 @@ def event_noun(source: Source) -> str:
 
 
 def _tested(condition: Condition) -> str:
-    """Years and dates speak for themselves. A value that could be one person's own is never quoted."""
+    """A condition in a word or two. A value that could be one person's own is never quoted."""
     column, low, high = condition.column, condition.at_least, condition.at_most
     first, last = (None if each is None else bound_text(each) for each in (low, high))
     of_years = bool(re.search(r"year|yr", column, re.IGNORECASE))
@@ -55,41 +56,42 @@ def _tested(condition: Condition) -> str:
     return f"{column} {test}" if all(map(_SHORT_CODE.fullmatch, values)) else f"by {column}"
 
 
-def _when(recipe: Variable) -> str:
-    """A time's horizon is stated wherever its risks are."""
-    if recipe.take == "time" or not recipe.days or len(recipe.days) != 2:
+def _when(variable: Variable) -> str:
+    """The window in words. A time has none, since its horizon is stated wherever its risks are."""
+    if variable.take == "time" or not variable.days or len(variable.days) != 2:
         return ""
-    first, last = recipe.days
+    first, last = variable.days
     if first == 0 < last:
         return f"within {span_in_words(last)}"
     return f"{span_in_words(-first)} before" if first < 0 and last == -1 else f"days {first} to {last}"
 
 
-def suggested_name(study: Study, recipe: Variable, section: Role, noun: str = "") -> str:
+def suggested_name(study: Study, variable: Variable, role: Role, noun: str = "") -> str:
     """As in "mean earnings, from 2019". A name is published, so it quotes no identifier's value."""
-    column, noun = recipe.column or "value", noun or event_noun(study.file_b)
+    source = study.source(variable.source)
+    column, noun = variable.column or "value", noun or event_noun(source)
     name = {
         "value": column,
         "any": noun,
-        "time": f"first {noun}" if study.file_b.rows == "several" and noun != "death" else noun,
+        "time": f"first {noun}" if source.rows == "several" and noun != "death" else noun,
         "count": f"{noun} count" if noun.endswith(("s", "y")) else f"{noun}s",
         "sum": f"total {column}",
-    }.get(recipe.take, f"{recipe.take} {column}")
-    if section == "baselines":
+    }.get(variable.take, f"{variable.take} {column}")
+    if role == "baselines":
         name = f"earlier {name.removeprefix('mean ')}"
-    private = {words_of(each) for each in identifying_columns(study, study.file_b)}
+    private = {words_of(each) for each in identifying_columns(study, source)}
     tests = [
-        f"by {each.column}" if words_of(each.column) in private else _tested(each) for each in recipe.where
+        f"by {each.column}" if words_of(each.column) in private else _tested(each) for each in variable.where
     ]
-    return ", ".join(each for each in (name, *tests, _when(recipe)) if each)
+    return ", ".join(each for each in (name, *tests, _when(variable)) if each)
 
 
-def unused_name(study: Study, section: Role, place: int, stem: str) -> str:
-    """Numbered, if anything but the recipe at `place` has it."""
-    taken = set(study.file_a.covariates if section == "baselines" else ())
+def unused_name(study: Study, role: Role, place: int, stem: str) -> str:
+    """`stem`, with a number after it if anything but the variable at `place` has that name."""
+    taken = set(study.file_a.covariates if role == "baselines" else ())
     for part in ROLES:
-        recipes = enumerate(study.variables(part))
-        taken.update(each.name for at, each in recipes if (part, at) != (section, place))
+        variables = enumerate(study.variables(part))
+        taken.update(each.name for at, each in variables if (part, at) != (role, place))
     name, number = stem, 1
     while name in taken:
         number += 1
@@ -97,32 +99,35 @@ def unused_name(study: Study, section: Role, place: int, stem: str) -> str:
     return name
 
 
-def _noun_used(study: Study, recipe: Variable, section: Role) -> str | None:
-    """None if the name is the analyst's own."""
-    for noun in (event_noun(study.file_b), "death", _ANY_EVENT):
+def _noun_used(study: Study, variable: Variable, role: Role) -> str | None:
+    """The word for an event in a variable's automatic name; None if the name is the analyst's own."""
+    for noun in (event_noun(study.source(variable.source)), "death", _ANY_EVENT):
         if re.fullmatch(
-            rf"{re.escape(suggested_name(study, recipe, section, noun))}( \(\d+\))?", recipe.name
+            rf"{re.escape(suggested_name(study, variable, role, noun))}( \(\d+\))?", variable.name
         ):
             return noun
     return None
 
 
+def _rows_mean_something_else(old: Source, new: Source) -> bool:
+    other_file = (old.path and old.path.name) != (new.path and new.path.name)
+    return other_file or (old.date != new.date and (old.date is not None or event_noun(new) != _ANY_EVENT))
+
+
 def with_names_following(before: Study, study: Study) -> Study:
     """`study` is `before` after an edit. Names that were automatic then are made true again."""
-    old_b, new_b = before.file_b, study.file_b
-    other_file = (old_b.path and old_b.path.name) != (new_b.path and new_b.path.name)
-    other_date = old_b.date != new_b.date and (old_b.date is not None or event_noun(new_b) != _ANY_EVENT)
-    for section in ROLES:
-        pairs = zip(before.variables(section), study.variables(section), strict=False)
+    for role in ROLES:
+        pairs = zip(before.variables(role), study.variables(role), strict=False)
         for place, (old, new) in enumerate(pairs):
             # The short form of an outcome has no name but its column's.
-            own_place = place - (section == "outcomes" and bool(new_b.outcome))
-            if own_place < 0 or new.name != old.name or not (noun := _noun_used(before, old, section)):
+            own_place = place - (len(study.variables(role)) - len(getattr(study, role)))
+            if own_place < 0 or new.name != old.name or not (noun := _noun_used(before, old, role)):
                 continue
-            stem = suggested_name(study, new, section, "" if other_file or other_date else noun)
-            if stem != suggested_name(before, old, section, noun):
-                recipes = list(getattr(study, section))
-                recipes[own_place] = replace(new, name=unused_name(study, section, place, stem))
-                changed: dict[str, Any] = {section: tuple(recipes)}
+            other_rows = _rows_mean_something_else(before.source(old.source), study.source(new.source))
+            stem = suggested_name(study, new, role, "" if other_rows else noun)
+            if stem != suggested_name(before, old, role, noun):
+                variables = list(getattr(study, role))
+                variables[own_place] = replace(new, name=unused_name(study, role, place, stem))
+                changed: dict[str, Any] = {role: tuple(variables)}
                 study = replace(study, **changed)
     return study

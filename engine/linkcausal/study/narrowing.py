@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import fields, replace
 from typing import Any, NoReturn, TypeVar
 
-from linkcausal.study.settings import DataFile, Field
+from linkcausal.study.settings import DataFile
 
 Settings = TypeVar("Settings")
 File = TypeVar("File", bound=DataFile)
@@ -64,8 +64,3 @@ def reading(file: File, columns: Iterable[str | None] | None, *roles: str) -> Fi
 def _letters(name: str) -> str:
     """Equal for any two spellings that could name one column."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFC", name).casefold()))
-
-
-def compared(linking: Iterable[Field]) -> tuple[Field, ...]:
-    """Fields without their scoring settings: what decides their cleaned values."""
-    return tuple(Field(each.name, each.compare, each.a, each.b) for each in linking)

@@ -5,10 +5,11 @@ own: `[file_b]`, `[linkage]` and `[[reviews]]`.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-from linkcausal.problems import Setting
-from linkcausal.study.settings.reading import BESIDE_FILE_B, FILE_A, FILE_B
+from linkcausal.problems import Notice, Setting
+from linkcausal.study.settings.reading import BESIDE_FILE_B, FILE_A, FILE_B, DataFile
 
 SHORT_SECTIONS = (FILE_B, *BESIDE_FILE_B)
 
@@ -18,6 +19,21 @@ def long_setting(setting: Setting) -> Setting:
     if not setting or setting[0] not in SHORT_SECTIONS:
         return setting
     return ("sources", FILE_B, *setting[setting[0] == FILE_B :])
+
+
+def for_source(notice: Notice, name: str) -> Notice:
+    """A linkage compares two files, and calls the second File B. This turns its warning to a named source."""
+    if name == FILE_B:
+        return notice
+
+    def moved(setting: Setting) -> Setting:
+        inside = setting and setting[0] in SHORT_SECTIONS
+        return DataFile(name=name).setting(*long_setting(setting)[2:]) if inside else setting
+
+    fixes = tuple(replace(fix, setting=moved(fix.setting)) for fix in notice.fixes)
+    return replace(
+        notice, text=f"With {name} as File B: {notice.text}", setting=moved(notice.setting), fixes=fixes
+    )
 
 
 def in_short_form(study: Mapping[str, Any]) -> dict[str, Any]:

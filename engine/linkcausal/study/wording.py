@@ -1,4 +1,4 @@
-"""Conditions and recipes in plain words, for the window and the report."""
+"""Conditions and variables in plain words, for the window and the report."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -26,10 +26,12 @@ def round_span(most: int) -> int:
 
 
 def listed(words: Sequence[str], joint: str = "or") -> str:
+    """As in "a, b or c"."""
     return f"{', '.join(words[:-1])} {joint} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
 def bound_text(bound: float | date) -> str:
+    """A condition's limit, as the analyst would type it."""
     return bound.isoformat() if isinstance(bound, date) else f"{bound:.15g}"
 
 
@@ -60,6 +62,7 @@ def condition_in_words(condition: Condition, *, hide_values: bool = False) -> st
 
 
 def span_in_words(days: int) -> str:
+    """As in "90 days" or "5 years"."""
     years = round(days / 365.25)
     if years and 365 * years <= days <= 365.25 * years + 1:
         return f"{years} year{'' if years == 1 else 's'}"
@@ -72,6 +75,7 @@ def _span(days: int) -> str:
 
 
 def window_in_words(days: Sequence[int]) -> str:
+    """As in "within 90 days of the start"."""
     first, last = days
     if first == 0 and last > 0:
         return f"within {_span(last)} of the start"
@@ -80,13 +84,13 @@ def window_in_words(days: Sequence[int]) -> str:
     return f"from day {first:,} to day {last:,}, where the start is day 0"
 
 
-def recipe_in_words(recipe: Variable, *, hide_values: bool = False) -> str:
+def recipe_in_words(variable: Variable, *, hide_values: bool = False) -> str:
     """As in "Whether the person has a row in File B within 5 years (1,825 days) of the start"."""
-    column = recipe.column or "a column"
-    if recipe.event is not None:
-        column = f'whether {column} is "{recipe.event}"'
+    column = variable.column or "a column"
+    if variable.event is not None:
+        column = f'whether {column} is "{variable.event}"'
     text = {
-        "value": f"{'The value of ' if recipe.event is None else ''}{column}",
+        "value": f"{'The value of ' if variable.event is None else ''}{column}",
         "any": "Whether the person has a row in File B",
         "time": "Time to the person's first row in File B",
         "count": "The number of the person's rows in File B",
@@ -94,18 +98,18 @@ def recipe_in_words(recipe: Variable, *, hide_values: bool = False) -> str:
         "mean": f"The mean of {column} over the person's rows",
         "first": f"The earliest value of {column} in the person's rows",
         "last": f"The latest value of {column} in the person's rows",
-    }[recipe.take]
-    if recipe.take == "value" and (recipe.where or recipe.days):
+    }[variable.take]
+    if variable.take == "value" and (variable.where or variable.days):
         text += " in the person's row"
-    if recipe.take == "time" and not recipe.days:
+    if variable.take == "time" and not variable.days:
         text += " from their start on"
     parts = []
-    if recipe.where:
-        tests = [condition_in_words(each, hide_values=hide_values) for each in recipe.where]
+    if variable.where:
+        tests = [condition_in_words(each, hide_values=hide_values) for each in variable.where]
         parts.append(f"where {' and '.join(tests)}")
-    if recipe.days and len(recipe.days) == 2:
-        parts.append(window_in_words(recipe.days))
+    if variable.days and len(variable.days) == 2:
+        parts.append(window_in_words(variable.days))
     text = f"{text} {', '.join(parts)}".strip()
-    if recipe.competing:
+    if variable.competing:
         text += "; any other row is a competing event"
     return text[0].upper() + text[1:]

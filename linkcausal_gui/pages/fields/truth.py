@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from linkcausal_gui.state.inspection import SECTIONS, source_of
+from linkcausal_gui.state.inspection import SECTIONS
 from linkcausal_gui.state.workspace import Workspace
 from linkcausal_gui.widgets.basics import column, form, label
 from linkcausal_gui.widgets.columns.picker import ColumnChoice
@@ -20,14 +20,14 @@ class TruthFold(Fold):
         self._document = document = workspace.document
         self._choices: dict[str, ColumnChoice] = {}
         for section in SECTIONS:
-            name = f"True id in {source_of(document.study, section).title}"
+            name = f"True id in {document.study.file(section).title}"
             choice = ColumnChoice(workspace, section, name, partial(document.set, (section, "truth")))
             self._choices[section] = edits(choice, f"{section}.truth")
         rows = form(*((each.accessibleName(), each) for each in self._choices.values()))
         super().__init__("Test the linkage against a shared id", column(label(_ABOUT, "muted"), rows))
 
     def refresh(self) -> None:
-        names = [source_of(self._document.study, section).truth for section in SECTIONS]
+        names = [self._document.study.file(section).truth for section in SECTIONS]
         for choice, name in zip(self._choices.values(), names, strict=True):
             choice.show_value(name)
         self.show_in_use(any(names))

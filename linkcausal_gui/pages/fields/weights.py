@@ -106,7 +106,7 @@ class WeightsView(QWidget):
 
     def refresh(self, as_table: bool) -> None:
         self._views.setCurrentIndex(int(as_table))
-        if (linked := self._result.value) is not self._linked and linked is not None:
+        if (linked := self._result.latest) is not self._linked and linked is not None:
             self._levels = [(each.field, level) for each in linked.linkage.weights for level in each.levels]
             self.chart.show_chart(weights_chart(linked))
             self.sheet.show_sheet(weights_sheet(linked))

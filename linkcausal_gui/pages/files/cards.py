@@ -7,11 +7,11 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent
 
 from linkcausal.problems import Fix, Problem
 from linkcausal.study.settings import DataFile, Study
+from linkcausal.study.stamps import file_stamp
 from linkcausal.study.storage import change_setting
 from linkcausal.tables.reading.files import EXTENSIONS
 from linkcausal_gui.state import changes
-from linkcausal_gui.state.inspection import SECTIONS, source_of
-from linkcausal_gui.state.stages import file_stamp
+from linkcausal_gui.state.inspection import SECTIONS
 from linkcausal_gui.state.workspace import Workspace
 from linkcausal_gui.widgets.basics import Card, ShortLabel, button, column, counted, label, panel, row
 from linkcausal_gui.widgets.controls import edits
@@ -53,7 +53,7 @@ class FileCard(Card):
 
     @property
     def source(self) -> DataFile:
-        return source_of(self._document.study, self._section)
+        return self._document.study.file(self._section)
 
     def refresh(self) -> None:
         source, read = self.source, self._inspection.tables[self._section]
@@ -108,7 +108,7 @@ def _relocated(study: Study, section: str, path: Path) -> Study:
     """Files tend to move together, so the other is looked for in the same folder."""
     study = change_setting(study, (section, "path"), path)
     for other in SECTIONS:
-        lost = source_of(study, other).path
+        lost = study.file(other).path
         if lost and not file_stamp(lost) and file_stamp(moved := path.parent / lost.name) and moved != path:
             study = change_setting(study, (other, "path"), moved)
     return study

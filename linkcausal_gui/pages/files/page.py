@@ -9,7 +9,7 @@ from linkcausal_gui.pages.base import Page
 from linkcausal_gui.pages.files.cards import FileCard
 from linkcausal_gui.pages.files.preview import FileView
 from linkcausal_gui.state.changes import with_files_swapped
-from linkcausal_gui.state.inspection import SECTIONS, source_of
+from linkcausal_gui.state.inspection import SECTIONS
 from linkcausal_gui.state.workspace import Workspace
 from linkcausal_gui.widgets.basics import button, column, panel, row
 from linkcausal_gui.widgets.flow_layouts import SideBySide
@@ -30,7 +30,7 @@ class FilesPage(Page):
             FileCard(workspace, "file_a", "Who was treated, and their covariates"),
             FileCard(workspace, "file_b", "What became of them: the outcome"),
         )
-        self.views = [FileView(workspace, each, source_of(self.study, each).title) for each in SECTIONS]
+        self.views = [FileView(workspace, each, self.study.file(each).title) for each in SECTIONS]
         self._log = Grid()
         self._log.setAccessibleName("Cleaning log")
         self.tabs = QTabBar(drawBase=False, expanding=False)

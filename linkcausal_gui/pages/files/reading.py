@@ -10,7 +10,6 @@ from linkcausal.study.storage import change_setting
 from linkcausal.tables.cleaning.values.dates import ORDERS
 from linkcausal.tables.reading.text.dialect import SEPARATORS
 from linkcausal.tables.reading.text.encoding import ENCODINGS
-from linkcausal_gui.state.inspection import source_of
 from linkcausal_gui.state.workspace import Workspace
 from linkcausal_gui.widgets.basics import column, form, tooltip
 from linkcausal_gui.widgets.columns.descriptions import parse_codes
@@ -55,7 +54,7 @@ class ReadingPanel(QWidget):
         self.setLayout(column(self._form, None))
 
     def _set_codes(self, text: str) -> None:
-        self._set("missing", parse_codes(text, "" in source_of(self._document.study, self._section).missing))
+        self._set("missing", parse_codes(text, "" in self._document.study.file(self._section).missing))
 
     def _set(self, key: str, value: object) -> None:
         if key == "sheet":  # Another sheet has its header elsewhere.
@@ -67,7 +66,7 @@ class ReadingPanel(QWidget):
             self._document.set((self._section, key), value)
 
     def refresh(self) -> None:
-        source, inspection = source_of(self._document.study, self._section), self._inspection
+        source, inspection = self._document.study.file(self._section), self._inspection
         table, identifiers = inspection.tables[self._section].latest, inspection.identifiers.latest
         guesses = [
             *(table.guesses if table else ()),

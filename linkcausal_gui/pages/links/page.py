@@ -50,10 +50,10 @@ class LinksPage(Page):
         self._minimum.show_value(settings.minimum_score)
         decided = sum(len(each.decisions) for each in self.study.file_b.reviews)
         self.tabs.setTabText(1, f"Review ({decided:,} decided)" if decided else "Review")
-        self._show_warnings(result.value if result.state != "failed" else None)
+        self._show_warnings(result.latest if result.state != "failed" else None)
         self.review.refresh()
-        if result.value and self.tabs.currentIndex() == 0:
-            self.thresholds.show_linked(result.value)
+        if result.latest and self.tabs.currentIndex() == 0:
+            self.thresholds.show_linked(result.latest)
 
     def _change_tab(self) -> None:
         self.refresh()

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from linkcausal.report.content.pairs import Pair
 from linkcausal.study.settings import Study
-from linkcausal_gui.state.inspection import SECTIONS, source_of
+from linkcausal_gui.state.inspection import SECTIONS
 from linkcausal_gui.state.workspace import Workspace
 from linkcausal_gui.widgets.basics import column, label, row
 from linkcausal_gui.widgets.columns.picker import ColumnsChoice
@@ -47,7 +47,7 @@ class RecordsView(QWidget):
         self.table.clicked.connect(self._click)
         self._pickers: dict[str, ColumnsChoice] = {}
         for section in SECTIONS:
-            title = source_of(workspace.document.study, section).title
+            title = workspace.document.study.file(section).title
             action = partial(self._set_extra, section)
             picker = ColumnsChoice(workspace, section, f"Also show from {title}", action, f"{title} columns…")
             picker.setMinimumContentsLength(12)
@@ -104,7 +104,7 @@ class RecordsView(QWidget):
             if each is not pair:
                 section, place, _ = records[-1]
                 rival = "Rival" if self._blind else f"Rival ({chance(each)})"
-                headings.append(f"{rival}: {source_of(study, section).title}, row {place + 1}")
+                headings.append(f"{rival}: {study.file(section).title}, row {place + 1}")
         rows: list[Row] = [
             [(field.field,), *((values[at],) for *_, values in records)]
             for at, field in enumerate(pair.fields)

@@ -19,7 +19,6 @@ from linkcausal.report.content.review_pairs import (
     uncertain_pairs,
 )
 from linkcausal.study.settings import Review
-from linkcausal.study.stages import stage_key
 from linkcausal_gui.pages.links.records import RecordsView
 from linkcausal_gui.pages.links.review_queue import ReviewQueue
 from linkcausal_gui.pages.links.sample_check import SampleCard
@@ -133,15 +132,14 @@ class ReviewPanel(QWidget):
 
     def _current_basis(self) -> Hashable:
         """All that the pairs depend on, apart from the decisions."""
-        unreviewed = self._document.study.with_source(self._document.study.file_b, reviews=())
-        return stage_key(unreviewed, "linkage"), self._workspace.stages.stamps
+        return self._workspace.stages.key_of("unreviewed")
 
     def _usable(self) -> ReviewQueue | None:
         return self._queue if self._basis == self._current_basis() else None
 
     def refresh(self) -> None:
         result, study = self._workspace.stages.linkage, self._document.study
-        if result.value is None:
+        if result.latest is None:
             self._queue = self.pair = self._requested = None
         if linked := result.current:
             self._basis = self._current_basis()

@@ -6,8 +6,8 @@ from typing import Any
 from PySide6.QtCore import Signal
 
 from linkcausal.study.checks import COLUMN_TAKES
-from linkcausal.study.recipes import with_main_outcome, with_recipe, without_recipe
 from linkcausal.study.settings import Role, Variable
+from linkcausal.study.variables import with_main_outcome, with_variable, without_variable
 from linkcausal.study.wording import ROUND_SPANS, TAKES, span_in_words
 from linkcausal_gui.pages.outcome.event import MOST_EVENT_VALUES
 from linkcausal_gui.state.workspace import Workspace
@@ -119,7 +119,9 @@ class RecipeEditor(Card):
     def _set(self, key: str, value: Any) -> None:
         # An entry that loses the focus may report after its recipe has gone.
         if self._place < len(self._document.study.variables(self._section)):
-            self._document.edit(with_recipe(self._document.study, self._section, self._place, **{key: value}))
+            self._document.edit(
+                with_variable(self._document.study, self._section, self._place, **{key: value})
+            )
 
     def _set_window(self, days: tuple[int, int] | str | None) -> None:
         self._own_days = days == _OTHER
@@ -142,4 +144,4 @@ class RecipeEditor(Card):
         self._document.edit(with_main_outcome(self._document.study, place))
 
     def _remove(self) -> None:
-        self._document.edit(without_recipe(self._document.study, self._section, self._place))
+        self._document.edit(without_variable(self._document.study, self._section, self._place))

@@ -3,9 +3,9 @@
 from functools import partial
 
 from linkcausal.problems import Setting
-from linkcausal.study.checks import design_problems, outcome_problems
-from linkcausal.study.recipes import with_new_recipe
+from linkcausal.study.checks import design_problems, variable_problems
 from linkcausal.study.settings import Role, Study
+from linkcausal.study.variables import with_new_variable
 from linkcausal_gui.pages.base import Page
 from linkcausal_gui.pages.outcome.dates import DatesCard
 from linkcausal_gui.pages.outcome.editor import RecipeEditor
@@ -97,7 +97,7 @@ class OutcomePage(Page):
     def _show_findings(self, *, pending: bool) -> None:
         preview = self._inspection.outcome.value
         problems = [
-            *(outcome_problems(self.study) if self.study.variables("outcomes") else ()),
+            *(variable_problems(self.study) if self.study.variables("outcomes") else ()),
             *(preview.problems if preview else ()),
         ]
         notices = preview.notices if preview else ()
@@ -134,7 +134,7 @@ class OutcomePage(Page):
         recipes, (open_section, place) = self.study.variables(section), self._current or (section, 0)
         place = place if open_section == section else 0
         self._current = section, len(recipes)
-        self.document.edit(with_new_recipe(self.study, section, recipes[place] if recipes else None))
+        self.document.edit(with_new_variable(self.study, section, recipes[place] if recipes else None))
 
     def _set_outcome(self, names: list[str]) -> None:
         self.document.edit(changes.with_outcome(self.study, names[0] if names else None))

@@ -10,7 +10,6 @@ from linkcausal.study.settings import ColumnReading, DataFile
 from linkcausal.study.storage import change_setting
 from linkcausal.tables.cleaning.values.dates import ORDERS
 from linkcausal.tables.suggest.profile import ColumnProfile
-from linkcausal_gui.state.inspection import source_of
 from linkcausal_gui.state.workspace import Workspace
 from linkcausal_gui.widgets.basics import ShortLabel, clear, column, form, label, row, tooltip
 from linkcausal_gui.widgets.columns.descriptions import as_in_file, facts, parse_codes
@@ -60,7 +59,7 @@ class ColumnPanel(QWidget):
 
     @property
     def _source(self) -> DataFile:
-        return source_of(self._document.study, self._section)
+        return self._document.study.file(self._section)
 
     def _own(self, names: Iterable[str]) -> str | None:
         """The study's spelling of this column's name, if it is among these."""

@@ -1,32 +1,56 @@
 """A panel's rows from before the outcome's can show that the arms were unlike all along."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from linkcausal.arrays import Ints
 from linkcausal.outcomes.arms import arm_gap
-from linkcausal.outcomes.build import build_outcome
-from linkcausal.outcomes.selection import Task
+from linkcausal.outcomes.build import BuiltVariable, build_variable
+from linkcausal.outcomes.checks.after_treatment import earlier_periods
+from linkcausal.outcomes.checks.evidence import LikelyLinks, OtherColumns
+from linkcausal.outcomes.checks.periods import Periods
+from linkcausal.outcomes.selection import select_rows
+from linkcausal.outcomes.spec import VariableSpec
 from linkcausal.outcomes.timeline import Timeline
-from linkcausal.problems import Fix, InputError, Notice
-from linkcausal.study.recipes import condition_before
-from linkcausal.study.settings import Variable
+from linkcausal.problems import Check, Fix, InputError, Notice
+from linkcausal.progress import Progress
+from linkcausal.study.settings import Study, Variable
+from linkcausal.study.variables import condition_before
 from linkcausal.tables.cleaning.values.days import day_date
-from linkcausal.tables.model import Cohort, Table
+from linkcausal.tables.model import Cohort
 
 _NOTABLE = 0.1
 """In standard deviations: the usual limit for a balanced covariate."""
 
+_DIFFERED = (
+    'The arms already differ in "{column}" in the earlier rows of {file}, beyond what the covariates '
+    "explain, so the estimate may show that difference and not the treatment's effect. Adjust for those rows "
+    "as a baseline."
+)
+ARMS_DIFFERED_BEFORE = Check(
+    "arms-differed-before",
+    "serious",
+    "variables",
+    "A panel's earlier rows show that the arms differed before the treatment, and there is no baseline.",
+    {
+        "started": _DIFFERED,
+        "no start": f"{_DIFFERED} If they come after the treatment, give the start of follow-up instead.",
+    },
+    setting=("baselines",),
+)
 
-def _earlier_recipe(recipe: Variable, timeline: Timeline, cohort: Cohort) -> Variable | None:
-    earlier = Variable(f"earlier {recipe.column}", "mean", recipe.column, recipe.event)
+
+def _earlier_mean(variable: Variable, timeline: Timeline, cohort: Cohort) -> Variable | None:
+    """The mean of the outcome's column over the days, years or dates before the outcome's own."""
+    name = f"earlier {variable.column}"
+    earlier = Variable(name, "mean", variable.column, variable.event, source=variable.source)
     first_start = None if cohort.start is None else day_date(cohort.start.min())
     periods = {
-        each: condition_before(each, first_start) for each in recipe.where if each.column != recipe.column
+        each: condition_before(each, first_start) for each in variable.where if each.column != variable.column
     }
-    others = tuple(each for each in recipe.where if not periods.get(each))
+    others = tuple(each for each in variable.where if not periods.get(each))
     if cohort.start is not None and timeline.days is not None:
         return replace(
             earlier, days=(int(min(timeline.first_day - cohort.start.max(), -1)), -1), where=others
@@ -36,36 +60,35 @@ def _earlier_recipe(recipe: Variable, timeline: Timeline, cohort: Cohort) -> Var
 
 
 def earlier_value_notices(
-    task: Task,
-    table: Table,
-    timeline: Timeline,
-    cohort: Cohort,
-    members: Ints,
-    rows_b: Ints,
-    by_period: Variable | None = None,
+    study: Study,
+    built: BuiltVariable,
+    outcomes: Sequence[BuiltVariable],
+    found: Sequence[Periods],
+    others: OtherColumns,
+    links: LikelyLinks,
+    progress: Progress,
 ) -> list[Notice]:
-    """For a study without baselines. `members` are rows of the cohort with likely links, to `rows_b`.
+    """For a study without baselines: makes the baseline that the panel allows, and compares the arms in it.
 
-    `by_period` is the baseline that the panel's periods suggest, for those that are not years or dates.
+    `outcomes` are all those from this panel, and `found` are its columns of time.
     """
-    source, recipe = task.source, task.recipe
-    is_panel = (source.lists, source.rows) == ("everyone", "several")
-    earlier = by_period or _earlier_recipe(recipe, timeline, cohort)
-    if not (is_panel and recipe.column and earlier):
+    variable, timeline, cohort = built.spec.variable, built.timeline, links.cohort
+    if study.baselines or not (built.spec.in_panel and variable.column):
         return []
-    values = np.full(len(members), np.nan)
+    by_period = earlier_periods(study, variable, outcomes, found)
+    if not (earlier := by_period[0] if by_period else _earlier_mean(variable, timeline, cohort)):
+        return []
+    spec = VariableSpec(earlier, study.source(variable.source), "baselines")
+    table = others.read([variable.column, *(each.column for each in earlier.where)], progress)
+    values = np.full(len(links.members), np.nan)
     with suppress(InputError):  # There may be no earlier rows.
-        built = build_outcome(Task(earlier, source, "baselines"), table, timeline, cohort)
-        values = built.of(members, rows_b).value
-    gap = arm_gap(values, cohort, members)
+        baseline = build_variable(spec, select_rows(spec, table, timeline), timeline, cohort)
+        values = baseline.values.of(links.members, links.rows_b).value
+    gap = arm_gap(values, cohort, links.members)
     if not gap or abs(gap) <= _NOTABLE * np.nanstd(values):
         return []
-    text = (
-        f'The arms already differ in "{recipe.column}" in the earlier rows of {table.name}, beyond what the '
-        "covariates explain, so the estimate may show that difference and not the treatment's effect. Adjust "
-        "for those rows as a baseline."
-    )
-    if cohort.start is None:
-        text += " If they come after the treatment, give the start of follow-up instead."
     fix = Fix(f"Adjust for {earlier.name}", ("baselines",), (earlier,))
-    return [Notice("arms-differed-before", text, level="serious", setting=("baselines",), fixes=(fix,))]
+    wording = "no start" if cohort.start is None else "started"
+    return [
+        ARMS_DIFFERED_BEFORE.notice(wording=wording, fixes=[fix], column=variable.column, file=table.name)
+    ]

@@ -11,8 +11,8 @@ import numpy as np
 from linkcausal.arrays import Bools, Codes, Floats
 from linkcausal.problems import InputError
 from linkcausal.study.names import words_of
-from linkcausal.study.recipes import YEARS
-from linkcausal.study.settings import Condition, Source
+from linkcausal.study.settings import Condition, DataFile
+from linkcausal.study.variables import YEARS
 from linkcausal.study.wording import bound_text
 from linkcausal.tables import arrow
 from linkcausal.tables.cleaning.cells import Cells, Findings
@@ -30,8 +30,8 @@ _EARLY = re.compile(r"\b(pre|before|base|screen)", re.IGNORECASE)
 _MOST_NAMED_PERIODS = 240
 """Twenty years of months."""
 _ROWS_LOOKED_AT = 200_000
-_KEY, _MOSTLY = 0.98, 0.5
-"""Shares of a person's further rows that bring a new value: nearly all, in a panel's own key."""
+_NEARLY_ALWAYS, _MOSTLY = 0.98, 0.5
+"""How often a person's next row has a new value. In a panel's own time column, it nearly always has."""
 FILLED_GRID = 1 / 3
 """A person has at least this share of a panel's periods, but few of a measurement's values."""
 
@@ -51,11 +51,12 @@ class Periods:
         return len(self.values)
 
     def label(self, at: int) -> str:
+        """One period, as it is written."""
         value = self.values[at]
         return self.texts[at] if self.texts else bound_text(day_date(value) if self.kind == "date" else value)
 
     def between(self, first: int | None, last: int | None) -> Condition:
-        """Both included. None leaves that end open."""
+        """The condition for a run of periods, both ends included. None leaves that end open."""
         if self.texts:
             return Condition(self.column, one_of=self.texts[first : None if last is None else last + 1])
         low, high = (
@@ -74,6 +75,7 @@ class Periods:
 
 
 def named_like_periods(names: Iterable[str]) -> list[str]:
+    """The names that speak of years, waves, visits or the like."""
     return [name for name in names if _PERIOD.search(re.sub(r"\d+", " ", words_of(name)))]
 
 
@@ -107,8 +109,10 @@ def _read(cells: Cells, *, is_date: bool) -> Periods | None:
     return Periods(cells.name, kind, distinct, arrow.spread(places, cells.column.codes, -1), tuple(texts))
 
 
-def _telling(codes: Codes, people: People) -> tuple[float, float]:
-    """The share of people's further rows that bring a new value, and the values that a person has."""
+def _variation(codes: Codes, people: People) -> tuple[float, float]:
+    """How a column varies within people: the share of rows after a person's first that bring a new value, and
+    the mean number of values that a person has.
+    """
     rows = (people.of_row % (len(codes) // _ROWS_LOOKED_AT + 1) == 0) & (codes >= 0)
     person = people.of_row[rows].astype(np.int64)
     persons, cells = len(np.unique(person)), len(np.unique(person << 32 | codes[rows]))
@@ -116,7 +120,7 @@ def _telling(codes: Codes, people: People) -> tuple[float, float]:
 
 
 def _is_time(periods: Periods, people: People) -> bool:
-    new, each_has = _telling(periods.of_row, people)
+    new, each_has = _variation(periods.of_row, people)
     whole = periods.kind == "number" and bool((periods.values % 1 == 0).all())
     years = whole and periods.values[0] in YEARS and periods.values[-1] in YEARS
     named = bool(named_like_periods([periods.column]))
@@ -124,18 +128,18 @@ def _is_time(periods: Periods, people: People) -> bool:
         # A birth date that is mistyped now and then changes far less often.
         return new >= _MOSTLY or (each_has >= 1 + _MOSTLY and (named or years))
     if named and (whole or periods.texts) and len(periods) <= _MOST_NAMED_PERIODS:
-        return each_has >= 1 + _MOSTLY or new >= _KEY
-    return (whole or periods.kind == "text") and new >= _KEY and each_has >= FILLED_GRID * len(periods)
+        return each_has >= 1 + _MOSTLY or new >= _NEARLY_ALWAYS
+    return (
+        (whole or periods.kind == "text") and new >= _NEARLY_ALWAYS and each_has >= FILLED_GRID * len(periods)
+    )
 
 
-def find_periods(table: Table, source: Source, people: People, names: Iterable[str]) -> list[Periods]:
-    """Those of these columns that are a panel's time, the plainest first: years, then the fewest values."""
+def find_periods(table: Table, source: DataFile, date: str | None, people: People) -> list[Periods]:
+    """The table's columns that are a panel's time, the plainest first: years, then the fewest values."""
     found = []
-    for name in dict.fromkeys(names):
-        with suppress(
-            InputError
-        ):  # A column that cannot be read is no answer, and may be no part of the study.
-            periods = _read(Cells(table, source, name, Findings()), is_date=name == source.date)
+    for name in table.columns:
+        with suppress(InputError):  # The study may not use it, so it need not be readable.
+            periods = _read(Cells(table, source, name, Findings()), is_date=name == date)
             if periods is not None and len(periods) > 1 and _is_time(periods, people):
                 found.append(periods)
     return sorted(found, key=lambda each: (each.kind != "number" or each.values[0] not in YEARS, len(each)))

@@ -1,17 +1,19 @@
 """Signs that a file lists only the people to whom something happened."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from linkcausal.outcomes.selection import ONLY_EVENTS
-from linkcausal.problems import InputError, Notice
+from linkcausal.outcomes.build import BuiltVariable
+from linkcausal.outcomes.checks.evidence import MOST_COLUMNS_TRIED, OtherColumns
+from linkcausal.problems import Check, InputError, Notice
+from linkcausal.progress import Progress
 from linkcausal.study.names import DEATH, words_of
-from linkcausal.study.settings import Source
+from linkcausal.study.settings import DataFile
 from linkcausal.tables import arrow
 from linkcausal.tables.cleaning.cells import Cells, Findings
 from linkcausal.tables.cleaning.values.categories import is_plain_no
@@ -28,10 +30,21 @@ _NEARLY_ALL = 0.98
 """A register has a few gaps, but a file of everyone has many more people without the event."""
 _EVERYONE_FOUND = 0.85
 """If this share of the people studied are in the file, it can well be meant to hold them all."""
-FEW_FOUND = 0.6
+_FEW_FOUND = 0.6
 """Under this share, a file's dates alone are reason to ask whether it is a register."""
 _SCATTERED_DAYS, _SCATTERED_DATES = 365, 50
 """The middle half of a register's dates span over a year. A survey's fieldwork seldom does."""
+
+LOOKS_LIKE_REGISTER = Check(
+    "looks-like-register",
+    "serious",
+    "variables",
+    "A source that is said to list everyone seems to list only those who had an event.",
+    '{file} looks like a register of {kind}s: "{column}" is filled in for everyone in it, and about '
+    "{found:.0%} of the people studied are found there. The study says that it lists everyone. If it is a "
+    "register, the estimate compares only those who had the event, and is not the treatment's effect. Then "
+    "say so, and make the event the outcome.",
+)
 
 
 @dataclass(frozen=True)
@@ -43,17 +56,20 @@ class Sign:
     is_date: bool
 
 
-def telling_columns(header: Iterable[str], most: int = 12) -> list[str]:
-    """Those whose names speak of a death or another event."""
+def event_columns(header: Iterable[str], most: int = 12) -> list[str]:
+    """The columns whose names speak of a death or another event."""
     names = list(header)
     found = [name for pattern in (DEATH, _EVENT) for name in names if pattern.search(words_of(name))]
     return list(dict.fromkeys(found))[:most]
 
 
-def register_sign(table: Table, source: Source) -> Sign | None:
-    """`table` has the `telling_columns`. One that shows people without the event outweighs the rest."""
+def register_sign(table: Table, source: DataFile) -> Sign | None:
+    """A column that shows every row to be an event, among the table's `event_columns`.
+
+    There is none if any of them shows people who are alive.
+    """
     signs = []
-    for name in telling_columns(table.header):
+    for name in event_columns(table.header):
         cells = Cells(table, source, name, Findings())
         death, present = bool(DEATH.search(words_of(name))), ~cells.no_figure
         is_date = (
@@ -78,7 +94,7 @@ def register_sign(table: Table, source: Source) -> Sign | None:
     return min(signs, key=lambda sign: (sign.kind != "death", not sign.is_date), default=None)
 
 
-def scattered_dates(table: Table, source: Source) -> Sign | None:
+def _scattered_dates(table: Table, source: DataFile) -> Sign | None:
     """Whatever its name, a column with a date in every row, spread over years as events are."""
     for name, column in table.columns.items():
         cells = Cells(table, source, name, Findings())
@@ -99,22 +115,31 @@ def _is_detail(name: str) -> bool:
 
 
 def register_notices(
-    file: str, sign: Sign | None, found: float, *, sure: bool, of_rows: bool = False
+    outcomes: Sequence[BuiltVariable], others: OtherColumns, found: float, repeats: bool, progress: Progress
 ) -> list[Notice]:
-    """For a study that says that File B lists everyone. `found` is the share of its people who are there.
+    """For the outcomes of a source that is said to list everyone.
 
-    `sure` says that the study itself treats the rows as events (`of_rows`), or that people have several.
+    `found` is the share of the people studied who are in it, and `repeats` says that some have several rows.
     """
-    if sign is None or found >= (_NEARLY_ALL if of_rows else _EVERYONE_FOUND):
+    spec, days, variables = outcomes[0].spec, outcomes[0].timeline.days, [x.spec.variable for x in outcomes]
+    rows_are_events = any(each.take in ("any", "time", "count") and not each.where for each in variables)
+    if found >= (_NEARLY_ALL if rows_are_events else _EVERYONE_FOUND):
         return []
-    text = (
-        f'{file} looks like a register of {"deaths" if sign.kind == "death" else "events"}: "{sign.column}" '
-        "is "
-        f"filled in for everyone in it, and about {found:.0%} of the people studied are found there. The "
-        "study says that it lists everyone. If it is a register, the estimate compares only those who had "
-        "the event, and is not the treatment's effect. Then say so, and make the event the outcome."
+    names, sure = event_columns(others.table.header), rows_are_events or repeats
+    sign = register_sign(others.read(names, progress), others.settings) if names else None
+    if sign is None and rows_are_events and days is not None and not np.isnan(days).any():
+        sign = Sign(spec.source.date or "", "event", is_date=True)
+    if sign is None and not names and found < _FEW_FOUND and (tried := others.names[:MOST_COLUMNS_TRIED]):
+        # A clinic's visits look the same, so this alone is never serious.
+        sign, sure = _scattered_dates(others.read(tried, progress), others.settings), False
+    if sign is None:
+        return []
+    notice = LOOKS_LIKE_REGISTER.notice(
+        level="serious" if (sign.kind == "death" or sure) and found < _EVERYONE_FOUND else "caution",
+        fixes=[spec.only_events],
+        file=others.table.name,
+        kind=sign.kind,
+        column=sign.column,
+        found=found,
     )
-    serious = (sign.kind == "death" or sure) and found < _EVERYONE_FOUND
-    return [
-        Notice("looks-like-register", text, level="serious" if serious else "caution", fixes=(ONLY_EVENTS,))
-    ]
+    return [notice]

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from linkcausal.study.settings.declarations import NOT_SAVED, Bounds, public
 from linkcausal.study.settings.estimation import CausalSettings, StoppingSettings
-from linkcausal.study.settings.files import FileA, Role, Source, Variable
+from linkcausal.study.settings.files import ROLES, FileA, Role, Source, Variable
 from linkcausal.study.settings.reading import FILE_A, FILE_B
 
 FORMAT = 2
@@ -72,3 +72,7 @@ class Study:
             if each.outcome
         )
         return (*short, *self.outcomes)
+
+    def variables_from(self, source: str) -> tuple[tuple[Role, Variable], ...]:
+        """The variables that one source gives, each with its role."""
+        return tuple((role, each) for role in ROLES for each in self.variables(role) if each.source == source)

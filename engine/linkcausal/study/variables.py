@@ -13,16 +13,17 @@ YEARS = range(1900, 2101)
 _YEAR_BEFORE = (-365, -1)
 
 
-def _put(study: Study, section: Role, place: int, recipe: Variable | None) -> Study:
-    study = in_long_form(study) if section == "outcomes" else study
-    recipes = list(study.variables(section))
-    recipes[place : place + 1] = [recipe] if recipe else []
-    changed: dict[str, Any] = {section: tuple(recipes)}
+def _put(study: Study, role: Role, place: int, variable: Variable | None) -> Study:
+    study = in_long_form(study) if role == "outcomes" else study
+    variables = list(study.variables(role))
+    variables[place : place + 1] = [variable] if variable else []
+    changed: dict[str, Any] = {role: tuple(variables)}
     return replace(study, **changed)
 
 
-def named(study: Study, section: Role, place: int, recipe: Variable) -> Variable:
-    return replace(recipe, name=unused_name(study, section, place, suggested_name(study, recipe, section)))
+def named(study: Study, role: Role, place: int, variable: Variable) -> Variable:
+    """The variable under an automatic name that nothing else in the study has."""
+    return replace(variable, name=unused_name(study, role, place, suggested_name(study, variable, role)))
 
 
 def condition_before(condition: Condition, first_start: date | None = None) -> Condition | None:
@@ -39,18 +40,18 @@ def condition_before(condition: Condition, first_start: date | None = None) -> C
 
 def _new_baseline(study: Study, blank: Variable) -> Variable:
     """The main outcome's measure, from before the start or before the years that any outcome uses."""
-    file_b, recipe = study.file_b, blank
+    file_b, variable = study.file_b, blank
     if (
         study.variables("outcomes")
         and file_b.rows == "several"
         and study.variables("outcomes")[0].take in ("mean", "sum", "count")
     ):
         first = study.variables("outcomes")[0]
-        recipe = Variable("", first.take, first.column, first.event)
-    if recipe.take == "value":
-        return recipe
+        variable = Variable("", first.take, first.column, first.event)
+    if variable.take == "value":
+        return variable
     if file_b.date and study.file_a.start:
-        return replace(recipe, days=_YEAR_BEFORE)
+        return replace(variable, days=_YEAR_BEFORE)
     tests = [
         each
         for outcome in study.variables("outcomes")
@@ -58,36 +59,40 @@ def _new_baseline(study: Study, blank: Variable) -> Variable:
         if each.column != outcome.column
     ]
     earlier = [each for each in map(condition_before, tests) if each]
-    return replace(recipe, where=tuple(sorted(earlier, key=lambda each: str(each.at_most))[:1]))
+    return replace(variable, where=tuple(sorted(earlier, key=lambda each: str(each.at_most))[:1]))
 
 
-def with_new_recipe(study: Study, section: Role, like: Variable | None = None) -> Study:
-    """At the end of the list: a copy of `like` to be altered, or the likeliest kind for this File B."""
+def with_new_variable(study: Study, role: Role, like: Variable | None = None) -> Study:
+    """The study with one more variable: a copy of `like` to be altered, or the likeliest kind for File B."""
     file_b = study.file_b
-    recipe = Variable(
+    variable = Variable(
         "", "any" if file_b.lists == "events" else "mean" if file_b.rows == "several" else "value"
     )
     if like and (like.take != "value" or like.where or like.days):
-        recipe = like
-    elif section == "baselines":
-        recipe = _new_baseline(study, recipe)
-    place = len(study.variables(section))
-    return _put(study, section, place, named(study, section, place, recipe))
+        variable = like
+    elif role == "baselines":
+        variable = _new_baseline(study, variable)
+    place = len(study.variables(role))
+    return _put(study, role, place, named(study, role, place, variable))
 
 
-def without_recipe(study: Study, section: Role, place: int) -> Study:
-    return _put(study, section, place, None)
+def without_variable(study: Study, role: Role, place: int) -> Study:
+    """The study without the variable at this place in its role's list."""
+    return _put(study, role, place, None)
 
 
 def with_main_outcome(study: Study, place: int) -> Study:
-    """The first outcome is the one that leads the results."""
-    main, rest = study.variables("outcomes")[place], without_recipe(study, "outcomes", place)
+    """The study with this outcome first, so that it leads the results."""
+    main, rest = study.variables("outcomes")[place], without_variable(study, "outcomes", place)
     return replace(rest, outcomes=(main, *rest.outcomes))
 
 
-def with_recipe(study: Study, section: Role, place: int, **changes: Any) -> Study:
-    """Settings that no longer apply go, and a name that was suggested follows the change."""
-    old = study.variables(section)[place]
+def with_variable(study: Study, role: Role, place: int, **changes: Any) -> Study:
+    """The study with one variable changed.
+
+    Settings that no longer apply go, and an automatic name follows.
+    """
+    old = study.variables(role)[place]
     new = replace(old, **changes)
     if new.take not in COLUMN_TAKES:
         new = replace(new, column=None)
@@ -96,5 +101,5 @@ def with_recipe(study: Study, section: Role, place: int, **changes: Any) -> Stud
     if new.take != "time" or not new.where:
         new = replace(new, competing=False)
     if not new.name:
-        new = named(study, section, place, new)
-    return study if new == old else with_names_following(study, _put(study, section, place, new))
+        new = named(study, role, place, new)
+    return study if new == old else with_names_following(study, _put(study, role, place, new))
