@@ -180,14 +180,9 @@ class Cells:
         reasons = {CODED_MISSING: missing, **reasons}
         self.findings.log += log_entries(self.table.name, self.name, self.table.rows, self.counts, reasons)
 
-    def warn(self, check: Check | str, *counts: Any, **details: Any) -> None:
+    def warn(self, check: Check, *counts: int, **details: Any) -> None:
         """Give a warning about this column. The arguments are those of `Check.notice`, less `place`."""
-        if isinstance(check, Check):
-            notice = check.notice(*counts, place=self.place, **details)
-        else:
-            details = {"level": "caution", **details, "fixes": tuple(details.get("fixes", ()))}
-            notice = Notice(check, f"{self.place}: {counts[0]}", counts[1:], **details)
-        self.findings.notices.append(notice)
+        self.findings.notices.append(check.notice(*counts, place=self.place, **details))
 
     def unsure(self, check: Check, fixes: Sequence[Fix], values: tuple[str, ...] = ()) -> None:
         """Stop with a check's `question`; or, in a study that assumes answers, warn and carry on."""

@@ -35,7 +35,7 @@ def test_the_analysis_names_the_covariate_and_an_idle_code():
             ),
         ),
     )
-    analysis = Pipeline(a, pd.DataFrame({"id": range(600), "y": Y})).analysis(study, quick=True)
+    analysis = Pipeline(a, pd.DataFrame({"id": range(600), "y": Y})).analysis(study)
     serious = {each.code: each for each in analysis.notices if each.level == "serious"}
     assert '"kg"' in serious["outcome-as-covariate"].text and "idle-missing-code" in serious
     assert serious["outcome-as-covariate"].fixes[0].value == ("age",)
