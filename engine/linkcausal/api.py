@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
     from linkcausal.analysis import Analysis
+    from linkcausal.report.disclosure.released import Released
     from linkcausal.report.sheet import Sheet
 
 
@@ -28,22 +30,28 @@ class Results:
     def __init__(self, analysis: "Analysis", /) -> None:
         self._analysis = analysis
 
+    @cached_property
+    def _released(self) -> "Released":
+        from linkcausal.report.disclosure.released import release
+
+        return release(self._analysis)
+
     def __str__(self) -> str:
         from linkcausal.report.console.results import analysis_text
 
-        return analysis_text(self._analysis)
+        return analysis_text(self._released)
 
     def to_dict(self) -> dict[str, Any]:
         """The contents of results.json."""
         from linkcausal.report.files.results_json import results_dict
 
-        return results_dict(self._analysis)
+        return results_dict(self._released)
 
     def thresholds(self) -> "DataFrame":
         """The contents of thresholds.csv."""
         from linkcausal.report.outputs import thresholds_file
 
-        return _frame(thresholds_file(self._analysis))
+        return _frame(thresholds_file(self._released))
 
     def links(self) -> "DataFrame":
         """The contents of links.csv. Rows are positions counted from 1, not index labels."""
@@ -56,9 +64,10 @@ class Results:
         from linkcausal.report.export import export_all
         from linkcausal.report.outputs import write_outputs
 
-        write_outputs(self._analysis, Path(folder))
+        write_outputs(self._analysis, Path(folder), released=self._released)
         if export:
-            export_all(self._analysis, Path(folder), formats=[export] if isinstance(export, str) else export)
+            formats = [export] if isinstance(export, str) else export
+            export_all(self._analysis, Path(folder), formats=formats, released=self._released)
 
 
 def run(study: Study, file_a: "DataFrame | None" = None, file_b: "DataFrame | None" = None) -> Results:

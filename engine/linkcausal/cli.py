@@ -125,18 +125,20 @@ def _run(options: argparse.Namespace, progress: Progress) -> tuple[str, int]:
     check_writable(options.out)
     from linkcausal.pipeline.stages import Pipeline
     from linkcausal.report.console.results import analysis_text
+    from linkcausal.report.disclosure.released import release
     from linkcausal.report.outputs import earlier_exports_note, write_outputs
 
     pipeline = Pipeline()
     pipeline.check_kept(study, progress)
     analysis = pipeline.analysis(study, progress)
-    write_outputs(analysis, options.out, progress)
+    released = release(analysis)
+    write_outputs(analysis, options.out, progress, released)
     if options.export:
         from linkcausal.report.export import export_all
 
-        export_all(analysis, options.out, progress, options.export)
+        export_all(analysis, options.out, progress, options.export, released)
     where = f"The results and report are in {options.out}\n{earlier_exports_note(options.out)}"
-    return f"{analysis_text(analysis)}\n\n{where.rstrip()}", 0
+    return f"{analysis_text(released)}\n\n{where.rstrip()}", 0
 
 
 def _link(options: argparse.Namespace, progress: Progress) -> tuple[str, int]:
@@ -145,6 +147,7 @@ def _link(options: argparse.Namespace, progress: Progress) -> tuple[str, int]:
     with _loading():
         from linkcausal.pipeline.stages import Pipeline
         from linkcausal.report.console.links import linkage_text
+        from linkcausal.report.disclosure.linkage import release_linkage
         from linkcausal.report.files.links import export_links
 
     pipeline = Pipeline()
@@ -153,7 +156,8 @@ def _link(options: argparse.Namespace, progress: Progress) -> tuple[str, int]:
     paths = [options.out / f"links.{kind}" for kind in dict.fromkeys(("csv", *options.export))]
     for path in paths:
         export_links(linked, study, path, progress)
-    return f"{linkage_text(linked, study)}\n\nThe links are in {', '.join(map(str, paths))}", 0
+    text = linkage_text(release_linkage(linked), study)
+    return f"{text}\n\nThe links are in {', '.join(map(str, paths))}", 0
 
 
 def _example(options: argparse.Namespace, progress: Progress) -> tuple[str, int]:

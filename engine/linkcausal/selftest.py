@@ -81,9 +81,10 @@ def variant_study(variant: str) -> Study:
 
 
 def figures(analysis: Analysis) -> Figures:
+    from linkcausal.report.disclosure.released import release
     from linkcausal.report.files.results_json import results_dict
 
-    estimates = results_dict(analysis)["estimates"]
+    estimates = results_dict(release(analysis))["estimates"]
     parts = ("estimate", "variance", "links")
     return {f"{name} {part}": estimate[part] for name, estimate in estimates.items() for part in parts}
 
@@ -197,9 +198,10 @@ def _export_data(analysis: Analysis, path: Path, progress: Progress) -> str:
 
 def _export_table(analysis: Analysis, path: Path, progress: Progress) -> str:
     from linkcausal.report.content.results.estimates import estimates_sheet
+    from linkcausal.report.disclosure.released import release
     from linkcausal.report.export import export_sheet
 
-    table = estimates_sheet(analysis)
+    table = estimates_sheet(release(analysis).first)
     export_sheet(table, path, (), progress)
     return _rows_in(path, len(analysis.estimates), progress, table.title if path.suffix == ".xlsx" else None)
 
@@ -213,9 +215,10 @@ def _signed(path: Path) -> str:
 
 def _export_plot(analysis: Analysis, path: Path) -> str:
     from linkcausal.report.content.results.path_charts import estimate_chart
+    from linkcausal.report.disclosure.released import release
     from linkcausal.report.export import export_chart
 
-    export_chart(estimate_chart(analysis), path, ())
+    export_chart(estimate_chart(release(analysis).first), path, ())
     return _signed(path)
 
 

@@ -38,8 +38,9 @@ def _write(item: Chart | Sheet, path: Path, inputs: Sequence[Path], progress: Pr
 def _protected(analysis: "Analysis", outcome: int, exhibit: str, progress: Progress) -> Chart | Sheet | None:
     progress.update("Hiding small counts")
     from linkcausal.report.content.exhibits import exhibits
+    from linkcausal.report.disclosure.released import release
 
-    return exhibits(analysis.focused(outcome), progress).get(exhibit)
+    return exhibits(release(analysis.focused(outcome)), progress).get(exhibit)
 
 
 def save_item(workspace: Workspace, item: Chart | Sheet, stem: str = "", remark: str = "") -> None:
@@ -53,7 +54,7 @@ def save_item(workspace: Workspace, item: Chart | Sheet, stem: str = "", remark:
 
 
 class Framed(QFrame):
-    """`name` is what a screen reader says. The other options decide what is shown and saved.
+    """A card round a chart or table, with its Save button. `name` is what a screen reader says.
 
     stage: saving waits until this stage is up to date.
     exhibit: the key in `exhibits` of the version to save while the study hides small counts.
@@ -120,6 +121,7 @@ class Framed(QFrame):
         return self.workspace.document.study.report.suppress_below if self._counts else 0
 
     def save(self) -> None:
+        """Save what is shown or, while the study hides small counts, its released version."""
         if (item := self._item) is None or not self._current():
             return
         analysis = self.workspace.stages.results.current

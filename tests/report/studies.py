@@ -12,6 +12,8 @@ import linkcausal
 from linkcausal.pipeline.stages import Pipeline
 from linkcausal.report.chart import Chart
 from linkcausal.report.content.flow import FlowChart
+from linkcausal.report.disclosure.control import OPEN
+from linkcausal.report.disclosure.released import release
 from linkcausal.report.document.blocks import Callout, Definitions
 from linkcausal.report.document.contents import report_document
 from linkcausal.report.sheet import Sheet
@@ -36,6 +38,11 @@ def example():
 
 def reporting(analysis, **settings):
     return replace(analysis, study=replace(analysis.study, report=ReportSettings(**settings)))
+
+
+def on_screen(analysis):
+    """The first outcome as the window has it, with nothing hidden."""
+    return release(analysis, OPEN).first
 
 
 def frames(size=213, unlinked=0, seed=0):
@@ -109,7 +116,7 @@ def _texts(block):
 
 def report_text(analysis, without=()):
     """Every word of the report, without the cost of drawing it."""
-    document = report_document(analysis)
+    document = report_document(release(analysis))
     blocks = (block for each in document.sections if each.title not in without for block in each.blocks)
     return "\n".join(
         [document.title, document.disclosure, *(text for each in blocks for text in _texts(each))]

@@ -14,9 +14,11 @@ from linkcausal.progress import Cancelled, Progress
 from linkcausal.report.console.links import linkage_text
 from linkcausal.report.console.results import analysis_text
 from linkcausal.report.content.results.headline import headline
+from linkcausal.report.disclosure.control import OPEN
+from linkcausal.report.disclosure.released import release
 from linkcausal.report.files.results_json import results_dict
 from linkcausal.report.outputs import earlier_exports_note, write_outputs
-from tests.report.studies import analyse, example, frames, reporting
+from tests.report.studies import analyse, example, frames, on_screen, reporting
 
 FILES = {"results.json", "thresholds.csv", "links.csv", "report.html"}
 
@@ -50,7 +52,7 @@ def test_the_files_hold_every_digit(tmp_path):
         np.testing.assert_array_equal(rows[name], getattr(path if hasattr(path, name) else path.sets, name))
 
     results = json.loads((tmp_path / "results.json").read_text())
-    assert results == results_dict(analysis)
+    assert results == results_dict(release(analysis))
     for key, found in analysis.estimates.items():
         entry = results["estimates"][key]
         assert (entry["estimate"], entry["links"]) == (found.estimate, found.links)
@@ -74,7 +76,7 @@ def test_no_estimate_is_null_and_blank(tmp_path):
     assert all(entry["estimate"] is entry["ci_low"] is None for entry in results["estimates"].values())
     assert "not-estimable" in {warning["code"] for warning in results["warnings"]}
     assert "nan" not in (tmp_path / "thresholds.csv").read_text().lower()
-    assert "cannot be estimated" in analysis_text(analysis)
+    assert "cannot be estimated" in analysis_text(release(analysis))
 
 
 @pytest.mark.parametrize("fault", ["full disk", "cancelled", "folder in the way"])
@@ -136,19 +138,19 @@ def test_the_terminal_shows_the_treated_value_estimates_and_warnings():
     a["w"] = np.where(a.w == 1, "Yes", "No")
     a.loc[0, "x"] = np.nan
     analysis = analyse(a, b)
-    text = " ".join(analysis_text(analysis).split())
+    text = " ".join(analysis_text(release(analysis)).split())
     assert 'Treated means "w" = Yes' in text
     assert f"ETSR {analysis.estimates['etsr'].estimate:.2f}" in text
     assert "Note [rows-left-out]" in text
     assert text.isascii()
-    assert "Linked 213 of the 213" in linkage_text(analysis.linked, analysis.study)
+    assert "Linked 213 of the 213" in linkage_text(release(analysis, OPEN).first.linkage, analysis.study)
 
 
 def test_the_headline_names_the_estimand_and_a_risk_difference():
     a, b = frames()
     b["y"] = np.where(b.y > 8.5, "Yes", "No")
     analysis = analyse(a, b, estimand="att")
-    said, found = headline(analysis), analysis.effect.leading
+    said, found = headline(on_screen(analysis)), analysis.effect.leading
     change = f"{abs(100 * found.estimate):.0f} {'more' if found.estimate > 0 else 'fewer'}"
     risks = f"({100 * found.arms.treated:.0f} against {100 * found.arms.control:.0f})"
     assert f"{change} events per 100 people {risks} with w than without, among the treated." in said.sentence

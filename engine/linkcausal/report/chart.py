@@ -30,12 +30,13 @@ BAND_OPACITY = 0.16
 
 
 def colour(role: Role, theme: Theme = "light") -> str:
+    """The hex colour of a role in a theme."""
     return _COLOURS[role][theme == "dark"]
 
 
 @dataclass(frozen=True)
 class Axis:
-    """Category i lies at position i. On a y axis the first category is at the top.
+    """One axis. Category i lies at position i, and on a y axis the first category is at the top.
 
     `low` and `high` fix an end of the range. A `reverse` axis has its highest value first.
     """
@@ -50,7 +51,7 @@ class Axis:
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """With `steps`, each y holds from its own x until the next point's."""
+    """A line through points. With `steps`, each y holds from its own x until the next point's."""
 
     x: Floats
     y: Floats
@@ -62,7 +63,7 @@ class Line:
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """`size` is the width in screen points."""
+    """Symbols at points. `size` is their width in screen points."""
 
     x: Floats
     y: Floats
@@ -157,7 +158,7 @@ Layer = Line | Points | Bars | Ribbon | Band | Mark | Intervals | Boxes
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """`caption` says how to read the chart. With no layers, it says why there is nothing to draw."""
+    """Axes and layers. `caption` says how to read the chart or, with no layers, why there is none."""
 
     title: str
     x: Axis
@@ -167,4 +168,5 @@ class Chart:
 
     @property
     def empty(self) -> bool:
+        """Whether there is nothing to draw."""
         return not self.layers

@@ -14,8 +14,7 @@ from linkcausal.problems import InputError
 from linkcausal.progress import SILENT, Progress
 from linkcausal.report.content.link_sheets import pairs_sheet
 from linkcausal.report.content.pairs import example_pairs
-from linkcausal.report.disclosure.control import OPEN, Disclosure
-from linkcausal.report.disclosure.estimates import path_values, released_rows
+from linkcausal.report.disclosure.released import Released, release
 from linkcausal.report.files.delimited import write_csv
 from linkcausal.report.files.links import links_file
 from linkcausal.report.files.results_json import results_dict
@@ -47,23 +46,21 @@ def write_together(
         progress.check()
 
 
-def thresholds_file(analysis: Analysis) -> Sheet:
-    """Exact and whole, unless the study suppresses small counts."""
-    sets, disclosure = analysis.path.sets, Disclosure.of(analysis.study)
-    rows = released_rows(analysis, disclosure) if disclosure.below else np.arange(len(sets))
-    estimate, variance = path_values(analysis, rows, disclosure if disclosure.below else OPEN)
-    labels = np.array(["threshold", "known"], object)[((rows == 0) & sets.has_known).astype(np.intp)]
+def thresholds_file(released: Released) -> Sheet:
+    """The first outcome's estimate at each threshold: exact and whole, unless small counts are hidden."""
+    rows, counts = released.first.path.file_rows, released.disclosure.counts
+    sets = rows.sets
     return Sheet(
         "thresholds.csv",
         (
-            Column("threshold", sets.threshold[rows], "number"),
-            Column("links", disclosure.counts(sets.links[rows]), "count"),
-            Column("duplicates", disclosure.counts(sets.duplicates[rows]), "count"),
-            Column("tied", disclosure.counts(sets.tied[rows]), "count"),
-            Column("estimate", estimate, "number"),
-            Column("variance", variance, "number"),
-            Column("false_links", disclosure.counts(sets.false_links[rows]), "number"),
-            Column("set", labels),
+            Column("threshold", sets.threshold, "number"),
+            Column("links", counts(sets.links), "count"),
+            Column("duplicates", counts(sets.duplicates), "count"),
+            Column("tied", counts(sets.tied), "count"),
+            Column("estimate", rows.estimate, "number"),
+            Column("variance", rows.variance, "number"),
+            Column("false_links", counts(sets.false_links), "number"),
+            Column("set", np.array(["threshold", "known"], object)[sets.known.astype(np.intp)]),
         ),
     )
 
@@ -87,7 +84,7 @@ def _remove_earlier_pairs(path: Path, inputs: Iterable[Path]) -> None:
 
 
 def earlier_exports_note(folder: Path) -> str:
-    """Empty unless exports are older than results.json. They may show other results, or exact counts."""
+    """A sentence naming any exports older than results.json, which may show other results or exact counts."""
     with suppress(OSError):
         written = (folder / "results.json").stat().st_mtime_ns
         found = (path for pattern in _EXPORTS for path in sorted(folder.glob(pattern)))
@@ -99,20 +96,28 @@ def earlier_exports_note(folder: Path) -> str:
     return ""
 
 
-def write_outputs(analysis: Analysis, folder: Path, progress: Progress = SILENT) -> None:
+def write_outputs(
+    analysis: Analysis, folder: Path, progress: Progress = SILENT, released: Released | None = None
+) -> None:
+    """Write results.json, thresholds.csv, report.html and links.csv, and any example pairs.
+
+    Only the links and the pairs come from the analysis itself. Pass `released` if it is already made.
+    """
     from linkcausal.report.render.html import report_html  # Slow to import.
+
+    released = released or release(analysis)
 
     def text(make: Callable[[], str]) -> Writer:
         return lambda path: path.write_text(make(), encoding="utf-8", errors="replace", newline="\n")
 
     def results() -> str:
-        return json.dumps(results_dict(analysis), indent=2, allow_nan=False) + "\n"
+        return json.dumps(results_dict(released), indent=2, allow_nan=False) + "\n"
 
     writers: dict[Path, Writer] = {
         folder / "results.json": text(results),
-        folder / "thresholds.csv": lambda path: write_csv(thresholds_file(analysis), path, progress),
+        folder / "thresholds.csv": lambda path: write_csv(thresholds_file(released), path, progress),
         folder / "links.csv": lambda path: write_csv(links_file(analysis.linked), path, progress),
-        folder / "report.html": text(lambda: report_html(analysis, progress)),
+        folder / "report.html": text(lambda: report_html(released, progress)),
     }
     study = analysis.study
     if study.report.example_pairs:

@@ -1,4 +1,4 @@
-"""Placing link sets on an axis of thresholds, and choosing the few that are worth drawing."""
+"""Axes and bins: where link sets are drawn, which of them to draw, and round steps and times."""
 
 import math
 from itertools import pairwise
@@ -9,22 +9,24 @@ from linkcausal.arrays import Floats, Ints
 from linkcausal.linkage.quality import LinkSets
 from linkcausal.study.settings import Method
 
-_BUCKETS = 300
+_STRIPS = 300
 DAYS_IN_A_YEAR = 365.25
 _MOST_LANDMARKS = 6
 
 
 def score_label(method: Method, name: str = "Threshold") -> str:
+    """An axis label that says what a linkage method's scores are."""
     unit = {"em": "log₂ odds of a match", "fixed": "match weight", "mean-similarity": "mean similarity"}
     return f"{name} ({unit[method]})"
 
 
 def score_decimals(method: Method) -> int:
+    """The decimals to which a linkage method's scores are shown."""
     return 3 if method == "mean-similarity" else 2
 
 
 def positions(sets: LinkSets, rows: Ints) -> Floats:
-    """Each set's threshold. The known links stand above all others, where a threshold admits only them."""
+    """Where each set is drawn: at its threshold, except that the known links go above all the others."""
     found = sets.threshold[rows]
     if sets.has_known and len(sets) > 1 and sets.threshold[0] <= sets.threshold[1]:
         top = sets.threshold[1]
@@ -33,22 +35,26 @@ def positions(sets: LinkSets, rows: Ints) -> Floats:
 
 
 def outline_rows(sets: LinkSets, *curves: Floats) -> Ints:
-    """Rows that draw the curves as all rows would: the ends and extremes of each narrow strip of the axis."""
-    if len(sets) <= 4 * _BUCKETS:
+    """Few enough sets to draw quickly: the first, last, lowest and highest in each strip of the axis."""
+    if len(sets) <= 4 * _STRIPS:
         return np.arange(len(sets))
     falling = -sets.threshold[1:]
-    starts = 1 + np.searchsorted(falling, np.linspace(falling[0], falling[-1], _BUCKETS, endpoint=False))
+    starts = 1 + np.searchsorted(falling, np.linspace(falling[0], falling[-1], _STRIPS, endpoint=False))
     rows = [0]
     for start, stop in pairwise(np.unique(np.append(starts, len(sets))).tolist()):
         rows += [start, stop - 1]
         for curve in curves:
-            if not np.isnan(curve[start:stop]).all():
-                rows += [start + int(pick(curve[start:stop])) for pick in (np.nanargmin, np.nanargmax)]
+            strip = curve[start:stop]
+            # Skipping NaN is several times slower, and this runs whenever k moves.
+            if not np.isnan(strip[lowest := strip.argmin()]):
+                rows += [start + int(lowest), start + int(strip.argmax())]
+            elif not np.isnan(strip).all():
+                rows += [start + int(np.nanargmin(strip)), start + int(np.nanargmax(strip))]
     return np.unique(rows)
 
 
 def landmarks(days: Floats) -> Ints:
-    """The places among rising days that lie nearest to a few even steps: whole years, where those fit."""
+    """The indices of the days nearest to a few evenly spaced times, which are whole years if those fit."""
     years = days[-1] / DAYS_IN_A_YEAR
     whole = round(years) if abs(years - round(years)) < 0.02 else 0
     steps = next((each for each in range(_MOST_LANDMARKS, 1, -1) if whole and whole % each == 0), 4)

@@ -44,7 +44,7 @@ def decimals_for(value: float, digits: int) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`name` is its heading. `decimals` fixes how numbers are shown; files get them in full."""
+    """One column under the heading `name`. `decimals` fixes how numbers are shown; files get every digit."""
 
     name: str
     values: Sequence[Cell] | NDArray[Any]
@@ -60,10 +60,11 @@ class Column:
 
     @property
     def numeric(self) -> bool:
+        """Whether it holds numbers, and so is aligned to the right."""
         return self.kind in ("count", "number", "share")
 
     def typed(self) -> "Column":
-        """For formats that have types: cells as read become numbers, if every one is plainly a number."""
+        """For formats that have types: an input's cells become numbers if every one is plainly a number."""
         texts = set(self.values) - {""} if self.as_read else set()
         if not texts or not all(_PLAIN_NUMBER.fullmatch(str(text)) for text in texts):
             return self
@@ -73,11 +74,13 @@ class Column:
         return replace(self, values=numbers, kind="number") if distinct else self
 
     def value(self, row: int) -> Cell:
+        """One cell as a plain Python value, with None for NaN."""
         value = self.values[row]
         plain: Cell = value.item() if isinstance(value, np.generic) else value
         return None if isinstance(plain, float) and math.isnan(plain) else plain
 
     def text(self, row: int) -> str:
+        """One cell as it is shown."""
         value = self.value(row)
         if value is None:
             return NO_VALUE if self.numeric else ""
@@ -94,7 +97,7 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """`note` says how to read the table, and `strong` lists the rows to emphasise."""
+    """A table. `note` says how to read it, and `strong` lists the rows to emphasise."""
 
     title: str
     columns: tuple[Column, ...]
@@ -105,7 +108,9 @@ class Sheet:
         return len(self.columns[0].values) if self.columns else 0
 
     def texts(self, row: int) -> tuple[str, ...]:
+        """One row as it is shown."""
         return tuple(column.text(row) for column in self.columns)
 
     def column(self, name: str) -> Column:
+        """The column with this heading."""
         return {column.name: column for column in self.columns}[name]

@@ -23,7 +23,7 @@ _ENTRY_NAMES = {"subclasses": "Number of subclasses", "quantiles": "Quantiles", 
 
 
 def short_breaks(values: Sequence[float]) -> tuple[float, ...]:
-    """To four digits, downwards, so that a score that lay on a break stays in the upper subclass."""
+    """Breaks rounded down to four digits, so that a score that lay on one stays in the upper subclass."""
     rounded = (float(Context(4, ROUND_FLOOR).plus(Decimal(repr(float(each))))) for each in values)
     return tuple(sorted({min(max(each, 1e-9), 0.9999) for each in rounded}))
 
@@ -44,6 +44,8 @@ def _cut_of(causal: CausalSettings) -> Cut:
 
 
 class CutSettings(QWidget):
+    """How the propensity score is cut into subclasses, and the regression within them."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._document = workspace, workspace.document
@@ -83,6 +85,7 @@ class CutSettings(QWidget):
         return opener
 
     def refresh(self) -> None:
+        """Show the study's settings."""
         causal, covariates = self._document.study.causal, self._document.study.file_a.covariates
         self._cut.show_value(cut := _cut_of(causal))
         values = (causal.subclasses,) if cut == "subclasses" else getattr(causal, cut)

@@ -19,6 +19,8 @@ _BALANCED = "Balance is good: any gap that is left is small, or within chance."
 
 
 class DesignPage(Page):
+    """The design's settings, with a tab of checks for the weights and one for the subclasses."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._weighting = workspace.inspection.weighting
@@ -39,6 +41,7 @@ class DesignPage(Page):
         workspace.inspection.changed.connect(self.refresh_if_shown)
 
     def refresh(self) -> None:
+        """Show the open tab, with its warnings."""
         self.settings.refresh()
         self._follow_leader()
         for each in (self.weights, self.subclasses):

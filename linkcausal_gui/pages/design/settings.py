@@ -36,6 +36,8 @@ def _has_groups(profile: ColumnProfile) -> bool:
 
 
 class DesignSettings(QFrame):
+    """What is estimated, and by which models."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._document = document = workspace.document
@@ -76,6 +78,7 @@ class DesignSettings(QFrame):
         self.setLayout(layout)
 
     def refresh(self) -> None:
+        """Show the study's settings."""
         study, usual = self._document.study, CausalSettings()
         causal, leader = study.causal, study.causal.primary or DEFAULT.key
         for key, choice in self._choices.items():

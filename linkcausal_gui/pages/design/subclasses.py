@@ -6,6 +6,7 @@ from linkcausal.design.subclasses import Design
 from linkcausal.report.chart import Mark
 from linkcausal.report.content.design_charts import love_plot, propensity_chart
 from linkcausal.report.content.design_sheets import balance_sheet, subclass_sheet, support_text
+from linkcausal.report.disclosure.design import release_design
 from linkcausal_gui.pages.design.cuts import CutSettings, short_breaks
 from linkcausal_gui.state.workspace import Workspace
 from linkcausal_gui.widgets.basics import column, label, scrolling
@@ -17,6 +18,8 @@ from linkcausal_gui.widgets.tab_switch import Switch
 
 
 class SubclassPanel(QWidget):
+    """The Within subclasses tab: the propensity scores with draggable breaks, and the balance."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._document, self._result = workspace.document, workspace.stages.design
@@ -41,22 +44,24 @@ class SubclassPanel(QWidget):
         self.setLayout(column(self.settings, area, spacing=4, grow=area))
 
     def refresh(self) -> None:
+        """Show the latest design."""
         self.settings.refresh()
         result = self._result
         if (design := result.value) is None:
             return
         if design is not self._tabled:
             self._tabled = design
-            self.table.show_sheet(subclass_sheet(design))
-            self._support.setText(support_text(design))
-            self.love.show_chart(love_plot(design.balance))
-            self.balance.show_sheet(balance_sheet(design.balance))
-        # While a break is held or its design is on the way, the lines on screen are the newer.
+            released = release_design(design)
+            self.table.show_sheet(subclass_sheet(released))
+            self._support.setText(support_text(released))
+            self.love.show_chart(love_plot(released.balance.shown))
+            self.balance.show_sheet(balance_sheet(released.balance.shown))
+        # While a break is dragged, or its design is being made, the lines on screen are newer than it.
         if self.scores.canvas.dragging or (self.scores.chart is not None and result.state == "running"):
             return
         if design is not self._drawn:
             self._drawn = design
-            self.scores.show_chart(propensity_chart(design))
+            self.scores.show_chart(propensity_chart(release_design(design)))
 
     def _move_break(self, key: str, value: float) -> None:
         self.scores.move_mark(key, value)

@@ -9,6 +9,7 @@ from linkcausal.report.content.design_weights import (
     weighted_balance_sheet,
     weighted_love_plot,
 )
+from linkcausal.report.disclosure.design import ReleasedWeighting
 from linkcausal_gui.state.workspace import Workspace
 from linkcausal_gui.widgets.basics import column, panel, scrolling
 from linkcausal_gui.widgets.charts.view import ChartView
@@ -19,6 +20,8 @@ from linkcausal_gui.widgets.tab_switch import Switch
 
 
 class WeightsPanel(QWidget):
+    """The After weighting tab: the weights by arm, and the balance that they give."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._found = workspace.inspection.weighting
@@ -33,9 +36,10 @@ class WeightsPanel(QWidget):
         self.setLayout(column(FindingArea(workspace, self._found, body)))
 
     def refresh(self) -> None:
+        """Show the latest weights."""
         if (weighting := self._found.value) is not None and weighting is not self._shown:
-            self._shown = weighting
-            self.love.show_chart(weighted_love_plot(weighting.balance))
-            self.balance.show_sheet(weighted_balance_sheet(weighting.balance))
-            self.chart.show_chart(weight_chart(weighting))
-            self.sizes.show_sheet(weight_sheet(weighting))
+            self._shown, released = weighting, ReleasedWeighting(weighting)
+            self.love.show_chart(weighted_love_plot(released.balance.shown))
+            self.balance.show_sheet(weighted_balance_sheet(released.balance.shown))
+            self.chart.show_chart(weight_chart(released))
+            self.sizes.show_sheet(weight_sheet(released))

@@ -1,13 +1,12 @@
 """Each table and plot of the report, shown as it would leave the room."""
 
-from functools import partial
-
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from linkcausal.analysis import Analysis
 from linkcausal.report.chart import Chart
 from linkcausal.report.content.exhibits import Exhibits, exhibits
 from linkcausal.report.content.flow import FlowChart
+from linkcausal.report.disclosure.released import release
 from linkcausal_gui.state.latest import Latest
 from linkcausal_gui.state.workspace import Workspace
 from linkcausal_gui.widgets.basics import button, column, label, row, scrolling
@@ -18,6 +17,8 @@ from linkcausal_gui.widgets.sheet_view import SheetView
 
 
 class ExhibitsPanel(QWidget):
+    """A list of the report's tables and plots, with a preview of the chosen one."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
@@ -39,12 +40,13 @@ class ExhibitsPanel(QWidget):
         self.setLayout(column(heading, self._views, spacing=6, grow=self._views))
 
     def show_analysis(self, analysis: Analysis) -> None:
+        """Apply the study's disclosure control on a worker, and then show what it releases."""
         if analysis is not self._analysis:
             self._analysis = analysis
             # The earlier ones may show counts that are now to be hidden, so they cannot be saved meanwhile.
             self._views.setEnabled(False)
             self._fetch.drop()
-            self._fetch.request(partial(exhibits, analysis))
+            self._fetch.request(lambda: exhibits(release(analysis)))
 
     def _receive(self, found: Exhibits) -> None:
         self._exhibits = found

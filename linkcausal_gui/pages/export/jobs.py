@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject
 from linkcausal.analysis import Analysis
 from linkcausal.linkage.linked import Linked
 from linkcausal.progress import Progress
+from linkcausal.report.disclosure.released import release
 from linkcausal.study.settings import Study
 from linkcausal.study.stages import Stage
 from linkcausal_gui.state.workspace import Workspace
@@ -19,38 +20,45 @@ Job = Callable[[Analysis, Path, Progress], object]
 
 
 def save_html(analysis: Analysis, path: Path, progress: Progress) -> None:
+    """Save the report as a web page."""
     from linkcausal.report.render.html import write_report
 
     write_report(analysis, path, progress)
 
 
 def save_pdf(analysis: Analysis, path: Path, progress: Progress) -> None:
+    """Save the report as a PDF."""
     from linkcausal.report.render.pdf import write_pdf
 
     write_pdf(analysis, path, progress)
 
 
 def save_word(analysis: Analysis, path: Path, progress: Progress) -> None:
+    """Save the report for Word."""
     from linkcausal.report.render.word import write_word
 
     write_word(analysis, path, progress)
 
 
 def save_linked_data(choice: str | None, analysis: Analysis, path: Path, progress: Progress) -> None:
+    """Save the records that one estimate uses."""
     from linkcausal.report.files.linked_data import export_linked_data
 
     export_linked_data(analysis, path, choice, progress)
 
 
 def save_everything(analysis: Analysis, folder: Path, progress: Progress) -> None:
+    """Save every file that `linkcausal run --export` writes."""
     from linkcausal.report.export import export_all
     from linkcausal.report.outputs import write_outputs
 
-    export_all(analysis, folder, progress)
-    write_outputs(analysis, folder, progress)
+    released = release(analysis)
+    export_all(analysis, folder, progress, released=released)
+    write_outputs(analysis, folder, progress, released)
 
 
 def save_links(study: Study, linked: Linked, path: Path, progress: Progress) -> None:
+    """Save the links with the columns to keep."""
     from linkcausal.report.files.links import export_links
 
     export_links(linked, study, path, progress)
@@ -62,7 +70,7 @@ def _run(work: Callable[[Path, Progress], object], path: Path, progress: Progres
 
 
 class ExportJobs(QObject):
-    """A job waits for its stage to be up to date, as when a title is typed and Save is clicked at once."""
+    """Starts each save once its results are up to date, as when Save is clicked straight after a change."""
 
     def __init__(self, workspace: Workspace, parent: QObject) -> None:
         super().__init__(parent)
@@ -71,14 +79,17 @@ class ExportJobs(QObject):
         workspace.stages.changed.connect(self._start)
 
     def ask(self, job: Job, name: str, filters: str) -> None:
+        """Ask where to save, and queue the job."""
         if path := self._workspace.dialogs.save_file(f"Save the {name.replace('_', ' ')}", name, filters):
             self.add(job, path)
 
     def ask_for_links(self, filters: str) -> None:
+        """Ask where to save the links, which need only the linkage."""
         if path := self._workspace.dialogs.save_file("Save the links", "links", filters):
             self._queue("linkage", partial(save_links, self._workspace.document.study), path)
 
     def add(self, job: Job, path: Path) -> None:
+        """Queue a job that needs the results."""
         self._queue("results", job, path)
 
     def _queue(self, stage: Stage, job: Callable[..., object], path: Path) -> None:

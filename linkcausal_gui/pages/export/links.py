@@ -16,6 +16,8 @@ _KEY = "A known link agrees on every field. A tied one has a rival that scored t
 
 
 class LinksPreview(Card):
+    """A preview of the file of links."""
+
     def __init__(self, workspace: Workspace) -> None:
         self.grid, self._problems = Grid(), ProblemBanner(workspace)
         super().__init__(
@@ -28,6 +30,7 @@ class LinksPreview(Card):
         self.header.addWidget(self._size)
 
     def show_links(self, linked: Linked, study: Study) -> None:
+        """Build the table on a worker, unless it is already shown."""
         if (wanted := (linked, study.file_a.keep, study.file_b.keep)) != self._shown:
             self._shown = wanted
             work = partial(links_with_kept, linked, study)

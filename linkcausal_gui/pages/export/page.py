@@ -34,6 +34,8 @@ _NO_ESTIMATE = (
 
 
 class ExportPage(Page):
+    """The cards that save files, beside a preview of what is saved."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._jobs = ExportJobs(workspace, self)
@@ -57,6 +59,7 @@ class ExportPage(Page):
         self.setLayout(column(self.serious, body, grow=body))
 
     def refresh(self) -> None:
+        """Offer what the study can export: only the links, if it has no treatment or outcome."""
         alone, results, linkage = links_only(self.study), self.stages.results, self.stages.linkage
         for each in (self._report, self._everything, self._exhibits):
             each.setVisible(not alone)

@@ -18,6 +18,8 @@ _ABOUT = "As CSV, Excel or Stata. Guard them as you do the two files."
 
 
 class RecordsCard(Card):
+    """The columns to keep, and buttons that save the links or the linked data."""
+
     def __init__(self, workspace: Workspace, jobs: ExportJobs) -> None:
         self._document, self._stages, self._jobs = workspace.document, workspace.stages, jobs
         self._set: str | None = None
@@ -46,6 +48,7 @@ class RecordsCard(Card):
         self.body.setSpacing(5)
 
     def refresh(self) -> None:
+        """Show the study's settings, and enable what can be saved."""
         study = self._document.study
         for picker, names in zip(self._kept.values(), (study.file_a.keep, study.file_b.keep), strict=True):
             picker.show_value(names)

@@ -18,6 +18,8 @@ _ABOUT = "A summary, the methods, every table and plot, and a RECORD and GUILD c
 
 
 class ReportCard(Card):
+    """The report's title and disclosure settings, and a button for each format."""
+
     def __init__(self, workspace: Workspace, jobs: ExportJobs) -> None:
         self._document, self._result = workspace.document, workspace.stages.results
         self._title = Entry("Title of the report", lambda text: self._set("title", text or None), "Optional")
@@ -44,6 +46,7 @@ class ReportCard(Card):
         self.body.setSpacing(5)
 
     def refresh(self) -> None:
+        """Show the study's settings, and say what the report will disclose."""
         settings = self._document.study.report
         self._title.show_text(settings.title)
         self._suppress.setChecked(settings.suppress_below > 0)

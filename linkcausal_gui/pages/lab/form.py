@@ -48,7 +48,7 @@ _SETTINGS = {
 
 
 class LabForm(QWidget):
-    """`changed` gets a complaint about what was typed, or an empty text."""
+    """A simulation's settings. `changed` gets a complaint about what was typed, or an empty text."""
 
     def __init__(self, workspace: Workspace, changed: Callable[[str], object]) -> None:
         super().__init__()

@@ -21,6 +21,8 @@ _OPTIONS = re.compile(r" \(--[\w-]+\)")
 
 
 class LabPage(Page):
+    """Runs simulations, and advises on the open study."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.form = LabForm(workspace, self._complain)
@@ -52,6 +54,7 @@ class LabPage(Page):
         self.tasks.progressed.connect(self.refresh_if_shown)
 
     def refresh(self) -> None:
+        """Bring the page up to date with the open study."""
         self._follow_study()
         simulated, advised = self.simulation.result is not None, self._advised is not None
         self._settings.setHidden(self._on_advice)
@@ -66,6 +69,7 @@ class LabPage(Page):
         set_role(self._status, role)
 
     def open_part(self, part: str) -> None:
+        """Follow a link from another page, which asks for advice on the open study."""
         self._ask_for_advice()
 
     def _state(self) -> tuple[str, str]:

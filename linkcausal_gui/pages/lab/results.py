@@ -19,6 +19,8 @@ from linkcausal_gui.widgets.sheet_view import SheetView
 
 
 class SimulationView(QWidget):
+    """A simulation's tables and charts, by scenario."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.result: LabResult | None = None
@@ -65,6 +67,7 @@ class SimulationView(QWidget):
         self.tabs.addTab(body, title)
 
     def show_result(self, result: LabResult) -> None:
+        """Show a finished simulation."""
         self.result = result
         scenarios = result.settings.scenarios
         self._scenario.set_options((SCENARIOS[name].title, name) for name in scenarios)
@@ -100,6 +103,8 @@ def _write(result: LabResult, folder: Path, inputs: tuple[Path, ...], progress: 
 
 
 class AdviceView(QWidget):
+    """How each estimator did in simulated studies like the analyst's own."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.verdict = label(role="strong")
@@ -110,6 +115,7 @@ class AdviceView(QWidget):
         self.setLayout(column(*parts, spacing=6, grow=self.chart))
 
     def show_advice(self, advice: Advice) -> None:
+        """Show finished advice."""
         self.verdict.setText(sheets.advice_text(advice))
         self.table.show_sheet(sheets.advice_sheet(advice))
         self.assumptions.text.setText(sheets.advice_assumptions(advice))

@@ -3,10 +3,10 @@
 from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from linkcausal.analysis import Analysis
 from linkcausal.effects.registry import ESTIMATORS
 from linkcausal.report.content.results.checks import gap_sheet
-from linkcausal.report.content.results.estimates import estimates_sheet, forest_plot, shown_estimators
+from linkcausal.report.content.results.estimates import estimates_sheet, forest_plot
+from linkcausal_gui.pages.results.shown import Shown
 from linkcausal_gui.state.workspace import Workspace
 from linkcausal_gui.widgets.basics import Card, button, column, label, panel, row, scrolling
 from linkcausal_gui.widgets.charts.view import ChartView
@@ -39,6 +39,8 @@ class _Meanings(Card):
 
 
 class EstimatesPanel(QWidget):
+    """The All estimates tab: a table, a forest plot, and why the estimates differ."""
+
     row_requested = Signal(int)
     """The user wants to see this row of the path."""
 
@@ -59,13 +61,15 @@ class EstimatesPanel(QWidget):
         content = column(figures, below, None)
         self.setLayout(column(scrolling(panel(content))))
 
-    def show_analysis(self, analysis: Analysis) -> None:
-        keys = [each.key for each in shown_estimators(analysis)]
-        self._rows = [analysis.estimates[key].row for key in keys]
+    def show_results(self, shown: Shown) -> None:
+        """Show the outcome in view."""
+        outcome = shown.outcome
+        keys = [each.key for each in outcome.estimators]
+        self._rows = [outcome.estimates[key].row for key in keys]
         self._meanings.show_only(keys)
-        self.table.show_sheet(estimates_sheet(analysis))
-        self.forest.show_chart(forest_plot(analysis))
-        self.gap.show_sheet(gap := gap_sheet(analysis))
+        self.table.show_sheet(estimates_sheet(outcome))
+        self.forest.show_chart(forest_plot(outcome))
+        self.gap.show_sheet(gap := gap_sheet(outcome))
         self.gap.setVisible(len(gap) > 0)
 
     def _open(self, index: QModelIndex) -> None:

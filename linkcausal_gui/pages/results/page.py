@@ -4,8 +4,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTabWidget
 
 from linkcausal.analysis import Analysis
-from linkcausal.effects.registry import RECOMMENDED_RULE
 from linkcausal.report.content.results.headline import headline
+from linkcausal.report.disclosure.control import OPEN
+from linkcausal.report.disclosure.outcome import ReleasedOutcome
+from linkcausal.report.disclosure.released import Released, release
 from linkcausal.study.wording import recipe_in_words
 from linkcausal_gui.pages.base import Page
 from linkcausal_gui.pages.results.baselines import BaselinesPanel
@@ -14,6 +16,7 @@ from linkcausal_gui.pages.results.linked import LinkedPanel
 from linkcausal_gui.pages.results.path import PathPanel
 from linkcausal_gui.pages.results.register import RegisterPanel
 from linkcausal_gui.pages.results.rules import RulesPanel
+from linkcausal_gui.pages.results.shown import Shown
 from linkcausal_gui.pages.results.summary import SummaryPanel
 from linkcausal_gui.state.workspace import Workspace
 from linkcausal_gui.widgets.basics import button, column, label, panel, row, set_role
@@ -26,6 +29,8 @@ _Panel = SummaryPanel | EstimatesPanel | PathPanel | RulesPanel | LinkedPanel | 
 
 
 class ResultsPage(Page):
+    """The headline, any serious warnings, and a tab for each view of the results."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.serious = SeriousWarnings(workspace)
@@ -68,54 +73,59 @@ class ResultsPage(Page):
             column(self.serious, self._outcome_row, self._banner, self.tabs, spacing=4, grow=self.tabs)
         )
         self.setLayout(column(ResultArea(workspace, "results", body)))
-        self._shown: dict[int, tuple[Analysis, int]] = {}
+        self._released: tuple[Analysis, Released] | None = None
+        self._shown: dict[int, Shown] = {}
 
     def refresh(self) -> None:
+        """Show the latest results. Only the open tab is filled."""
         self.rules.refresh()
-        if (whole := self.stages.results.value) is None:
+        if (analysis := self.stages.results.value) is None:
+            self._released = None
             self._shown.clear()
             return
-        whole = self.rules.as_previewed(whole)
-        focus = self._show_outcomes(whole)
-        analysis, notices = whole.focused(focus), whole.notices
+        analysis = self.rules.as_previewed(analysis)
+        if self._released is None or self._released[0] is not analysis:
+            self._released = analysis, release(analysis, OPEN)
+        released = self._released[1]
+        focus = self._show_outcomes(released)
+        outcome, notices = released.outcomes[focus], released.warnings.notices
         self.serious.show_notices(notices)
-        said = headline(analysis)
+        said = headline(outcome)
         self.headline.setText(said.sentence)
         self.method.setText(said.method)
         self.method.setVisible(bool(said.method))
-        sound = analysis.pending or analysis.effect.leading.estimable
+        sound = outcome.pending or outcome.leading.estimable
         set_role(
             self._banner,
             "info" if sound and not any(each.level == "serious" for each in notices) else "notice",
         )
-        self._offer_tabs(analysis)
-        at = self.tabs.currentIndex()
-        if self._shown.get(at) != (whole, focus):
-            self._shown[at] = whole, focus
+        self._offer_tabs(outcome)
+        at, shown = self.tabs.currentIndex(), Shown(released, outcome, analysis.linked)
+        if self._shown.get(at) != shown:
+            self._shown[at] = shown
             for view in self._panels[at].findChildren(Framed):
                 view.outcome = focus
-            self._panels[at].show_analysis(analysis)
+            self._panels[at].show_results(shown)
 
-    def _show_outcomes(self, analysis: Analysis) -> int:
-        """The place of the outcome in view."""
-        outcomes = [effect.sample.outcome for effect in analysis.effects]
-        names = [each.name for each in outcomes]
+    def _show_outcomes(self, released: Released) -> int:
+        """Fill the list of outcomes, and return the index of the one in view."""
+        names = [each.name for each in released.outcomes]
         focus = names.index(self._outcome) if self._outcome in names else 0
-        self.outcome.set_options((each.title, each.name) for each in outcomes)
+        self.outcome.set_options((each.title, each.name) for each in released.outcomes)
         self.outcome.show_value(names[focus])
-        recipe = next(each for each in analysis.study.variables("outcomes") if each.name == names[focus])
-        self._definition.setText(recipe_in_words(recipe))
+        variable = next(each for each in released.study.variables("outcomes") if each.name == names[focus])
+        self._definition.setText(recipe_in_words(variable))
         self._outcome_row.setVisible(len(names) > 1)
         return focus
 
-    def _offer_tabs(self, analysis: Analysis) -> None:
-        rules, register = not RECOMMENDED_RULE.obstacle(analysis.sample), analysis.sample.link_is_outcome
+    def _offer_tabs(self, outcome: ReleasedOutcome) -> None:
+        rules, register = outcome.rules_apply, outcome.link_is_outcome
         offered = {
             self.path: rules,
             self.rules: rules,
             self.linked: not register,
             self.register: register,
-            self.baselines: bool(analysis.sample.baselines.recipes) and not analysis.pending,
+            self.baselines: bool(outcome.baseline_titles) and not outcome.pending,
         }
         for each, shown in offered.items():
             self.tabs.setTabVisible(self.tabs.indexOf(each), shown)

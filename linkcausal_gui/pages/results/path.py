@@ -6,14 +6,17 @@ from functools import partial
 import numpy as np
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from linkcausal.analysis import Analysis, SetDetail
+from linkcausal.effects.registry import RECOMMENDED_RULE
 from linkcausal.effects.stopping.rules import RULES
 from linkcausal.report.content.design_charts import love_plot
 from linkcausal.report.content.results.path_charts import estimate_chart, variance_chart
 from linkcausal.report.content.results.path_sheets import set_sheet, thresholds_sheet
-from linkcausal.report.content.wording import effect_decimals, interval_text
-from linkcausal.report.scales import positions, score_decimals
+from linkcausal.report.content.wording import interval_text
+from linkcausal.report.disclosure.outcome import ReleasedOutcome
+from linkcausal.report.disclosure.path import ReleasedPath, SetSubclasses
+from linkcausal.report.scales import score_decimals
 from linkcausal.report.sheet import format_number
+from linkcausal_gui.pages.results.shown import Shown
 from linkcausal_gui.state.latest import Latest
 from linkcausal_gui.state.workspace import Workspace
 from linkcausal_gui.widgets.basics import button, column, label, panel, row, scrolling
@@ -24,36 +27,33 @@ from linkcausal_gui.widgets.splits import side_by_side, stacked
 from linkcausal_gui.widgets.tab_switch import Switch
 
 
-def usual_row(analysis: Analysis) -> int | None:
+def _default_row(outcome: ReleasedOutcome) -> int | None:
     """ETSR's set or, with no estimate, every link."""
-    chosen, size = analysis.effect.tethered.row, len(analysis.path.sets)
+    chosen, size = outcome.estimates[RECOMMENDED_RULE.key].row, outcome.path.size
     return chosen if chosen is not None or not size else size - 1
 
 
-def _is_known(analysis: Analysis, at: int) -> bool:
-    return at == 0 and analysis.path.sets.has_known
-
-
-def _why_no_plots(analysis: Analysis) -> str:
-    if not len(analysis.path.sets):
+def _why_no_plots(path: ReleasedPath) -> str:
+    if not path.size:
         return "There are no usable links. The warnings on the Summary tab say what to do."
-    if not analysis.path.estimable.any():
+    if not path.anchor.estimable:
         return "No threshold gives an estimate. Below, a dash marks each subclass that has too few links."
-    if len(analysis.path.sets) == 1:
+    if path.size == 1:
         return "Every link is equally good, so there is one link set and no threshold to choose."
     return ""
 
 
-def _look_into(analysis: Analysis, at: int, draw: int) -> tuple[SetDetail, Listing]:
-    threshold = math.inf if _is_known(analysis, at) else float(analysis.path.sets.threshold[at])
-    return analysis.detail(at), pairs_around(analysis.linked, threshold, draw)
+def _look_into(shown: Shown, at: int, draw: int) -> tuple[SetSubclasses, Listing]:
+    path = shown.outcome.path
+    threshold = math.inf if path.rows.sets.known[at] else float(path.rows.sets.threshold[at])
+    return path.subclasses_at(at), pairs_around(shown.linked, threshold, draw)
 
 
-def _describe(analysis: Analysis, at: int) -> tuple[str, str]:
-    found, decimals = analysis.path.at(at), effect_decimals(analysis.estimates.values())
-    score = format_number(found.threshold or 0.0, score_decimals(analysis.study.file_b.linkage.method))
-    name = "The known links" if _is_known(analysis, at) else f"Threshold {score}"
-    rules = [rule.label for rule in RULES if analysis.estimates[rule.key].row == at]
+def _describe(outcome: ReleasedOutcome, at: int) -> tuple[str, str]:
+    found, decimals = outcome.path.estimate_at(at), outcome.decimals
+    score = format_number(found.threshold or 0.0, score_decimals(outcome.linkage.settings.method))
+    name = "The known links" if outcome.path.rows.sets.known[at] else f"Threshold {score}"
+    rules = [rule.label for rule in RULES if outcome.estimates[rule.key].row == at]
     title = f"{name}, chosen by {', '.join(rules)}" if rules else f"{name}, chosen by no rule"
     if not found.estimable:
         return title, f"These {found.links:,} links give no estimate: a subclass has too few."
@@ -62,9 +62,11 @@ def _describe(analysis: Analysis, at: int) -> tuple[str, str]:
 
 
 class PathPanel(QWidget):
+    """The By threshold tab: the estimate and variance by threshold, and the selected set in detail."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._analysis: Analysis | None = None
+        self._shown: Shown | None = None
         self.row: int | None = None
         self._places, self._draw = np.zeros(0), 0
         self._fetch = Latest(workspace.tasks, "one link set", self._show_detail)
@@ -94,7 +96,7 @@ class PathPanel(QWidget):
         }
         switch = Switch(views, named)
         self._title, self._sentence = label(role="heading"), label()
-        self._back = button("Back to ETSR's", self._select_usual, "link")
+        self._back = button("Back to ETSR's", self._select_default, "link")
         self._title.setMinimumHeight(self._back.sizeHint().height())
         heading = row(self._title, self._back, grow=self._title)
         self._detail = panel(
@@ -104,44 +106,47 @@ class PathPanel(QWidget):
         body = side_by_side((self._charts, 11), (self._detail, 9))
         self.setLayout(column(self._remark, body, grow=body))
 
-    def show_analysis(self, analysis: Analysis) -> None:
-        before, self._analysis, sets = self._analysis, analysis, analysis.path.sets
-        if before is None or before.path is not analysis.path or self.row == usual_row(before):
-            self.row = usual_row(analysis)
+    def show_results(self, shown: Shown) -> None:
+        """Show the outcome's path. A set that the user selected stays selected while only k changes."""
+        before, outcome = self._shown.outcome if self._shown else None, shown.outcome
+        self._shown = shown
+        if before is None or not before.path.is_same_path(outcome.path) or self.row == _default_row(before):
+            self.row = _default_row(outcome)
             self._fetch.drop()
-        self._places = positions(sets, np.arange(len(sets)))
-        remark = _why_no_plots(analysis)
+        self._places = outcome.path.rows.sets.position
+        remark = _why_no_plots(outcome.path)
         self._remark.setText(remark)
         self._remark.setVisible(bool(remark))
         self._charts.setVisible(not remark)
         for view, build in ((self.estimate, estimate_chart), (self.variance, variance_chart)):
             view.canvas.stops = self._places[::-1]
-            view.show_chart(build(analysis, self.row))
-        self.table.show_sheet(thresholds_sheet(analysis))
+            view.show_chart(build(outcome, self.row))
+        self.table.show_sheet(thresholds_sheet(outcome))
         self._detail.setVisible(self.row is not None)
         if self.row is not None:
             self.select(self.row)
 
     def select(self, at: int) -> None:
-        if (analysis := self._analysis) is None:
+        """Select one row of the path, and fetch its subclasses and pairs on a worker."""
+        if (shown := self._shown) is None:
             return
         self.row = at
         for view in (self.estimate, self.variance):
             view.move_mark("threshold", float(self._places[at]))
-        title, sentence = _describe(analysis, at)
+        title, sentence = _describe(shown.outcome, at)
         self._title.setText(title)
         self._sentence.setText(sentence)
-        self._back.setVisible(analysis.effect.tethered.row not in (at, None))
+        self._back.setVisible(shown.outcome.estimates[RECOMMENDED_RULE.key].row not in (at, None))
         self.table.grid.choose_row(at)
-        self._fetch.request(partial(_look_into, analysis, at, self._draw))
+        self._fetch.request(partial(_look_into, shown, at, self._draw))
 
     def _point_at(self, threshold: float) -> None:
         """The nearest set, so that a click a pixel beside a rule's symbol still finds it."""
-        if self._analysis is not None and len(self._places):
+        if self._shown is not None and len(self._places):
             self.select(int(np.abs(self._places - threshold).argmin()))
 
-    def _select_usual(self) -> None:
-        if self._analysis is not None and (at := usual_row(self._analysis)) is not None:
+    def _select_default(self) -> None:
+        if self._shown is not None and (at := _default_row(self._shown.outcome)) is not None:
             self.select(at)
 
     def _draw_again(self) -> None:
@@ -149,7 +154,7 @@ class PathPanel(QWidget):
         if self.row is not None:
             self.select(self.row)
 
-    def _show_detail(self, found: tuple[SetDetail, Listing]) -> None:
+    def _show_detail(self, found: tuple[SetSubclasses, Listing]) -> None:
         detail, listing = found
         self.subclasses.show_sheet(set_sheet(detail))
         self.love.show_chart(love_plot(detail.balance))

@@ -2,9 +2,9 @@
 
 from PySide6.QtWidgets import QWidget
 
-from linkcausal.analysis import Analysis
 from linkcausal.report.content.results.checks import error_rate_sheet, register_threshold_chart
 from linkcausal_gui.pages.results.sensitivity import SensitivityCard
+from linkcausal_gui.pages.results.shown import Shown
 from linkcausal_gui.state.workspace import Workspace
 from linkcausal_gui.widgets.basics import column, panel, scrolling
 from linkcausal_gui.widgets.charts.view import ChartView
@@ -13,6 +13,8 @@ from linkcausal_gui.widgets.splits import side_by_side
 
 
 class RegisterPanel(QWidget):
+    """The Linkage errors tab: the effect by threshold, and the identifiers' error rates by arm."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.chart = ChartView(
@@ -28,8 +30,9 @@ class RegisterPanel(QWidget):
             )
         )
 
-    def show_analysis(self, analysis: Analysis) -> None:
-        self.chart.show_chart(register_threshold_chart(analysis))
-        self.rates.show_sheet(rates := error_rate_sheet(analysis))
+    def show_results(self, shown: Shown) -> None:
+        """Show the outcome in view."""
+        self.chart.show_chart(register_threshold_chart(shown.outcome))
+        self.rates.show_sheet(rates := error_rate_sheet(shown.outcome))
         self.rates.setVisible(len(rates) > 0)
-        self.sensitivity.show_analysis(analysis)
+        self.sensitivity.show_outcome(shown.outcome)

@@ -12,6 +12,7 @@ from linkcausal.analysis import Analysis
 from linkcausal.effects.stopping.rules import K_SWEEP
 from linkcausal.report.content.results.path_charts import estimate_chart
 from linkcausal.report.content.results.path_sheets import k_sweep_sheet
+from linkcausal_gui.pages.results.shown import Shown
 from linkcausal_gui.state.workspace import Workspace
 from linkcausal_gui.widgets.basics import Card, column, label, panel, row
 from linkcausal_gui.widgets.charts.view import ChartView
@@ -39,6 +40,8 @@ class _Slider(QSlider):
 
 
 class RulesPanel(QWidget):
+    """The Tether and rules tab: k, the rules' variants, and ETSR at other values of k."""
+
     previewed = Signal()
     """The slider has moved. While it is held, the study waits and the page shows `as_previewed`."""
 
@@ -79,6 +82,7 @@ class RulesPanel(QWidget):
         self.setLayout(column(side_by_side((left, 3), (panel(column(tether, forms, None)), 2))))
 
     def refresh(self) -> None:
+        """Show the study's stopping settings."""
         settings = self._document.study.stopping
         self._known.show_value(settings.known)
         self._medov.show_value(settings.medov)
@@ -89,15 +93,16 @@ class RulesPanel(QWidget):
                 self.slider.setValue(round(_STEPS * min(settings.k, 100)))
 
     def as_previewed(self, analysis: Analysis) -> Analysis:
-        """The analysis under today's k, which needs no new run."""
+        """The analysis with the k that is now on screen, which needs no new run."""
         study, k = analysis.study, self._slid() if self._moved else self._document.study.stopping.k
         if k == study.stopping.k:
             return analysis
         return analysis.with_stopping(replace(study, stopping=replace(study.stopping, k=k)))
 
-    def show_analysis(self, analysis: Analysis) -> None:
-        self.chart.show_chart(estimate_chart(analysis))
-        self.sweep.show_sheet(k_sweep_sheet(analysis))
+    def show_results(self, shown: Shown) -> None:
+        """Show the outcome in view."""
+        self.chart.show_chart(estimate_chart(shown.outcome))
+        self.sweep.show_sheet(k_sweep_sheet(shown.outcome))
 
     def _slid(self) -> float:
         return self.slider.value() / _STEPS

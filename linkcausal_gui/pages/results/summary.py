@@ -2,11 +2,11 @@
 
 from PySide6.QtWidgets import QWidget
 
-from linkcausal.analysis import Analysis
 from linkcausal.report.content.results.measures import measures_sheet, outcomes_sheet, subgroups_sheet
 from linkcausal.report.content.results.survival import at_risk_sheet, incidence_chart
 from linkcausal.report.sheet import Sheet
 from linkcausal_gui.pages.results.sensitivity import SensitivityCard
+from linkcausal_gui.pages.results.shown import Shown
 from linkcausal_gui.state.workspace import Workspace
 from linkcausal_gui.widgets.basics import column, panel, scrolling
 from linkcausal_gui.widgets.charts.view import ChartView
@@ -21,6 +21,8 @@ def _show(view: SheetView, sheet: Sheet | None) -> None:
 
 
 class SummaryPanel(QWidget):
+    """The Summary tab: the effect measures, curves, subgroups and warnings."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
 
@@ -40,18 +42,18 @@ class SummaryPanel(QWidget):
         workspace.document.loaded.connect(lambda: area.verticalScrollBar().setValue(0))
         self.setLayout(column(area))
 
-    def show_analysis(self, analysis: Analysis) -> None:
+    def show_results(self, shown: Shown) -> None:
+        """Show the outcome in view, and the warnings that are not serious."""
+        released, outcome = shown.released, shown.outcome
         # Where the leading estimate failed, the others' numbers would read as the answer.
-        _show(
-            self.measures,
-            measures_sheet(analysis) if analysis.pending or analysis.effect.leading.estimable else None,
-        )
-        for shown, level in ((self.cautions, "caution"), (self.notes, "note")):
-            shown.show_notices(each for each in analysis.notices if each.level == level)
-        curves = incidence_chart(analysis)
+        has_answer = outcome.pending or outcome.leading.estimable
+        _show(self.measures, measures_sheet(outcome) if has_answer else None)
+        for view, level in ((self.cautions, "caution"), (self.notes, "note")):
+            view.show_notices(each for each in released.warnings.notices if each.level == level)
+        curves = incidence_chart(outcome)
         self.curves.show_chart(curves)
         self.curves.setVisible(not curves.empty)
-        _show(self.at_risk, at_risk_sheet(analysis))
-        _show(self.subgroups, subgroups_sheet(analysis))
-        _show(self.outcomes, outcomes_sheet(analysis) if len(analysis.effects) > 1 else None)
-        self.sensitivity.show_analysis(analysis)
+        _show(self.at_risk, at_risk_sheet(outcome))
+        _show(self.subgroups, subgroups_sheet(outcome))
+        _show(self.outcomes, outcomes_sheet(released) if outcome.one_of_several else None)
+        self.sensitivity.show_outcome(outcome)

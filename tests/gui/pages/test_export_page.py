@@ -4,6 +4,7 @@ import zipfile
 
 import pytest
 
+from linkcausal.report.disclosure.released import release
 from linkcausal.study.settings import ReportSettings
 from tests.gui.gestures import cells, news, number, open_tab
 from tests.gui.studies import OUTCOME, small_study
@@ -88,7 +89,7 @@ def test_every_exhibit_can_be_previewed_and_every_view_names_a_real_one(app, pag
         "outcomes",
         "subgroups",
     }
-    assert named - set(exhibits(app.stages.results.current)) == {
+    assert named - set(exhibits(release(app.stages.results.current))) == {
         "",
         "precision_and_recall",
         *for_other_studies,

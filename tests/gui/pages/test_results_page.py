@@ -11,6 +11,7 @@ from linkcausal.report.content.results.headline import headline
 from linkcausal.study.settings import CausalSettings, StoppingSettings
 from tests.gui.gestures import LEFT, cells, click_plot, click_row, news, number, open_tab
 from tests.gui.studies import id_study, small_study
+from tests.report.studies import on_screen
 
 TABS = ("Summary", "All estimates", "By threshold", "Tether and rules", "Linked and unlinked")
 
@@ -77,7 +78,7 @@ def test_k_follows_the_slider_and_redoes_only_the_rules(app, page):
     QTest.mousePress(slider, LEFT, pos=start)
     QTest.mouseMove(slider, QPoint(0, start.y()))
     tight = analysis.with_stopping(replace(app.study, stopping=StoppingSettings(k=0)))
-    assert page.method.text() == headline(tight).method != headline(analysis).method
+    assert page.method.text() == headline(on_screen(tight)).method != headline(on_screen(analysis)).method
     assert "Tether (k = 0)" in page.rules.chart.legend.entries
     QTest.mouseRelease(slider, LEFT, pos=QPoint(0, start.y()))
     assert app.study.stopping.k == 0
@@ -89,7 +90,7 @@ def test_k_follows_the_slider_and_redoes_only_the_rules(app, page):
     app.choose("Known links are those that", "Are identical")
     app.choose("MEDOV minimises", "The variance")
     assert app.study.stopping == StoppingSettings(4.5, "identical", "mean-difference")
-    assert page.method.text() == headline(Pipeline().analysis(app.study)).method
+    assert page.method.text() == headline(on_screen(Pipeline().analysis(app.study))).method
 
 
 def test_linked_records_are_compared_with_the_rest(app, page):

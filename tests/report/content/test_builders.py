@@ -17,11 +17,13 @@ from linkcausal.report.content.flow import flow_steps
 from linkcausal.report.content.link_charts import score_histogram, waterfall_chart
 from linkcausal.report.content.results.path_charts import estimate_chart, variance_chart
 from linkcausal.report.content.results.path_sheets import thresholds_sheet
+from linkcausal.report.disclosure.control import OPEN
+from linkcausal.report.disclosure.released import release
 from linkcausal.report.render.text_metrics import width_of, wrap
 from linkcausal.report.scales import outline_rows, round_edges
 from linkcausal.report.sheet import format_number
 from tests.builders import linkage_of
-from tests.report.studies import example
+from tests.report.studies import example, on_screen
 
 
 def layers(chart, kind):
@@ -48,24 +50,24 @@ def test_the_rules_are_marked_where_a_click_finds_them():
     analysis = example()
     path = analysis.path
     for chart, values in (
-        (estimate_chart(analysis, 5), path.estimate),
-        (variance_chart(analysis, 5), path.variance),
+        (estimate_chart(on_screen(analysis), 5), path.estimate),
+        (variance_chart(on_screen(analysis), 5), path.variance),
     ):
         for key in ("mev", "etsr", "medov", "known"):
             point, row = layers(chart, Points)[estimator_named(key).label], analysis.estimates[key].row
             assert (path.sets.row_at(point.x[0]), point.y[0]) == (row, values[row])
         assert layers(chart, Mark)[""].value == path.sets.threshold[5]
-    [band] = layers(estimate_chart(analysis), Band).values()
+    [band] = layers(estimate_chart(on_screen(analysis)), Band).values()
     assert (band.high - band.low) / 2 == pytest.approx(0.5 * path.variance[0] ** 0.5)
-    labels = thresholds_sheet(analysis).column("Set")
+    labels = thresholds_sheet(on_screen(analysis)).column("Set")
     assert all(rule.label in labels.text(analysis.estimates[rule.key].row) for rule in RULES)
 
 
 def test_histograms_count_every_record_once():
     analysis = example()
-    bars = layers(score_histogram(analysis.linked), Bars)
+    bars = layers(score_histogram(release(analysis, OPEN).first.linkage), Bars)
     assert bars["Links"].end.sum() == len(analysis.linked.links)
-    controls, treated = layers(propensity_chart(analysis.design), Bars).values()
+    controls, treated = layers(propensity_chart(release(analysis, OPEN).design), Bars).values()
     assert (treated.end.sum(), controls.end.sum()) == (
         sum(analysis.design.treated),
         sum(analysis.design.controls),
@@ -73,7 +75,7 @@ def test_histograms_count_every_record_once():
 
 
 def test_the_flow_adds_up():
-    file_a, *steps = flow_steps(example())
+    file_a, *steps = flow_steps(on_screen(example()))
     count = file_a.count[1]
     for step in steps:
         count -= sum(number for _, number in step.changes)

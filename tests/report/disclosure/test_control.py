@@ -23,15 +23,15 @@ from linkcausal.report.content.exhibits import exhibits
 from linkcausal.report.content.results.linked import contrast_sheet
 from linkcausal.report.content.results.path_charts import estimate_chart
 from linkcausal.report.disclosure.control import Disclosure
-from linkcausal.report.disclosure.estimates import chosen_rows, released_rows
+from linkcausal.report.disclosure.released import release
 from linkcausal.report.document.contents import report_document
-from linkcausal.report.document.provenance import released_settings
+from linkcausal.report.document.provenance import settings_text
 from linkcausal.report.files.results_json import results_dict
 from linkcausal.report.outputs import thresholds_file, write_outputs
 from linkcausal.report.render.drawing import chart_bytes
 from linkcausal.report.sheet import Sheet
 from linkcausal.study.settings import ColumnReading, Decision, Field, Review
-from tests.report.studies import Page, analyse, example, frames, reporting
+from tests.report.studies import Page, analyse, example, frames, on_screen, reporting
 
 SECRETS = {"unlinked": 7, "no covariate": 3, "no outcome": 4}
 
@@ -120,7 +120,10 @@ def test_hidden_counts_cannot_be_had_by_subtraction(tmp_path, monkeypatch):
         assert low <= value <= high and high - low >= 5, name
     # No exact total is anywhere else either.
     page = Page((tmp_path / "rounded" / "report.html").read_text(encoding="utf-8"))
-    words = re.findall(r"[\w.,]*\w", page.text + analysis_text(analysis) + json.dumps(results_dict(analysis)))
+    words = re.findall(
+        r"[\w.,]*\w",
+        page.text + analysis_text(release(analysis)) + json.dumps(results_dict(release(analysis))),
+    )
     assert not {"213", "206", "202", "199"} & set(words)
 
     monkeypatch.setattr(Disclosure, "count", lambda self, count: round(count) if count >= 10 else None)
@@ -133,7 +136,7 @@ def test_hidden_counts_cannot_be_had_by_subtraction(tmp_path, monkeypatch):
 
 def test_every_count_in_every_table_and_chart_is_rounded():
     analysis, counts = reporting(example(), suppress_below=10), []
-    for exhibit in (*exhibits(analysis).values(), thresholds_file(analysis)):
+    for exhibit in (*exhibits(release(analysis)).values(), thresholds_file(release(analysis))):
         if isinstance(exhibit, Sheet):
             for column in exhibit.columns:
                 if column.kind == "count" or "false" in column.name.lower():
@@ -159,7 +162,7 @@ def test_a_share_does_not_give_its_counts_back():
 
     assert analysis.design.treated.sum() % denominator(balance_sheet(analysis.design.balance)) == 0
     assert denominator(balance_sheet(analysis.design.balance)) > 20
-    assert denominator(exhibits(reporting(analysis, suppress_below=10))["balance"]) <= 10
+    assert denominator(exhibits(release(reporting(analysis, suppress_below=10)))["balance"]) <= 10
 
 
 def test_a_risk_difference_does_not_give_the_number_of_events():
@@ -167,7 +170,8 @@ def test_a_risk_difference_does_not_give_the_number_of_events():
     b["y"] = (np.arange(213) % 30 == 0).astype(int)
     analysis = analyse(a, b, (), subclasses=1, regression=False)
     exact, shown = (
-        results_dict(each)["estimates"]["etsr"] for each in (analysis, reporting(analysis, suppress_below=10))
+        results_dict(release(each))["estimates"]["etsr"]
+        for each in (analysis, reporting(analysis, suppress_below=10))
     )
     treated = int(a.w.sum())
     n1, n0, e1, e0 = np.meshgrid(
@@ -185,33 +189,35 @@ def test_a_risk_difference_does_not_give_the_number_of_events():
     assert events_that_fit(exact, 1e-9) == {8}
     assert shown["estimate"] is shown["variance"] is shown["ci_low"] is None
     hidden = reporting(analysis, suppress_below=10)
-    assert "is withheld" in analysis_text(hidden)
-    assert np.isnan(thresholds_file(hidden).column("variance").values).all()
+    assert "is withheld" in analysis_text(release(hidden))
+    assert np.isnan(thresholds_file(release(hidden)).column("variance").values).all()
     assert not np.isclose(numbers_in(hidden), exact["estimate"], rtol=0.01).any()
 
     b["y"] = (np.arange(213) % 3 == 0).astype(int)
     common = analyse(a, b)
-    shown = results_dict(reporting(common, suppress_below=10))["estimates"]
+    shown = results_dict(release(reporting(common, suppress_below=10)))["estimates"]
     assert shown["etsr"]["estimate"] == float(f"{common.estimates['etsr'].estimate:.3g}")
 
 
 def test_no_step_of_the_released_path_is_one_link():
     analysis = example()
-    sets = analysis.path.sets
+    sets, path = analysis.path.sets, release(analysis).first.path
 
     def steps(chart):
         [line] = [layer for layer in chart.layers if isinstance(layer, Line)]
         rows = np.array([sets.row_at(x) for x in line.x])
         return rows, np.diff(sets.links[rows])
 
-    assert steps(estimate_chart(analysis))[1].min() == 1
-    rows, sizes = steps(exhibits(analysis)["estimate_by_threshold"])
-    assert set(rows) >= chosen_rows(analysis) and len(rows) > 50
-    k_sweep = {sets.row_at(each) for each in exhibits(analysis)["k_sweep"].column("Threshold").values}
+    assert steps(estimate_chart(on_screen(analysis)))[1].min() == 1
+    rows, sizes = steps(exhibits(release(analysis))["estimate_by_threshold"])
+    assert set(rows) >= path.chosen_rows and len(rows) > 50
+    k_sweep = {
+        sets.row_at(each) for each in exhibits(release(analysis))["k_sweep"].column("Threshold").values
+    }
     for at in np.flatnonzero(sizes < 5):
-        assert set(rows[at : at + 2]) <= chosen_rows(analysis) | k_sweep
-    tabled = exhibits(analysis)["by_threshold"].column("Links").values
-    assert set(tabled) <= set(sets.links[released_rows(analysis, Disclosure.of(analysis.study))])
+        assert set(rows[at : at + 2]) <= path.chosen_rows | k_sweep
+    tabled = exhibits(release(analysis))["by_threshold"].column("Links").values
+    assert set(tabled) <= set(sets.links[path.rows.sets.row])
 
 
 @given(st.lists(st.integers(1, 12), max_size=80), st.integers(5, 20), st.integers(1, 30), st.data())
@@ -225,7 +231,7 @@ def test_spaced_rows_differ_by_a_whole_group(steps, group, most, data):
 
 def numbers_in(analysis):
     found = []
-    for exhibit in exhibits(analysis).values():
+    for exhibit in exhibits(release(analysis)).values():
         if isinstance(exhibit, Chart):
             found += [value for layer in exhibit.layers for value in vars(layer).values()]
         else:
@@ -240,7 +246,7 @@ def test_one_unlinked_record_is_not_described():
         compare_linked(analysis.design.cohort, analysis.ranked.members[: analysis.path.sets.links[0]])
     )
     assert a.x[0] in contrasts.column("Unlinked mean").values
-    assert "linked_and_unlinked" not in exhibits(analysis)
+    assert "linked_and_unlinked" not in exhibits(release(analysis))
     values = np.concatenate([a.x, b.y, analysis.design.scores])
     assert not np.isin(
         values, numbers_in(analysis)[numbers_in(analysis).round(2) != numbers_in(analysis)]
@@ -251,7 +257,7 @@ def test_one_records_category_or_value_is_withheld():
     a, b = frames(unlinked=40)
     a.loc[50, "region"] = "Rockall"
     a["claims"] = np.where(a.index == 60, 4321.0, 0)
-    shown = exhibits(analyse(a, b, ("x", "region", "claims")))
+    shown = exhibits(release(analyse(a, b, ("x", "region", "claims"))))
     assert list(shown["balance"].column("Covariate").values) == ["x", "region: north", "region: south"]
     assert shown["love_plot"].y.categories == ("x", "region: north", "region: south")
     assert shown["linked_and_unlinked_plot"].y.categories == (
@@ -267,11 +273,10 @@ def test_missing_codes_and_review_fingerprints_stay_in_the_study_file():
     codes = {"missing": ("-99", "P00003"), "columns": (ColumnReading("id", ("Unknown", "P00004")),)}
     analysis = analyse(*frames(), file_a=codes)
     review = Review("5a175a175a175a17", (Field("id", "exact"),), (Decision("aaaa1111", "bbbb2222", True),))
-    text, note = released_settings(
-        replace(analysis, study=analysis.study.with_source(analysis.study.file_b, reviews=(review,))),
-        Disclosure.of(analysis.study),
+    text, note = settings_text(
+        release(replace(analysis, study=analysis.study.with_source(analysis.study.file_b, reviews=(review,))))
     )
-    text += str(exhibits(analysis)["reading"].column("Value").values)
+    text += str(exhibits(release(analysis))["reading"].column("Value").values)
     assert "-99" in text and "Unknown" in text
     assert not re.search("P0000|5a17|aaaa|bbbb", text)
     assert "codes for missing" in note and "review" in note
@@ -298,7 +303,7 @@ def test_the_subclasses_estimates_do_not_give_their_sizes():
     analysis = analyse(*frames(313), subclasses=2)
 
     def first_size(shown):
-        one, two = exhibits(shown)["etsr_subclasses"].column("Estimate").values
+        one, two = exhibits(release(shown))["etsr_subclasses"].column("Estimate").values
         return 313 * (analysis.estimates["etsr"].estimate - two) / (one - two)
 
     size = analysis.design.treated[0] + analysis.design.controls[0]
@@ -308,7 +313,9 @@ def test_the_subclasses_estimates_do_not_give_their_sizes():
 
 def test_balance_is_not_shown_both_with_and_without_one_record():
     def headings(unlinked):
-        return [each.name for each in exhibits(analyse(*frames(unlinked=unlinked)))["balance"].columns]
+        return [
+            each.name for each in exhibits(release(analyse(*frames(unlinked=unlinked))))["balance"].columns
+        ]
 
     assert "SMD, ETSR's links" in headings(5)
     assert "SMD, ETSR's links" not in headings(1)
@@ -316,7 +323,7 @@ def test_balance_is_not_shown_both_with_and_without_one_record():
 
 def test_the_report_owns_up_to_an_identifier_that_is_also_a_covariate():
     analysis = analyse(*frames())
-    assert "no identifier's value and" in report_document(analysis).disclosure
+    assert "no identifier's value and" in report_document(release(analysis)).disclosure
     linkage = replace(analysis.study.file_b.linkage, fields=(Field("area", "exact", ("region",)),))
     both = replace(analysis, study=analysis.study.with_source(analysis.study.file_b, linkage=linkage))
-    assert "except the categories of region" in report_document(both).disclosure
+    assert "except the categories of region" in report_document(release(both)).disclosure

@@ -14,7 +14,9 @@ from linkcausal.problems import InputError, Notice
 from linkcausal.report.console.results import analysis_text
 from linkcausal.report.content.data_sheets import reading_sheet
 from linkcausal.report.disclosure.control import Disclosure
-from linkcausal.report.document.provenance import released_settings
+from linkcausal.report.disclosure.inputs import release_readings
+from linkcausal.report.disclosure.released import release
+from linkcausal.report.document.provenance import settings_text
 from linkcausal.report.files.results_json import results_dict
 from linkcausal.study.settings import ColumnReading, FileA
 from linkcausal.study.settings.declarations import About, public
@@ -24,7 +26,9 @@ from tests.report.studies import analyse, frames, register, register_frames, rep
 
 
 def everything(analysis):
-    return "\n".join((report_text(analysis), json.dumps(results_dict(analysis)), analysis_text(analysis)))
+    return "\n".join(
+        (report_text(analysis), json.dumps(results_dict(release(analysis))), analysis_text(release(analysis)))
+    )
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,7 @@ def test_how_a_file_was_read_is_released_only_by_declaration():
         Guess(("file_a", "columns", "name", "real"), ("Frollo",)),
         Guess(("outcomes", "death", "event"), "Dead"),
     ]
-    sheet = reading_sheet(guesses, Disclosure(0, 5))
+    sheet = reading_sheet(release_readings(guesses, Disclosure(0, 5)))
     assert [sheet.texts(row)[:4] for row in range(len(sheet))] == [
         ("File A", "name", "Real values", "(withheld)"),
         ("File B", "death", "Event value", "Dead"),
@@ -71,7 +75,7 @@ def test_an_estimator_is_released_only_if_it_declares_its_records(leads):
         ESTIMATORS.append(toy)
         try:
             analysis = analyse(*frames(), primary="tattler" if leads else None)
-            return everything(analysis), results_dict(analysis)
+            return everything(analysis), results_dict(release(analysis))
         finally:
             ESTIMATORS.remove(toy)
 
@@ -102,7 +106,7 @@ def test_conditions_state_codes_and_ranges_but_nothing_that_identifies():
     text = everything(analysis)
     assert "P000" not in text and "C0003" not in text
     assert "x is from 31 to 71" in text and 'cause is "I21"' in text and "case is not a listed value" in text
-    settings, note = released_settings(analysis, Disclosure.of(analysis.study))
+    settings, note = settings_text(release(analysis))
     assert 'one_of = ["I21"]' in settings and "at_least = 31" in settings and "could identify" in note
 
 
@@ -114,7 +118,7 @@ def test_settings_that_lack_a_persons_number_do_not_run_as_another_study(tmp_pat
     analysis = register(a, b, outcomes=outcomes, baselines=[{"name": "one", "take": "any", "where": where}])[
         2
     ]
-    settings, _ = released_settings(analysis, Disclosure.of(analysis.study))
+    settings, _ = settings_text(release(analysis))
     assert "7003" not in settings
     with pytest.raises(InputError, match="must be a number"):
         parse_study(tomllib.loads(settings), tmp_path, "study.toml")
@@ -123,5 +127,5 @@ def test_settings_that_lack_a_persons_number_do_not_run_as_another_study(tmp_pat
 def test_a_columns_own_readings_are_released_unless_it_identifies():
     columns = ColumnReading("id", real=("Null",)), ColumnReading("x", real=("999", "61.337"), unit="kg")
     analysis = analyse(*frames(), file_a={"columns": columns})
-    read = tomllib.loads(released_settings(analysis, Disclosure.of(analysis.study))[0])["file_a"]["columns"]
+    read = tomllib.loads(settings_text(release(analysis))[0])["file_a"]["columns"]
     assert read == {"id": {"real": ["(withheld)"]}, "x": {"real": ["999", "(withheld)"], "unit": "kg"}}

@@ -15,12 +15,13 @@ from linkcausal.report.content.exhibits import exhibits
 from linkcausal.report.content.results.arms import arms_sheet
 from linkcausal.report.disclosure.control import OPEN, Disclosure
 from linkcausal.report.disclosure.curves import released_survival
-from linkcausal.report.disclosure.estimates import released_estimates
+from linkcausal.report.disclosure.released import release
 from linkcausal.report.files.results_json import results_dict
 from tests.report.studies import (
     START,
     analyse,
     frames,
+    on_screen,
     register,
     register_frames,
     report_text,
@@ -32,7 +33,7 @@ NO_COVARIATES = {"covariates": []}
 
 
 def released(analysis, key="robust"):
-    return released_estimates(analysis, Disclosure.of(analysis.study))[key]
+    return release(analysis).first.estimates[key]
 
 
 def test_no_step_of_a_curve_is_one_persons_date():
@@ -51,13 +52,13 @@ def test_no_step_of_a_curve_is_one_persons_date():
         }
 
     assert 1 in steps(analysis.estimates["robust"].survival.curves.days)
-    curves = results_dict(analysis)["outcomes"]["death"]["curves"]
-    drawn = exhibits(analysis)["incidence_curves"].layers
+    curves = results_dict(release(analysis))["outcomes"]["death"]["curves"]
+    drawn = exhibits(release(analysis))["incidence_curves"].layers
     assert len(curves["days"]) > 6 and not steps(curves["days"]) & {1, 2, 3, 4}
     assert all(np.allclose(layer.x * 365.25, curves["days"]) for layer in drawn)
     for arm in ("treated", "control"):
         assert not set(-np.diff(curves[arm]["at_risk"])) & {1, 2, 3, 4}
-    assert exhibits(analysis)["at_risk"].column("Years").values == pytest.approx(range(5), abs=0.01)
+    assert exhibits(release(analysis))["at_risk"].column("Years").values == pytest.approx(range(5), abs=0.01)
     assert not {*b.died, *a.left.dropna()} & set(re.findall(r"\d{4}-\d\d-\d\d", report_text(analysis)))
 
 
@@ -90,20 +91,22 @@ def test_an_arms_only_event_is_not_dated_by_the_time_that_it_lost():
     analysis, day = register(a, b, NO_COVARIATES)[2], (pd.Timestamp("2017-03-01") - START).days
     lost = (1461 - analysis.estimates["crude"].survival.restricted_mean.treated) * a.w.sum()
     assert 1461 - lost == pytest.approx(day, abs=200)
-    assert rows_of(arms_sheet(analysis))["Person-years"][0] != "–"
-    assert all(each["restricted_mean"] is None for each in results_dict(analysis)["estimates"].values())
-    assert rows_of(exhibits(analysis)["by_arm"])["Person-years"][0] == "–"
-    assert results_dict(analysis)["outcomes"]["death"]["curves"]["days"] == [0, 1461]
+    assert rows_of(arms_sheet(on_screen(analysis)))["Person-years"][0] != "–"
+    assert all(
+        each["restricted_mean"] is None for each in results_dict(release(analysis))["estimates"].values()
+    )
+    assert rows_of(exhibits(release(analysis))["by_arm"])["Person-years"][0] == "–"
+    assert results_dict(release(analysis))["outcomes"]["death"]["curves"]["days"] == [0, 1461]
 
 
 def test_small_numbers_of_events_are_hidden_in_every_new_table():
     a, b = register_frames()
     treated = b.id.isin(a.id[a.w == 1])
     exact = register(a, pd.concat([b[~treated], b[treated][:7].assign(died="2017-03-01")]))[2]
-    events = rows_of(exhibits(exact)["by_arm"])["With the event, n (%)"][0]
+    events = rows_of(exhibits(release(exact))["by_arm"])["With the event, n (%)"][0]
     assert events.startswith("7 (")
     analysis = reporting(exact, suppress_below=10)
-    shown, results = exhibits(analysis), results_dict(analysis)["outcomes"]["death"]
+    shown, results = exhibits(release(analysis)), results_dict(release(analysis))["outcomes"]["death"]
     assert rows_of(shown["by_arm"])["With the event, n (%)"][0] == "<10"
     assert "at_risk" not in shown and shown["incidence_curves"].empty
     assert results["curves"] is results["e_value"] is results["missed_events"] is None
@@ -130,8 +133,8 @@ def test_crude_risks_do_not_give_the_events_and_own_up_to_their_rounding():
         round(events / a.w.sum() / step)
     )
     assert shown.variance > exact.estimates["crude"].variance + step**2 / 20
-    assert "Unadjusted risks (Crude) are rounded" in exhibits(hiding)["measures"].note
-    assert "rounded" not in exhibits(exact)["measures"].note
+    assert "Unadjusted risks (Crude) are rounded" in exhibits(release(hiding))["measures"].note
+    assert "rounded" not in exhibits(release(exact))["measures"].note
 
 
 def test_the_baseline_tables_percentages_do_not_give_its_counts():
@@ -139,7 +142,7 @@ def test_the_baseline_tables_percentages_do_not_give_its_counts():
     analysis, north = analyse(a, b, ["region"]), int(((a.w == 1) & (a.region == "north")).sum())
 
     def counts_that_fit(disclosure):
-        rows = rows_of(baseline_sheet(analysis, disclosure))
+        rows = rows_of(baseline_sheet(release(analysis, disclosure).first))
         size, cells = int(rows["People"][0]) // 10 * 10, rows["region: north, n (%)"]
         share = re.search(r"\((.*)%", cells[0])[1]
         decimals = len(share.partition(".")[2])
@@ -147,7 +150,7 @@ def test_the_baseline_tables_percentages_do_not_give_its_counts():
         return {count for count, total in whole if f"{100 * count / total:.{decimals}f}" == share}
 
     assert north in counts_that_fit(OPEN) and len(counts_that_fit(OPEN)) <= 5
-    hidden = rows_of(baseline_sheet(analysis, Disclosure(10, 10)))
+    hidden = rows_of(baseline_sheet(release(analysis, Disclosure(10, 10)).first))
     count, total = north // 10 * 10, int(a.w.sum()) // 10 * 10
     assert hidden["region: north, n (%)"][0] == f"{count} ({count / total:.0%})"
     assert float(hidden["region: north, n (%)"][3].rstrip("%")) % 10 == 0
@@ -158,9 +161,11 @@ def test_the_baseline_table_has_no_row_for_one_persons_category_or_value():
     a.loc[50, "region"] = "Rockall"
     a["claims"] = np.where(a.index == 60, 4321.0, 0)
     analysis = analyse(a, b, ("x", "region", "claims"), subgroups=("region",))
-    assert {"region: Rockall, n (%)", "claims, mean (SD)"} <= set(rows_of(baseline_sheet(analysis)))
-    assert "claims, mean (SD)" not in rows_of(exhibits(analysis)["baseline"])
-    assert "Rockall" not in report_text(analysis) + str(results_dict(analysis))
+    assert {"region: Rockall, n (%)", "claims, mean (SD)"} <= set(
+        rows_of(baseline_sheet(on_screen(analysis)))
+    )
+    assert "claims, mean (SD)" not in rows_of(exhibits(release(analysis))["baseline"])
+    assert "Rockall" not in report_text(analysis) + str(results_dict(release(analysis)))
 
 
 def test_the_subgroups_and_the_whole_do_not_give_the_one_who_is_in_none():
@@ -193,11 +198,11 @@ def test_a_lone_amount_is_not_given_by_its_arms_mean():
     b.loc[a.index[a.w == 0][:2], "y"] = -1, 1
     analysis = analyse(a, b, (), subclasses=1)
     assert analysis.estimates["etsr"].estimate * a.w.sum() == pytest.approx(4321)
-    assert {each["estimate"] for each in results_dict(analysis)["estimates"].values()} == {None}
+    assert {each["estimate"] for each in results_dict(release(analysis))["estimates"].values()} == {None}
     assert f"{4321 / a.w.sum():.0f}" not in report_text(analysis, without=["Linkage", "Design"]).split()
 
     b["y"] += np.where(a.w == 0, a.index % 3 == 0, 0) * a.x
     analysis = analyse(a, b, (), subclasses=1)
     assert analysis.estimates["crude"].arms.treated * a.w.sum() == pytest.approx(4321, rel=0.01)
-    assert results_dict(analysis)["estimates"]["crude"]["treated"] is None
-    assert "Mean (SD)" not in rows_of(exhibits(analysis)["by_arm"])
+    assert results_dict(release(analysis))["estimates"]["crude"]["treated"] is None
+    assert "Mean (SD)" not in rows_of(exhibits(release(analysis))["by_arm"])

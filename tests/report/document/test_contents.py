@@ -15,6 +15,7 @@ from linkcausal.report.console.results import analysis_text
 from linkcausal.report.content.exhibits import catalogue, exhibits
 from linkcausal.report.content.results.headline import headline
 from linkcausal.report.disclosure.control import OPEN
+from linkcausal.report.disclosure.released import release
 from linkcausal.report.document.blocks import Callout, Listing
 from linkcausal.report.document.contents import report_document
 from linkcausal.report.document.layout import Layout
@@ -27,6 +28,7 @@ from tests.report.studies import (
     analyse,
     example,
     frames,
+    on_screen,
     register,
     register_frames,
     report_text,
@@ -56,18 +58,18 @@ def two_outcomes():
 
 def test_a_serious_warning_stands_above_the_estimate_with_those_of_its_cause():
     analysis = replace(analyse(*frames()), data_notices=WARNINGS)
-    warning, result, *_ = report_document(analysis).sections[0].blocks
+    warning, result, *_ = report_document(release(analysis)).sections[0].blocks
     details = "A lesser sign, in 1,234 rows.", 'The setting that bears on this is "Missing covariates".'
     assert warning == Callout("The number may be wrong.", "serious", "Serious warning", details)
-    assert result.text == headline(analysis).sentence
+    assert result.text == headline(on_screen(analysis)).sentence
     assert report_text(analysis).count("A lesser sign") == 1 and "Quasimodo" not in report_text(analysis)
-    console = " ".join(analysis_text(analysis).split())
+    console = " ".join(analysis_text(release(analysis)).split())
     assert console.index("may be wrong") < console.index("A lesser sign") < console.index("on average")
 
 
 @pytest.mark.parametrize("study", [example, lambda: register()[2], lambda: two_outcomes()[2]])
 def test_the_summary_fills_one_page_and_only_the_settings_have_keys(study):
-    document = report_document(replace(study(), data_notices=WARNINGS))
+    document = report_document(release(replace(study(), data_notices=WARNINGS)))
     pages = paginate(list(document_strips(replace(document, sections=document.sections[:1]))))
     assert len(pages) == 1 and document.sections[1].new_page
     blocks = [block for section in document.sections for block in section.blocks]
@@ -85,12 +87,12 @@ def test_the_headline_gives_both_arms_in_a_sentence():
     a, b = frames(200)
     a["w"] = np.where(a.index < 100, "Yes", "No")
     b["y"] = ((b.index < 21) | (b.index >= 163)).astype(int)
-    assert headline(analyse(a, b, ())).sentence == (
+    assert headline(on_screen(analyse(a, b, ()))).sentence == (
         'For "y", there are 16 fewer events per 100 people (21 against 37) with w than without. '
         "The 95% interval is 4 to 28 fewer."
     )
     a["w"], b["y"] = np.where(a.index < 100, "drug", "placebo"), 1000 * b.y + 5000 + b.index % 5 - 2
-    assert headline(analyse(a, b, (), file_a={"treated": "drug"})).sentence.startswith(
+    assert headline(on_screen(analyse(a, b, (), file_a={"treated": "drug"}))).sentence.startswith(
         '"y" is 160 lower on average (5,210 against 5,370) with w "drug" than with "placebo".'
     )
 
@@ -99,7 +101,7 @@ def test_a_limit_close_to_no_effect_does_not_read_as_none():
     a, b = frames(200)
     a["w"], b["y"] = (a.index < 100).astype(int), ((b.index < 21) | (b.index >= 167)).astype(int)
     assert re.search(
-        r"24\.\d fewer to 0\.[1-9] more, so there may be no", headline(analyse(a, b, ())).sentence
+        r"24\.\d fewer to 0\.[1-9] more, so there may be no", headline(on_screen(analyse(a, b, ()))).sentence
     )
 
 
@@ -107,7 +109,7 @@ def test_the_baseline_table_is_the_files():
     a, b = frames(413, unlinked=30)
     a.loc[::9, "x"] = np.nan
     analysis = analyse(a, b, file_a={"missing_covariates": "indicator"})
-    rows, a["weight"] = rows_of(exhibits(analysis)["baseline"]), analysis.weighting.weights
+    rows, a["weight"] = rows_of(exhibits(release(analysis))["baseline"]), analysis.weighting.weights
     treated, controls = a[a.w == 1], a[a.w == 0]
     for at, arm in enumerate((treated, controls)):
         north, known = arm.region == "north", arm.dropna()
@@ -123,7 +125,7 @@ def test_the_baseline_table_is_the_files():
 
 @pytest.mark.parametrize("estimand", ["ate", "att"])
 def test_under_a_rule_the_baseline_table_is_adjusted_by_its_subclasses(estimand):
-    shown = exhibits(analyse(*frames(413), primary="etsr", estimand=estimand))
+    shown = exhibits(release(analyse(*frames(413), primary="etsr", estimand=estimand)))
     after = shown["baseline"].column("SMD, adjusted").values[1:]
     assert after == pytest.approx(shown["balance"].column("SMD after").values, abs=0.0051)
 
@@ -132,7 +134,7 @@ def test_each_outcome_has_its_section_with_the_registers_own_counts():
     a, b, analysis = two_outcomes()
     people = a[a.x >= 35].merge(b, how="left", on="id")
     days = (pd.to_datetime(people.died) - START).dt.days.fillna(9999)
-    shown = exhibits(analysis)
+    shown = exhibits(release(analysis))
     for at, arm in enumerate((people.w == 1, people.w == 0)):
         death, heart = (rows_of(shown[name]) for name in ("by_arm", "by_arm_2"))
         dead, of_heart = (days <= 1461)[arm], (people.cause == "I21")[arm]
@@ -148,7 +150,7 @@ def test_each_outcome_has_its_section_with_the_registers_own_counts():
     assert flow["People analysed"] == len(people)
     assert flow["Of which, with none, so no event"] == people.died.isna().sum()
     assert flow["People with the event"] == (days <= 730).sum()
-    titles = [each.title for each in report_document(analysis).sections]
+    titles = [each.title for each in report_document(release(analysis)).sections]
     assert titles[3:5] == ["Results for death", "Results for heart"]
     text = report_text(analysis)
     assert text.count("Missed events\n") == 2 and "any other row is a competing event" in text
@@ -169,7 +171,7 @@ def test_the_flow_counts_people_against_rows_and_adds_up():
         "outcomes": [{"name": "y", "take": "mean", "column": "y"}],
     }
     analysis = Pipeline(a, pd.concat([b, b, b[:7]])).analysis(linkcausal.load_study(study))
-    flow = {step: int(count) for step, (count,) in rows_of(exhibits(analysis)["flow"]).items()}
+    flow = {step: int(count) for step, (count,) in rows_of(exhibits(release(analysis))["flow"]).items()}
     assert (flow["File B records"], flow["Of which, distinct people"]) == (411, 202)
     assert [count for step, count in flow.items() if step.startswith("Left out")] == [6, 11, 3, 0]
     assert flow["Links used (Robust)"] == 213 - 6 - 11 - 3
@@ -193,7 +195,7 @@ def test_variables_go_by_their_labels(tmp_path):
         "causal": {"subgroups": ["REG"]},
     }
     analysis = Pipeline().analysis(linkcausal.load_study(study))
-    assert report_document(analysis).title == "The effect of Statin use on Pressure"
+    assert report_document(release(analysis)).title == "The effect of Statin use on Pressure"
     text = report_text(analysis, without=("Warnings", "Data", "Repeating the analysis"))
     assert not re.findall("TRT|AGE_BL|REG|SBP5", text)
     assert "Age at entry, mean (SD)" in text and 'Region is not "west"' in text
@@ -203,7 +205,9 @@ def test_review_is_counted_by_its_decisions():
     analysis = analyse(*frames())
     decisions = {(0, 0): Decision("a", "b", True), (1, 7): Decision("c", "d", False)}
     linked = replace(analysis.linked, review=replace(analysis.linked.review, decisions=decisions))
-    assert "review confirmed 1 pair and rejected 1." in report_text(replace(analysis, linked=linked))
+    assert "review confirmed 1 pair and rejected 1." in report_text(
+        replace(analysis, linkages={"file_b": linked})
+    )
 
 
 def test_a_column_with_two_uses_is_logged_under_each():
@@ -213,7 +217,7 @@ def test_a_column_with_two_uses_is_logged_under_each():
         "file_b": {"outcome": "y"},
         "linkage": {"fields": [{"name": name, "compare": "exact"} for name in ("id", "region")]},
     }
-    log = exhibits(Pipeline(a, b.assign(region=a.region)).analysis(linkcausal.load_study(study)))[
+    log = exhibits(release(Pipeline(a, b.assign(region=a.region)).analysis(linkcausal.load_study(study))))[
         "cleaning_log"
     ]
     lines = pd.DataFrame({each.name: each.values for each in log.columns})
@@ -223,21 +227,21 @@ def test_a_column_with_two_uses_is_logged_under_each():
 
 def test_a_misspelt_exhibit_is_an_error_and_none_is_forgotten(monkeypatch):
     analysis, layouts = analyse(*frames()), []
-    found = catalogue(analysis, OPEN)
+    found = catalogue(release(analysis, OPEN))
     assert Layout().take(found.by_outcome[0], "incidence_curves") == []
     with pytest.raises(KeyError):
         Layout().take(found.by_outcome[0], "incidence_curve")
     monkeypatch.setattr(
         "linkcausal.report.document.contents.Layout", lambda: layouts.append(Layout()) or layouts[0]
     )
-    report_document(analysis)
+    report_document(release(analysis))
     assert {*found.shared, *found.by_outcome[0]} - set(layouts[0].places) == {"flow"}, (
         "the diagram's own table"
     )
 
 
 def test_the_checklists_point_at_what_the_report_has():
-    document = report_document(two_outcomes()[2])
+    document = report_document(release(two_outcomes()[2]))
     blocks = [block for section in document.sections for block in section.blocks]
     titles = dict(block.title.split(". ", 1) for block in blocks if isinstance(block, Sheet | Chart))
     record, guild = document.sections[-1].blocks

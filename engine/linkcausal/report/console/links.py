@@ -1,36 +1,37 @@
 """A linkage in a few lines."""
 
-from linkcausal.linkage.linked import Linked
-from linkcausal.problems import folded
 from linkcausal.report.console.text import warnings_text, wrapped
-from linkcausal.report.disclosure.control import OPEN, Disclosure
+from linkcausal.report.disclosure.linkage import ReleasedLinkage
 from linkcausal.study.settings import Study
 
 
-def linked_counts(linked: Linked, disclosure: Disclosure) -> str:
-    count, people = disclosure.text, linked.identifiers.people_b
-    in_b = count(linked.table_b.rows)
-    if people is not None:
-        in_b = f"{disclosure.counted(len(people), 'person', 'people')} in the {in_b} rows"
+def linked_counts(linkage: ReleasedLinkage) -> str:
+    """The numbers of links, records and candidate pairs, in a sentence."""
+    count, counted = linkage.disclosure.text, linkage.disclosure.counted
+    in_b = count(linkage.rows_b)
+    if linkage.people_b is not None:
+        in_b = f"{counted(linkage.people_b, 'person', 'people')} in the {in_b} rows"
     return (
-        f"Linked {count(len(linked.links))} of the {count(linked.table_a.rows)} records of File A to the "
-        f"{in_b} of File B, comparing {disclosure.counted(linked.linkage.candidates, 'pair')}."
+        f"Linked {count(linkage.links)} of the {count(linkage.rows_a)} records of File A to the "
+        f"{in_b} of File B, comparing {counted(linkage.candidate_pairs, 'pair')}."
     )
 
 
-def linkage_text(linked: Linked, study: Study) -> str:
-    links, quality = linked.links, linked.quality
-    lines = [linked_counts(linked, OPEN)]
-    if len(links):
+def linkage_text(linkage: ReleasedLinkage, study: Study) -> str:
+    """What `linkcausal link` prints. Like the links that it saves, it stays in the secure room."""
+    lines = [linked_counts(linkage)]
+    if linkage.false_and_missed:
+        false, missed = linkage.false_and_missed
         lines.append(
-            f"Known links: {int(links.known.sum()):,}. Tied: {int(links.tied.sum()):,}. Estimated false: "
-            f"{quality.sets.false_links[-1]:,.1f}. Estimated missed: {quality.missed_links[-1]:,.1f}."
+            f"Known links: {linkage.known:,}. Tied: {linkage.tied:,}. Estimated false: {false:,.1f}. "
+            f"Estimated missed: {missed:,.1f}."
         )
+        quality = linkage.plotted_quality
         if quality.precision is not None and quality.recall is not None:
             precision, recall = quality.precision[-1], quality.recall[-1]
             lines.append(f"By the truth column, precision is {precision:.1%} and recall {recall:.1%}.")
-    if linked.identifiers.people_b is not None and study.file_b.keep:
+    if linkage.people_b is not None and study.file_b.keep:
         lines.append("The saved links have a row for each of a linked person's rows in File B.")
     return "\n\n".join(
-        filter(None, ("\n".join(map(wrapped, lines)), warnings_text(folded(linked.notices), OPEN)))
+        filter(None, ("\n".join(map(wrapped, lines)), warnings_text(linkage.warnings.by_cause)))
     )

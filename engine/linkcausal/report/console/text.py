@@ -3,8 +3,7 @@
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from linkcausal.problems import Level, Notice, with_keys
-from linkcausal.report.disclosure.control import Disclosure
+from linkcausal.problems import Level, Notice
 from linkcausal.report.sheet import Sheet
 
 _WIDTH = 100
@@ -14,12 +13,14 @@ PLAIN = str.maketrans({"−": "-", "–": "-"})
 
 
 def wrapped(text: str, indent: str = "") -> str:
+    """A paragraph broken into lines, with `indent` before all but the first."""
     return textwrap.fill(
         text, _WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
     )
 
 
 def sheet_text(sheet: Sheet) -> str:
+    """A table in aligned columns, without its title or note."""
     rows = [tuple(column.name for column in sheet.columns), *map(sheet.texts, range(len(sheet)))]
     widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
     align = [str.rjust if column.numeric else str.ljust for column in sheet.columns]
@@ -30,12 +31,11 @@ def sheet_text(sheet: Sheet) -> str:
     return "\n".join(line.rstrip() for line in lines).translate(PLAIN)
 
 
-def warnings_text(groups: Iterable[Sequence[Notice]], disclosure: Disclosure) -> str:
-    """Warnings with one cause stand under the gravest of them."""
+def warnings_text(groups: Iterable[Sequence[Notice]]) -> str:
+    """Groups of warnings that share a cause, each under its gravest."""
     lines = []
     for group in groups:
         for at, each in enumerate(group):
             head = "  Also" if at else _HEADS[each.level]
-            text = with_keys(disclosure.message(each), each.setting, each.fixes)
-            lines.append(wrapped(f"{head} [{each.code}]: {text}", "    " if at else "  "))
+            lines.append(wrapped(f"{head} [{each.code}]: {each.message}", "    " if at else "  "))
     return "\n".join(lines)

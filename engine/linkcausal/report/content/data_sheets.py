@@ -6,11 +6,10 @@ from itertools import groupby
 
 import numpy as np
 
-from linkcausal.analysis import Analysis
 from linkcausal.report.disclosure.control import OPEN, Disclosure
-from linkcausal.report.disclosure.settings import released_guess
+from linkcausal.report.disclosure.inputs import Reading
 from linkcausal.report.sheet import Column, Sheet
-from linkcausal.tables.model import Guess, LogEntry
+from linkcausal.tables.model import LogEntry
 
 _WORDED: dict[str, dict[str, str]] = {
     "separator": {",": "comma", ";": "semicolon", "\t": "tab", "|": "vertical bar", " ": "space"},
@@ -21,6 +20,7 @@ _LONGEST_LIST = 160
 
 
 def cleaning_sheet(log: Sequence[LogEntry], disclosure: Disclosure = OPEN) -> Sheet:
+    """How many rows of each column were used as read, changed or left out, and why."""
     files = list(dict.fromkeys(entry.file for entry in log))
     entries = sorted(log, key=lambda entry: files.index(entry.file))
     return Sheet(
@@ -36,24 +36,14 @@ def cleaning_sheet(log: Sequence[LogEntry], disclosure: Disclosure = OPEN) -> Sh
     )
 
 
-def reading_sheet(guesses: Sequence[Guess], disclosure: Disclosure = OPEN) -> Sheet:
+def reading_sheet(readings: Sequence[Reading]) -> Sheet:
+    """The settings by which the files were read, and whether each was given or detected."""
     rows = []
-    for guess in sorted(guesses, key=lambda guess: (guess.setting[0] != "file_a", len(guess.setting))):
-        if released := released_guess(guess, disclosure):
-            (section, *within, key), (label, value) = guess.setting, released
-            file, source = (
-                "File A" if section == "file_a" else "File B",
-                "the study" if guess.chosen else "detected",
-            )
-            rows.append(
-                (
-                    file,
-                    within[-1] if within else "(all)",
-                    label,
-                    _WORDED.get(key, {}).get(value, value),
-                    source,
-                )
-            )
+    for each in sorted(readings, key=lambda each: (each.setting[0] != "file_a", len(each.setting))):
+        section, *within, key = each.setting
+        file, column = "File A" if section == "file_a" else "File B", within[-1] if within else "(all)"
+        value = _WORDED.get(key, {}).get(each.value, each.value)
+        rows.append((file, column, each.label, value, "the study" if each.chosen else "detected"))
     names = ("File", "Column", "Setting", "Value", "Source")
     return Sheet(
         "How the files were read",
@@ -61,30 +51,14 @@ def reading_sheet(guesses: Sequence[Guess], disclosure: Disclosure = OPEN) -> Sh
     )
 
 
-def cleaning_by_use(analysis: Analysis, disclosure: Disclosure = OPEN) -> Sheet:
-    """A column that is cleaned for linking and again as a covariate has lines under each."""
-    linked = analysis.linked
-    made = (*(effect.sample.outcome for effect in analysis.effects), *analysis.sample.baselines.recipes)
-    logs = (
-        ("Reading", linked.table_a.log + linked.table_b.log),
-        ("Linking", linked.identifiers.log),
-        ("Analysis", analysis.design.cohort.log),
-        *(("Analysis", each.log) for each in made),
-    )
-    # Outcomes that read a column alike share its lines.
-    groups = dict.fromkeys(
-        (use, tuple(lines))
-        for use, log in logs
-        for _, lines in groupby(log, lambda each: (each.file, each.column))
-    )
-    entries: list[tuple[str, LogEntry]] = [(use, entry) for use, lines in groups for entry in lines]
-    entries.sort(key=lambda each: each[1].file != linked.table_a.name)
+def cleaning_by_use(entries: Sequence[tuple[str, LogEntry]], disclosure: Disclosure) -> Sheet:
+    """The cleaning log, with a column that says what each column was cleaned for."""
     sheet = cleaning_sheet([entry for _, entry in entries], disclosure)
     return replace(sheet, columns=(*sheet.columns, Column("Use", [use for use, _ in entries])))
 
 
 def condensed_log(log: Sheet) -> Sheet:
-    """For the page: neighbouring columns whose lines read the same share them."""
+    """A shorter log for the report, in which neighbouring columns with the same lines are listed together."""
     files, names, *rest, uses = log.columns
     rows: list[int] = []
     labels: list[str] = []

@@ -6,16 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from linkcausal.design.balance import BALANCED, Moment
-from linkcausal.design.weighting import Weighting
-from linkcausal.report.chart import Axis, Bars, Chart, Points
-from linkcausal.report.content.design_charts import BALANCED_BAND, SMD_AXIS
-from linkcausal.report.content.wording import term_title
-from linkcausal.report.disclosure.control import OPEN, Disclosure
+from linkcausal.report.chart import Axis, Chart, Points
+from linkcausal.report.content.design_charts import BALANCED_BAND, SMD_AXIS, arm_bars
+from linkcausal.report.content.wording import arm_titles, table_order, term_title
+from linkcausal.report.disclosure.design import ReleasedWeighting
 from linkcausal.report.sheet import Column, Sheet
 
 _MOST_HIGHER_TERMS = 8
 """Squares and products in the plot; the table has them all."""
-_EVEN_SPREAD = 0.5, 2.0
+_RATIO_LIMITS = 0.5, 2.0
 """The usual limits for a variance ratio."""
 
 
@@ -24,9 +23,11 @@ def _title(moment: Moment) -> str:
 
 
 def weighted_balance_sheet(balance: Sequence[Moment]) -> Sheet:
+    """The balance of each term, square and product, before and after weighting."""
+
     def uneven(each: Moment) -> bool:
         ratio = each.variance_ratio
-        return abs(each.after) > BALANCED or ratio < _EVEN_SPREAD[0] or ratio > _EVEN_SPREAD[1]
+        return abs(each.after) > BALANCED or ratio < _RATIO_LIMITS[0] or ratio > _RATIO_LIMITS[1]
 
     return Sheet(
         "Balance after weighting",
@@ -45,13 +46,14 @@ def weighted_balance_sheet(balance: Sequence[Moment]) -> Sheet:
             ),
         ),
         f"SMD is the standardised mean difference. Rows still beyond {BALANCED}, or with a variance ratio "
-        f"outside {_EVEN_SPREAD[0]:g} to {_EVEN_SPREAD[1]:g}, are emphasised. Squares and products are of "
+        f"outside {_RATIO_LIMITS[0]:g} to {_RATIO_LIMITS[1]:g}, are emphasised. Squares and products are of "
         "centred values.",
         tuple(at for at, each in enumerate(balance) if uneven(each)),
     )
 
 
 def weighted_love_plot(balance: Sequence[Moment]) -> Chart:
+    """Standardised mean differences before and after weighting, with the least balanced higher terms."""
     title = "Balance after weighting (Love plot)"
     if not balance:
         return Chart(title, SMD_AXIS, Axis(), (), "There are no covariates to show.")
@@ -76,44 +78,36 @@ def weighted_love_plot(balance: Sequence[Moment]) -> Chart:
     )
 
 
-def weight_sheet(weighting: Weighting, disclosure: Disclosure = OPEN) -> Sheet:
-    cohort, top = weighting.cohort, max(disclosure.group, 1)
-    arms = [np.sort(weighting.weights[cohort.treated == treated]) for treated in (True, False)]
-    heaviest = "Largest weight" if top == 1 else f"Mean of the {top} largest"
+def weight_sheet(weighting: ReleasedWeighting) -> Sheet:
+    """Each arm's size, effective sample size and largest weights."""
+    disclosure, order = weighting.disclosure, table_order(weighting.arm_names)
+    arms, titles = [weighting.arms[arm] for arm in order], arm_titles(weighting.arm_names)
+    largest = "Largest weight" if disclosure.is_open else f"Mean of the {disclosure.group} largest"
     return Sheet(
         "Weights",
         (
-            Column("Arm", [f"Treated ({cohort.arm_names[1]})", f"Controls ({cohort.arm_names[0]})"]),
-            disclosure.column("People", np.array([len(each) for each in arms])),
+            Column("Arm", [titles[arm] for arm in order]),
+            disclosure.column("People", np.array([each.people for each in arms])),
             disclosure.column(
                 "Effective size",
-                np.array([round(weighting.effective_size(treated)) for treated in (True, False)]),
+                np.array([each.effective_size for each in arms]),
                 "How many equally weighted people would be as precise",
             ),
-            Column(heaviest, [round(float(each[-top:].mean()), 1) for each in arms], "number", 1),
+            Column(largest, [each.largest for each in arms], "number", 1),
         ),
         disclosure.noted("Weights average 1 in each arm, before any allowance for who is linked."),
     )
 
 
-def weight_chart(weighting: Weighting) -> Chart:
-    """For the window only: a lone bar is one person's weight."""
-    cohort, logs = weighting.cohort, np.log2(np.maximum(weighting.weights, 2.0**-5))
-    edges = np.arange(np.floor(logs.min()) - 0.25, np.ceil(logs.max()) + 0.5, 0.5)
-    places = np.arange(len(edges) - 1, dtype=float)
-    controls, treated = (
-        np.histogram(logs[cohort.treated == arm], edges)[0].astype(float) for arm in (False, True)
-    )
+def weight_chart(weighting: ReleasedWeighting) -> Chart:
+    """Each arm's weights, on a log scale. It is empty outside the window."""
+    if (histogram := weighting.log_histogram) is None:
+        return Chart("Weights by arm", Axis(), Axis(), ())
+    centres = histogram.edges[:-1] + 0.25
     return Chart(
         "Weights by arm",
-        Axis(
-            "Weight",
-            tuple(f"{2**each:.2g}" if each < 6.5 else f"{2**each:,.0f}" for each in edges[:-1] + 0.25),
-        ),
+        Axis("Weight", tuple(f"{2**each:.2g}" if each < 6.5 else f"{2**each:,.0f}" for each in centres)),
         Axis("File A records", low=0),
-        (
-            Bars(places - 0.22, controls, "control", f"Controls ({cohort.arm_names[0]})", width=0.44),
-            Bars(places + 0.22, treated, "treated", f"Treated ({cohort.arm_names[1]})", width=0.44),
-        ),
+        tuple(arm_bars(histogram, np.arange(len(centres), dtype=float), 1, weighting.arm_names)),
         "A few very large weights make the estimate rest on a few people.",
     )

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 
-from linkcausal.analysis import Analysis
 from linkcausal.effects.registry import RECOMMENDED_RULE
 from linkcausal.progress import SILENT, Progress
 from linkcausal.report.chart import Chart, Mark
@@ -16,78 +15,78 @@ from linkcausal.report.content.link_charts import accuracy_chart, errors_chart, 
 from linkcausal.report.content.link_sheets import blocking_sheet, fields_sheet, linkage_sheet, weights_sheet
 from linkcausal.report.content.results.checks import error_rate_sheet
 from linkcausal.report.content.results.exhibits import Offered, result_exhibits
-from linkcausal.report.content.results.linked import contrast_chart, contrast_sheet, linked_members
+from linkcausal.report.content.results.linked import contrast_chart, contrast_sheet
 from linkcausal.report.content.results.measures import outcomes_sheet
-from linkcausal.report.content.wording import chosen_threshold, has_subclasses
+from linkcausal.report.content.wording import chosen_threshold
 from linkcausal.report.disclosure.control import Disclosure
-from linkcausal.report.disclosure.covariates import released_balance, released_contrasts, released_moments
+from linkcausal.report.disclosure.released import Released
 from linkcausal.report.sheet import Column, Sheet
-from linkcausal.tables.model import Term
 
 Exhibits = dict[str, Sheet | Chart]
 
 
 @dataclass(frozen=True)
 class Catalogue:
-    """Every name is here, whatever the study, so that asking for a misspelt one fails."""
+    """The tables and charts by name. Every name is present in every study, so a misspelt one fails."""
 
     shared: Offered
     by_outcome: tuple[Offered, ...]
 
 
-def catalogue(analysis: Analysis, disclosure: Disclosure, progress: Progress = SILENT) -> Catalogue:
-    parts, count = (_data, _linkage, _design), len(analysis.effects)
+def catalogue(released: Released, progress: Progress = SILENT) -> Catalogue:
+    """Make every table and chart."""
+    parts, count = (_data, _linkage, _design), len(released.outcomes)
     by_outcome, shared = [], Offered()
-    for at in range(count):
+    for at, outcome in enumerate(released.outcomes):
         progress.update("Preparing tables and charts", at / (count + len(parts)))
-        by_outcome.append(_filled(result_exhibits(analysis.focused(at), disclosure, progress)))
+        by_outcome.append(_without_empty_tables(result_exhibits(outcome, progress)))
     for at, part in enumerate(parts, count):
         progress.update("Preparing tables and charts", at / (count + len(parts)))
-        shared |= part(analysis, disclosure, progress)
-    return Catalogue(_filled(shared), tuple(by_outcome))
+        shared |= part(released, progress)
+    return Catalogue(_without_empty_tables(shared), tuple(by_outcome))
 
 
-def _filled(offered: Offered) -> Offered:
+def _without_empty_tables(offered: Offered) -> Offered:
     return {
         name: None if isinstance(each, Sheet) and not len(each) else each for name, each in offered.items()
     }
 
 
-def exhibits(analysis: Analysis, progress: Progress = SILENT) -> Exhibits:
-    """Those that have something to show, by a name that suits a file. Later outcomes' end in their number."""
-    found, named = catalogue(analysis, Disclosure.of(analysis.study), progress), Offered()
-    for at, (effect, offered) in enumerate(zip(analysis.effects, found.by_outcome, strict=True)):
-        title = effect.sample.outcome.title
+def exhibits(released: Released, progress: Progress = SILENT) -> Exhibits:
+    """The tables and charts that have something to show, by file name. A second outcome's end in "_2"."""
+    found, named = catalogue(released, progress), Offered()
+    for at, (outcome, offered) in enumerate(zip(released.outcomes, found.by_outcome, strict=True)):
         for name, each in offered.items():
-            vague = each is not None and len(analysis.effects) > 1 and title not in each.title
-            shown = replace(each, title=f"{each.title}: {title}") if each is not None and vague else each
-            named[f"{name}_{at + 1}" if at else name] = shown
+            if each is not None:
+                ambiguous = outcome.one_of_several and outcome.title not in each.title
+                titled = replace(each, title=f"{each.title}: {outcome.title}") if ambiguous else each
+                named[f"{name}_{at + 1}" if at else name] = titled
     return {name: each for name, each in (named | found.shared).items() if each is not None}
 
 
-def _data(analysis: Analysis, disclosure: Disclosure, progress: Progress) -> Offered:
+def _data(released: Released, progress: Progress) -> Offered:
     return {
-        "outcomes": outcomes_sheet(analysis, disclosure) if len(analysis.effects) > 1 else None,
-        "flow_diagram": flow_chart(analysis, disclosure),
-        "flow": flow_sheet(analysis, disclosure),
-        "eligibility": eligibility_sheet(analysis, disclosure),
-        "baseline": baseline_sheet(analysis, disclosure),
-        "reading": reading_sheet(analysis.guesses, disclosure),
-        "cleaning_log": cleaning_by_use(analysis, disclosure),
+        "outcomes": outcomes_sheet(released) if len(released.outcomes) > 1 else None,
+        "flow_diagram": flow_chart(released.first),
+        "flow": flow_sheet(released.first),
+        "eligibility": eligibility_sheet(released.cohort, released.disclosure),
+        "baseline": baseline_sheet(released.first),
+        "reading": reading_sheet(released.inputs.readings),
+        "cleaning_log": cleaning_by_use(released.inputs.cleaning_log, released.disclosure),
     }
 
 
-def _withheld(exhibit: Sheet | Chart, count: int, disclosure: Disclosure) -> Sheet | Chart:
-    if not count:
+def _noting_withheld(exhibit: Sheet | Chart, withheld: int, disclosure: Disclosure) -> Sheet | Chart:
+    if not withheld:
         return exhibit
-    text = f" Rows that would describe fewer than {disclosure.group} records are withheld ({count})."
+    text = f" Rows that would describe fewer than {disclosure.group} records are withheld ({withheld})."
     if isinstance(exhibit, Sheet):
         return replace(exhibit, note=exhibit.note + text)
     return replace(exhibit, caption=exhibit.caption + text)
 
 
-def _coarse(sheet: Sheet, disclosure: Disclosure) -> Sheet:
-    """Shows no more digits than the rounded values have."""
+def _as_rounded(sheet: Sheet, disclosure: Disclosure) -> Sheet:
+    """The table showing no more digits than its rounded values have."""
     if not disclosure.below:
         return sheet
 
@@ -98,9 +97,9 @@ def _coarse(sheet: Sheet, disclosure: Disclosure) -> Sheet:
     return replace(sheet, columns=tuple(map(shown, sheet.columns)), note=note)
 
 
-def _linkage(analysis: Analysis, disclosure: Disclosure, progress: Progress) -> Offered:
-    linked, cohort = analysis.linked, analysis.design.cohort
-    threshold = chosen_threshold(analysis)
+def _linkage(released: Released, progress: Progress) -> Offered:
+    outcome, disclosure = released.first, released.disclosure
+    linkage, threshold = outcome.linkage, chosen_threshold(outcome)
 
     def marked(chart: Chart) -> Chart:
         if threshold is None or chart.empty:
@@ -108,61 +107,57 @@ def _linkage(analysis: Analysis, disclosure: Disclosure, progress: Progress) -> 
         mark = Mark("x", threshold, "ink", f"{RECOMMENDED_RULE.label}'s threshold")
         return replace(chart, layers=(*chart.layers, mark))
 
-    several, has_truth = len(linked.quality.sets) > 1, linked.quality.precision is not None
     found: Offered = {
-        "linkage": linkage_sheet(linked, disclosure),
-        "fields": fields_sheet(linked.linkage.settings),
-        "blocking": blocking_sheet(linked, disclosure),
-        "weights": weights_sheet(linked, disclosure),
-        "weights_plot": weights_chart(linked),
-        "score_histogram": marked(score_histogram(linked, None, disclosure)),
-        "linkage_errors": marked(errors_chart(linked, None, disclosure)) if several else None,
-        "precision_and_recall": marked(accuracy_chart(linked, None, disclosure)) if has_truth else None,
-        "error_rates": error_rate_sheet(analysis, disclosure),
+        "linkage": linkage_sheet(linkage),
+        "fields": fields_sheet(linkage.settings),
+        "blocking": blocking_sheet(linkage),
+        "weights": weights_sheet(linkage),
+        "weights_plot": weights_chart(linkage),
+        "score_histogram": marked(score_histogram(linkage)),
+        "linkage_errors": marked(errors_chart(linkage)) if linkage.has_several_sets else None,
+        "precision_and_recall": marked(accuracy_chart(linkage)) if linkage.has_truth else None,
+        "error_rates": error_rate_sheet(outcome),
+        "linked_and_unlinked": None,
+        "linked_and_unlinked_plot": None,
     }
     progress.check()
-    contrasts = list(released_contrasts(cohort, linked_members(analysis)[0], disclosure))
-    lost = 1 + len(cohort.terms) - len(contrasts)
-    return found | {
-        "linked_and_unlinked": _withheld(_coarse(contrast_sheet(contrasts), disclosure), lost, disclosure),
-        "linked_and_unlinked_plot": _withheld(contrast_chart(contrasts), lost, disclosure)
-        if contrasts
-        else None,
-    }
+    if (contrasts := outcome.linked_against_unlinked).shown:
+        sheet, chart = (
+            _as_rounded(contrast_sheet(contrasts.shown), disclosure),
+            contrast_chart(contrasts.shown),
+        )
+        found["linked_and_unlinked"] = _noting_withheld(sheet, contrasts.withheld, disclosure)
+        found["linked_and_unlinked_plot"] = _noting_withheld(chart, contrasts.withheld, disclosure)
+    return found
 
 
-def _with_chosen_links(sheet: Sheet, terms: list[Term], analysis: Analysis, disclosure: Disclosure) -> Sheet:
-    design, links, rule = analysis.design, analysis.effect.tethered.links, RECOMMENDED_RULE.label
-    # Against the whole cohort's balance, that of all but a few records would describe those few.
-    if not links or 0 < len(design.cohort.rows) - links < disclosure.group:
+def _balance_with_chosen_links(released: Released) -> Sheet:
+    balance, rule = released.design.balance.shown, RECOMMENDED_RULE.label
+    sheet = balance_sheet(balance)
+    if (among_chosen := released.first.path.balance_among_chosen) is None:
         return sheet
-    after = {each.term: each.after for each in design.balance_among(analysis.ranked.members[:links])}
-    values = [round(after[term], 2 if disclosure.below else 3) for term in terms]
+    column = Column(f"SMD, {rule}'s links", [among_chosen[each.term] for each in balance], "number", 3)
     note = f"{sheet.note} The last column is within subclasses too, among the links that {rule} chose."
-    return replace(
-        sheet, columns=(*sheet.columns, Column(f"SMD, {rule}'s links", values, "number", 3)), note=note
-    )
+    return replace(sheet, columns=(*sheet.columns, column), note=note)
 
 
-def _design(analysis: Analysis, disclosure: Disclosure, progress: Progress) -> Offered:
-    design, weighting = analysis.design, analysis.weighting
+def _design(released: Released, progress: Progress) -> Offered:
+    design, weighting, disclosure = released.design, released.weighting, released.disclosure
     found: Offered = dict.fromkeys(
         ("balance", "love_plot", "weighted_love_plot", "weighted_balance", "weight_summary")
     )
-    scores, balance = propensity_chart(design, disclosure), list(released_balance(design, disclosure))
-    terms, lost = [each.term for each in balance], len(design.balance) - len(balance)
-    if not has_subclasses(analysis):
+    scores = propensity_chart(design)
+    if not released.has_subclasses:
         scores = replace(scores, layers=tuple(each for each in scores.layers if not isinstance(each, Mark)))
-    if balance:
-        sheet = _with_chosen_links(balance_sheet(balance), terms, analysis, disclosure)
-        found["balance"] = _withheld(_coarse(sheet, disclosure), lost, disclosure)
-        found["love_plot"] = _withheld(love_plot(balance), lost, disclosure)
+    if (balance := design.balance).shown:
+        sheet = _as_rounded(_balance_with_chosen_links(released), disclosure)
+        found["balance"] = _noting_withheld(sheet, balance.withheld, disclosure)
+        found["love_plot"] = _noting_withheld(love_plot(balance.shown), balance.withheld, disclosure)
     progress.check()
-    if weighting and design.cohort.terms:
-        moments = released_moments(weighting, terms, disclosure)
-        lost = len(weighting.balance) - len(moments)
-        if moments:
-            found["weighted_love_plot"] = _withheld(weighted_love_plot(moments), lost, disclosure)
-            found["weighted_balance"] = _withheld(weighted_balance_sheet(moments), lost, disclosure)
-        found["weight_summary"] = weight_sheet(weighting, disclosure)
-    return {"propensity_scores": scores, "subclasses": subclass_sheet(design, disclosure), **found}
+    if weighting and released.cohort.covariates:
+        if (moments := weighting.balance).shown:
+            chart, sheet = weighted_love_plot(moments.shown), weighted_balance_sheet(moments.shown)
+            found["weighted_love_plot"] = _noting_withheld(chart, moments.withheld, disclosure)
+            found["weighted_balance"] = _noting_withheld(sheet, moments.withheld, disclosure)
+        found["weight_summary"] = weight_sheet(weighting)
+    return {"propensity_scores": scores, "subclasses": subclass_sheet(design), **found}

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from linkcausal.arrays import Floats, Ints
-from linkcausal.linkage.linked import Linked
 from linkcausal.linkage.links import Contribution
 from linkcausal.report.chart import Axis, Band, Bars, Chart, Layer, Line, Mark, Points, Role
-from linkcausal.report.content.link_sheets import unseen_levels
-from linkcausal.report.disclosure.control import OPEN, Disclosure
-from linkcausal.report.scales import outline_rows, positions, round_edges, score_label
+from linkcausal.report.disclosure.control import Disclosure
+from linkcausal.report.disclosure.linkage import ReleasedLinkage
+from linkcausal.report.scales import score_label
 from linkcausal.report.sheet import format_number
 
 _NO_LINKS = "There are no links to show."
@@ -21,6 +20,7 @@ def _threshold_mark(threshold: float | None) -> tuple[Layer, ...]:
 
 
 def hidden_band(disclosure: Disclosure) -> tuple[Layer, ...]:
+    """A band over the heights at which counts are hidden, if any are."""
     below = disclosure.below
     return (Band("y", 0, below, "muted", f"Under {below}: not shown"),) if below else ()
 
@@ -37,48 +37,36 @@ def _signed_bars(start: Floats, end: Floats, texts: Sequence[str]) -> tuple[Laye
     )
 
 
-def weights_chart(linked: Linked) -> Chart:
-    unseen = unseen_levels(linked)
-    levels = [
-        (each.field, level)
-        for each in linked.linkage.weights
-        for level in each.levels
-        if (each.field, level.name) not in unseen
-    ]
-    weights = np.array([round(level.weight, 2) for _, level in levels], float)
-    texts = [
-        f"m {format_number(level.m, digits=2)}, u {format_number(level.u, digits=2)}" for _, level in levels
-    ]
+def weights_chart(linkage: ReleasedLinkage) -> Chart:
+    """The weight of each level of agreement, leaving out the rare ones."""
+    levels = [each for each in linkage.levels if not each.rare]
+    weights = np.array([each.plotted_weight for each in levels], float)
+    texts = [each.plotted_text for each in levels]
     return Chart(
         "Evidence from each level of agreement",
         Axis("Weight, log₂(m / u)"),
-        Axis(categories=tuple(f"{field}: {level.label}" for field, level in levels)),
+        Axis(categories=tuple(f"{each.field}: {each.label}" for each in levels)),
         (*_signed_bars(np.zeros(len(levels)), weights, texts), Mark("x", 0, dashed=False)) if levels else (),
         "m is how often a level occurs between two records of one person, and u between other pairs."
-        + " Rare levels, which under one match is expected to have, are only in the table." * bool(unseen),
+        + " Rare levels, which under one match is expected to have, are only in the table."
+        * (len(levels) < len(linkage.levels)),
     )
 
 
-def score_histogram(linked: Linked, threshold: float | None = None, disclosure: Disclosure = OPEN) -> Chart:
-    links, settings = linked.links, linked.linkage.settings
-    near, lowest = linked.linkage.near_misses.score, settings.lowest_score
-    title, x = "Scores of the links", Axis(score_label(settings.method, "Score"))
-    shown = links.score if len(links) else near
-    if not len(shown):
+def score_histogram(linkage: ReleasedLinkage, threshold: float | None = None) -> Chart:
+    """The scores of the links and of the near misses, with a line at `threshold` if it is given."""
+    title, x = "Scores of the links", Axis(score_label(linkage.settings.method, "Score"))
+    if (histogram := linkage.score_histogram) is None:
         return Chart(title, x, Axis(), (), _NO_LINKS)
-    low, high = min(shown.min(), lowest), shown.max()
-    # A long tail of hopeless candidates would squeeze the links into a corner.
-    near = near[near >= low - (high - low) / 2]
-    edges = round_edges(near.min(initial=low), high, 30 if disclosure.below else 70, origin=lowest)
+    disclosure, edges = linkage.disclosure, histogram.edges
     centres, width = (edges[:-1] + edges[1:]) / 2, 0.9 * (edges[1] - edges[0])
     groups: tuple[tuple[Floats, Role, str], ...] = (
-        (near, "muted", "Best candidates below the minimum score"),
-        (links.score, "primary", "Links"),
-        (links.score[links.known], "tertiary", "Of which, agreeing on every field"),
+        (disclosure.counts(histogram.below_minimum), "muted", "Best candidates below the minimum score"),
+        (disclosure.counts(histogram.links), "primary", "Links"),
+        (disclosure.counts(histogram.known), "tertiary", "Of which, agreeing on every field"),
     )
     bars = []
-    for scores, role, label in groups:
-        counts = disclosure.counts(np.histogram(scores, edges)[0])
+    for counts, role, label in groups:
         if (filled := counts > 0).any():
             bars.append(Bars(centres[filled], counts[filled], role, label, width=width))
     heights = np.concatenate([each.end for each in bars]) if bars else np.ones(1)
@@ -92,31 +80,24 @@ def score_histogram(linked: Linked, threshold: float | None = None, disclosure: 
     )
 
 
-def _drawn_rows(linked: Linked, disclosure: Disclosure) -> Ints:
-    sets = linked.quality.sets
-    if disclosure.below:
-        return disclosure.spaced_rows(sets.links, [0] if len(sets) else [], 40)
-    return outline_rows(sets)
-
-
 def _curve(x: Floats, y: Floats, role: Role, label: str, dashed: bool = False) -> Layer:
     return Points(x, y, role, label) if len(x) == 1 else Line(x, y, role, label, steps=True, dashed=dashed)
 
 
-def errors_chart(linked: Linked, threshold: float | None = None, disclosure: Disclosure = OPEN) -> Chart:
-    quality, rows = linked.quality, _drawn_rows(linked, disclosure)
-    title, axis = "Linkage errors by threshold", Axis(score_label(linked.linkage.settings.method))
-    if not len(rows):
+def errors_chart(linkage: ReleasedLinkage, threshold: float | None = None) -> Chart:
+    """The estimated false and missed links, and the duplicates, by threshold."""
+    quality, disclosure = linkage.plotted_quality, linkage.disclosure
+    title, axis = "Linkage errors by threshold", Axis(score_label(linkage.settings.method))
+    if not len(x := quality.sets.position):
         return Chart(title, axis, Axis(), (), _NO_LINKS)
-    x = positions(quality.sets, rows)
     # Rounded, so that a flawless linkage does not get an axis in millionths of a link.
     false, missed = (
-        disclosure.counts(each[rows]).round(2) for each in (quality.sets.false_links, quality.missed_links)
+        disclosure.counts(each).round(2) for each in (quality.sets.false_links, quality.missed_links)
     )
     curves = (
         _curve(x, false, "secondary", "False links (estimated)"),
         _curve(x, missed, "primary", "Missed links (estimated)", True),
-        _curve(x, disclosure.counts(quality.sets.duplicates[rows]), "muted", "Duplicates"),
+        _curve(x, disclosure.counts(quality.sets.duplicates), "muted", "Duplicates"),
     )
     return Chart(
         title,
@@ -130,21 +111,17 @@ def errors_chart(linked: Linked, threshold: float | None = None, disclosure: Dis
     )
 
 
-def accuracy_chart(linked: Linked, threshold: float | None = None, disclosure: Disclosure = OPEN) -> Chart:
-    quality, rows = linked.quality, _drawn_rows(linked, disclosure)
-    title, axis = "Precision and recall by threshold", Axis(score_label(linked.linkage.settings.method))
+def accuracy_chart(linkage: ReleasedLinkage, threshold: float | None = None) -> Chart:
+    """Precision and recall by threshold, where a truth column says which links are right."""
+    quality = linkage.plotted_quality
+    title, axis = "Precision and recall by threshold", Axis(score_label(linkage.settings.method))
     if quality.precision is None or quality.recall is None:
         return Chart(title, axis, Axis(), (), "Precision and recall need a truth column in both files.")
-    if not len(rows):
+    if not len(x := quality.sets.position):
         return Chart(title, axis, Axis(), (), _NO_LINKS)
-    x, sizes = positions(quality.sets, rows), quality.sets.links[rows]
-
-    def percent(shares: Floats) -> Floats:
-        return np.array([100 * disclosure.ratio(*each) for each in zip(shares[rows], sizes, strict=True)])
-
     curves = (
-        _curve(x, percent(quality.precision), "secondary", "Precision"),
-        _curve(x, percent(quality.recall), "primary", "Recall", dashed=True),
+        _curve(x, 100 * quality.precision, "secondary", "Precision"),
+        _curve(x, 100 * quality.recall, "primary", "Recall", dashed=True),
     )
     return Chart(
         title,
@@ -157,7 +134,7 @@ def accuracy_chart(linked: Linked, threshold: float | None = None, disclosure: D
 
 
 def waterfall_chart(contributions: Sequence[Contribution]) -> Chart:
-    """How one pair's score comes about."""
+    """How the fields' weights add up to one pair's score."""
     title, x = "How this pair's score adds up", Axis("Score")
     if not contributions:
         return Chart(title, x, Axis(), (), "Choose a pair to see its score explained.")

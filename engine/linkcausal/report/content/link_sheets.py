@@ -4,38 +4,27 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from linkcausal.arrays import Ints
-from linkcausal.linkage.linked import Linked
-from linkcausal.linkage.quality import LinkSets
 from linkcausal.report.content.pairs import Marked, Pair
-from linkcausal.report.disclosure.control import OPEN, Disclosure
+from linkcausal.report.disclosure.control import Disclosure
+from linkcausal.report.disclosure.linkage import ReleasedLinkage, SetRows
 from linkcausal.report.scales import score_decimals
 from linkcausal.report.sheet import Column, Sheet
 from linkcausal.study.settings import LinkageSettings, Method
 
 
-def review_counts(linked: Linked) -> tuple[int, int]:
-    """The pairs confirmed, and those rejected, whether or not they would have been links."""
-    verdicts = [each.match for each in linked.review.decisions.values()]
-    return sum(verdicts), len(verdicts) - sum(verdicts)
-
-
-def linkage_sheet(linked: Linked, disclosure: Disclosure = OPEN) -> Sheet:
-    links, quality, review, people = linked.links, linked.quality, linked.review, linked.identifiers.people_b
-    counts: dict[str, float] = {"File A records": linked.table_a.rows, "File B records": linked.table_b.rows}
-    if people is not None:
-        counts["People in File B"] = len(people)
-    counts["Candidate pairs compared"] = linked.linkage.candidates
-    if review.decisions:
-        counts["Pairs confirmed in review"], counts["Pairs rejected in review"] = review_counts(linked)
-    counts |= {
-        "File A records with a link": len(links),
-        "Of which, known": int(links.known.sum()),
-        "Of which, tied": int(links.tied.sum()),
-    }
-    if len(quality.sets):
-        counts["False links, estimated"] = float(quality.sets.false_links[-1])
-        counts["Missed links, estimated"] = float(quality.missed_links[-1])
+def linkage_sheet(linkage: ReleasedLinkage) -> Sheet:
+    """The numbers of records, candidate pairs and links, and the estimated errors."""
+    disclosure = linkage.disclosure
+    counts: dict[str, float] = {"File A records": linkage.rows_a, "File B records": linkage.rows_b}
+    if linkage.people_b is not None:
+        counts["People in File B"] = linkage.people_b
+    counts["Candidate pairs compared"] = linkage.candidate_pairs
+    if linkage.reviewed:
+        counts["Pairs confirmed in review"], counts["Pairs rejected in review"] = linkage.reviewed
+    counts["File A records with a link"] = linkage.links
+    counts["Of which, known"], counts["Of which, tied"] = linkage.known, linkage.tied
+    if linkage.false_and_missed:
+        counts["False links, estimated"], counts["Missed links, estimated"] = linkage.false_and_missed
     return Sheet(
         "The linkage in numbers",
         (Column("What", list(counts)), Column("Count", list(map(disclosure.cell, counts.values())), "count")),
@@ -47,6 +36,7 @@ def linkage_sheet(linked: Linked, disclosure: Disclosure = OPEN) -> Sheet:
 
 
 def fields_sheet(settings: LinkageSettings) -> Sheet:
+    """The linking fields, their columns in each file, and how they are compared."""
     fields = settings.fields
     kinds = [each.compare + f", within {each.tolerance:g}" * bool(each.tolerance) for each in fields]
     return Sheet(
@@ -60,8 +50,9 @@ def fields_sheet(settings: LinkageSettings) -> Sheet:
     )
 
 
-def blocking_sheet(linked: Linked, disclosure: Disclosure = OPEN) -> Sheet:
-    passes, fields = linked.linkage.passes, linked.linkage.settings.fields
+def blocking_sheet(linkage: ReleasedLinkage) -> Sheet:
+    """What records must agree on in each blocking pass, and how many pairs it finds."""
+    passes, fields, disclosure = linkage.passes, linkage.settings.fields, linkage.disclosure
     parts = {f"{each.name}.{key}": f"{each.name} ({key})" for each in fields for key in each.traits.keys}
     return Sheet(
         "Blocking passes",
@@ -80,98 +71,80 @@ def blocking_sheet(linked: Linked, disclosure: Disclosure = OPEN) -> Sheet:
     )
 
 
-def weights_sheet(linked: Linked, disclosure: Disclosure = OPEN) -> Sheet:
-    fields = [each.field for each in linked.linkage.weights for _ in each.levels]
-    levels = [level for each in linked.linkage.weights for level in each.levels]
-    unseen = unseen_levels(linked)
-    labels = [
-        each.label + " (set in the study)" * each.overridden + " (rare)" * ((field, each.name) in unseen)
-        for field, each in zip(fields, levels, strict=True)
-    ]
+def weights_sheet(linkage: ReleasedLinkage) -> Sheet:
+    """The m and u probabilities and the weight of each field's levels of agreement."""
+    levels = linkage.levels
+    labels = [each.label + " (set in the study)" * each.overridden + " (rare)" * each.rare for each in levels]
     among_matches = "How often this level occurs between two records of one person"
     among_others = "How often this level occurs between the records of different people"
     return Sheet(
         "m, u and weights",
         (
-            Column("Field", fields),
+            Column("Field", [each.field for each in levels]),
             Column("Agreement", labels),
-            Column("m", [disclosure.figure(each.m) for each in levels], "number", None, among_matches, 3),
-            Column("u", [disclosure.figure(each.u) for each in levels], "number", None, among_others, 3),
-            Column(
-                "Weight", [disclosure.figure(each.weight, 4) for each in levels], "number", 2, "log₂(m / u)"
-            ),
+            Column("m", [each.m for each in levels], "number", None, among_matches, 3),
+            Column("u", [each.u for each in levels], "number", None, among_others, 3),
+            Column("Weight", [each.weight for each in levels], "number", 2, "log₂(m / u)"),
         ),
-        _weights_note(linked),
+        _weights_note(linkage),
     )
 
 
-def unseen_levels(linked: Linked) -> set[tuple[str, str]]:
-    """The fields and names of the levels of partial agreement that no match is estimated to have."""
-    partners = linked.linkage.fit.expected_partners
-    return {
-        (each.field, level.name)
-        for each in linked.linkage.weights
-        for level in each.levels[1:-1]
-        if level.m * partners < 1 and not level.overridden
-    }
-
-
-def _weights_note(linked: Linked) -> str:
-    settings = linked.linkage.settings
+def _weights_note(linkage: ReleasedLinkage) -> str:
+    settings = linkage.settings
     note = {
         "em": "A positive weight is evidence for a match. Agreement on a rare value counts for more than is "
         "shown, and on a common one for less.",
         "fixed": "A positive weight is evidence for a match.",
         "mean-similarity": "These give the links' probabilities. The scores are mean similarities.",
     }[settings.method]
-    if unseen_levels(linked):
+    if any(each.rare for each in linkage.levels):
         note += " A level is rare if under one match is expected to have it, so its weight is uncertain."
-    scored = {each.field for each in linked.linkage.weights}
+    scored = {each.field for each in linkage.levels}
     if unscored := [each.name for each in settings.fields if each.name not in scored]:
         note += f" Not scored: {', '.join(unscored)}."
     return note
 
 
-def known_row(name: str = "known") -> str:
+def known_links_note(name: str = "known") -> str:
+    """A sentence that explains the first row of a table of link sets."""
     return f"The {name} links are in every set, and their threshold is their lowest score."
 
 
-def set_columns(
-    sets: LinkSets, rows: Ints | slice, method: Method, disclosure: Disclosure
-) -> tuple[Column, ...]:
-    """The columns that describe link sets, whichever links they are made of."""
-    known = (np.arange(len(sets))[rows] == 0) & sets.has_known
+def set_columns(sets: SetRows, method: Method, disclosure: Disclosure) -> tuple[Column, ...]:
+    """The columns that describe link sets: a label, the threshold, and the counts."""
+    labels = np.array(["", "Known"], object)[sets.known.astype(np.intp)]
     return (
-        Column(
-            "Set", np.array(["", "Known"], object)[known.astype(np.intp)], help="Known links are in every set"
-        ),
-        Column(
-            "Threshold", sets.threshold[rows], "number", score_decimals(method), "The lowest score admitted"
-        ),
-        disclosure.column("Links", sets.links[rows]),
-        disclosure.column("Duplicates", sets.duplicates[rows], "Links less their distinct File B records"),
-        disclosure.column("Tied", sets.tied[rows], "Links with another candidate that is just as good"),
-        disclosure.column("False links", sets.false_links[rows], "Estimated from the links' probabilities"),
+        Column("Set", labels, help="Known links are in every set"),
+        Column("Threshold", sets.threshold, "number", score_decimals(method), "The lowest score admitted"),
+        disclosure.column("Links", sets.links),
+        disclosure.column("Duplicates", sets.duplicates, "Links less their distinct File B records"),
+        disclosure.column("Tied", sets.tied, "Links with another candidate that is just as good"),
+        disclosure.column("False links", sets.false_links, "Estimated from the links' probabilities"),
     )
 
 
-def link_sets_sheet(linked: Linked) -> Sheet:
-    """One row for each of the linkage's sets."""
-    quality = linked.quality
+def link_sets_sheet(linkage: ReleasedLinkage) -> Sheet:
+    """The links and their estimated errors at each threshold."""
+    quality, disclosure = linkage.quality, linkage.disclosure
     columns = [
-        *set_columns(quality.sets, slice(None), linked.linkage.settings.method, OPEN),
-        OPEN.column("Missed links", quality.missed_links, "Estimated true pairs that are not in this set"),
+        *set_columns(quality.sets, linkage.settings.method, disclosure),
+        disclosure.column(
+            "Missed links", quality.missed_links, "Estimated true pairs that are not in this set"
+        ),
     ]
     if quality.precision is not None and quality.recall is not None:
         columns += [
             Column("Precision", quality.precision, "share", help="The share of links that are right"),
             Column("Recall", quality.recall, "share", help="The share of true pairs that are linked"),
         ]
-    return Sheet("Links by threshold", tuple(columns), f"False and missed links are estimates. {known_row()}")
+    return Sheet(
+        "Links by threshold", tuple(columns), f"False and missed links are estimates. {known_links_note()}"
+    )
 
 
 def pairs_sheet(pairs: Sequence[Pair], method: Method) -> Sheet:
-    """Pairs with their identifiers, a row for each field."""
+    """Pairs of records, with a row for each field. It shows identifiers."""
 
     def whole(marked: Marked) -> str:
         return "".join(text for text, _ in marked)

@@ -19,6 +19,8 @@ Marked = tuple[tuple[str, bool], ...]
 
 @dataclass(frozen=True)
 class FieldPair:
+    """One linking field's value in each of two records."""
+
     field: str
     a: Marked
     b: Marked
@@ -26,7 +28,7 @@ class FieldPair:
 
 @dataclass(frozen=True)
 class Pair:
-    """`verdict` is the clerical decision, and `correct` comes from the truth column."""
+    """Two records side by side. `verdict` is the clerical decision; `correct` is by the truth column."""
 
     row_a: int
     row_b: int
@@ -42,7 +44,7 @@ class Pair:
 
 
 def mark_differences(a: str, b: str) -> tuple[Marked, Marked]:
-    """Upper and lower case are not a difference."""
+    """Both values with their differing characters marked. Case is not a difference."""
     steps = Levenshtein.opcodes([each.lower() for each in a], [each.lower() for each in b])
     in_a = ((a[step.src_start : step.src_end], step.tag != "equal") for step in steps)
     in_b = ((b[step.dest_start : step.dest_end], step.tag != "equal") for step in steps)
@@ -99,11 +101,13 @@ def pair_of(linked: Linked, row_a: int) -> Pair | None:
 
 
 def verdict_on(linked: Linked, row_a: int, row_b: int) -> bool | None:
+    """Whether review confirmed or rejected a pair; None if it is undecided."""
     decision = linked.review.decisions.get((row_a, row_b))
     return None if decision is None else decision.match
 
 
 def compare_records(linked: Linked, row_a: int, row_b: int) -> tuple[FieldPair, ...]:
+    """Each linking field of two records as the files have it, with the differences marked."""
     shown = []
     for each in linked.identifiers.fields:
         a = _original(linked.table_a, each.field.columns_a, row_a)
@@ -120,17 +124,19 @@ def compare_records(linked: Linked, row_a: int, row_b: int) -> tuple[FieldPair, 
 
 
 def pairs_of(linked: Linked, rows_a: Ints) -> tuple[Pair, ...]:
+    """`pair_of` for each of these File A rows that has a candidate."""
     return tuple(pair for row in rows_a.tolist() if (pair := pair_of(linked, row)) is not None)
 
 
 def explain_pair(linked: Linked, pair: Pair) -> tuple[Contribution, ...]:
+    """What each field adds to a pair's score."""
     return linked.linkage.explain(pair.row_a, pair.row_b)
 
 
 def sample_pairs(
     linked: Linked, threshold: float, side: Literal["admitted", "below"], count: int = 10, draw: int = 0
 ) -> tuple[Pair, ...]:
-    """The pair nearest the threshold on one side, and a sample of the next. Each `draw` gives another."""
+    """The pair nearest the threshold on one side, and a sample of the next nearest, seeded by `draw`."""
     links, sets, near = linked.links, linked.quality.sets, linked.linkage.near_misses
     row = sets.row_at(threshold)
     size = int(sets.links[row]) if row >= 0 else 0
@@ -151,6 +157,7 @@ def sample_pairs(
 
 
 def nearest(distance: Floats, count: int) -> Bools:
+    """Marks the `count` smallest distances, and any that tie with them."""
     if len(distance) <= count:
         return np.ones(len(distance), bool)
     return np.asarray(distance <= np.partition(distance, count - 1)[count - 1])

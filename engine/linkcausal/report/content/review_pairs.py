@@ -45,7 +45,7 @@ def _settled_rows(linked: Linked) -> list[int]:
 
 
 def pair_between(linked: Linked, row_a: int, row_b: int) -> Pair:
-    """Any two records, whether or not they are linked."""
+    """The pair of any two records, whether or not they are linked."""
     if (best := pair_of(linked, row_a)) and best.row_b == row_b:
         return best
     chances = {each.row_b: each.probability for each in linked.linkage.candidates_of(row_a)}
@@ -63,12 +63,13 @@ def pair_between(linked: Linked, row_a: int, row_b: int) -> Pair:
 
 
 def sampled_pairs(linked: Linked, check: SpotCheck) -> tuple[Pair, ...]:
+    """The pairs of the random sample that measures precision."""
     rows = zip(check.row_a.tolist(), check.row_b.tolist(), strict=True)
     return tuple(pair_between(linked, *each) for each in rows)
 
 
 def rivals_of(linked: Linked, pair: Pair, most: int = 2) -> tuple[Pair, ...]:
-    """The File A record with its other candidates, then other File A records linked to the File B record."""
+    """Competing pairs: the File A record's other candidates, then another link to the File B record."""
     others = [each.row_b for each in linked.linkage.candidates_of(pair.row_a) if each.row_b != pair.row_b]
     claimants = linked.links.row_a[(linked.links.row_b == pair.row_b) & (linked.links.row_a != pair.row_a)]
     candidates = (pair_between(linked, pair.row_a, row_b) for row_b in others[:most])
@@ -76,7 +77,7 @@ def rivals_of(linked: Linked, pair: Pair, most: int = 2) -> tuple[Pair, ...]:
 
 
 def decided_pairs(linked: Linked) -> tuple[Pair, ...]:
-    """The pairs with a clerical decision, latest first. One stands for the records that equal it."""
+    """The pairs with a clerical decision, latest first. Identical records give one pair."""
     rows_b: dict[tuple[int, object], list[int]] = {}
     for (row_a, row_b), decision in reversed(list(linked.review.decisions.items())):
         rows_b.setdefault((row_a, decision), []).append(row_b)

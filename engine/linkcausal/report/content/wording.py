@@ -1,39 +1,33 @@
-"""The words for the estimates, shared by the window, the terminal and the report."""
+"""Names and phrases that the window, the console and the report share."""
 
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
 
-from linkcausal.analysis import Analysis
 from linkcausal.effects.estimate import Estimate
+from linkcausal.effects.estimator import Estimator
 from linkcausal.effects.measures import Interval
 from linkcausal.effects.registry import RECOMMENDED_RULE
 from linkcausal.effects.stopping.rules import ANCHORS
-from linkcausal.report.sheet import decimals_for, format_number
+from linkcausal.report.disclosure.outcome import ReleasedOutcome
+from linkcausal.report.sheet import format_number
 from linkcausal.study import wording as study_wording
-from linkcausal.study.settings import DataFile, Study, Variable
-from linkcausal.study.wording import condition_in_words
-from linkcausal.tables.model import Exclusion, Term
+from linkcausal.study.settings import Study
+from linkcausal.tables.model import Term
 
 
 def listed(items: Iterable[str]) -> str:
+    """As in "a, b and c", or "nothing"."""
     return study_wording.listed(list(items) or ["nothing"], "and")
 
 
-def effect_decimals(estimates: Iterable[Estimate]) -> int:
-    """Enough decimals to show the smallest standard error to two digits."""
-    sizes = [each.standard_error or abs(each.estimate) / 10 for each in estimates if each.estimable]
-    return max((decimals_for(size, 2) for size in sizes), default=2)
+def anchor_name(study: Study) -> str:
+    """The word for the links that are in every set and that ETSR is tethered to: "known" or "identical"."""
+    return ANCHORS[study.stopping.known].key
 
 
-def baseline(analysis: Analysis) -> str:
-    """The key of the links that are in every set, and that ETSR is tethered to."""
-    return ANCHORS[analysis.study.stopping.known].key
-
-
-def chosen_threshold(analysis: Analysis) -> float | None:
-    """ETSR's, unless it kept only the known links, which no threshold selects."""
-    chosen = analysis.effect.tethered
-    return None if chosen.row == 0 and analysis.path.sets.has_known else chosen.threshold
+def chosen_threshold(outcome: ReleasedOutcome) -> float | None:
+    """ETSR's threshold; None if it kept only the known links, which no threshold selects."""
+    chosen = outcome.estimates[RECOMMENDED_RULE.key]
+    return None if chosen.row == 0 and outcome.path.has_known else chosen.threshold
 
 
 def has_adjusters(study: Study) -> bool:
@@ -41,59 +35,50 @@ def has_adjusters(study: Study) -> bool:
     return bool(study.file_a.covariates if study.causal.adjust_for is None else study.causal.adjust_for)
 
 
-def effect_label(analysis: Analysis) -> str:
-    outcome = analysis.outcome
+def effect_label(outcome: ReleasedOutcome) -> str:
+    """The label of an axis of estimates."""
     return f"Risk difference in {outcome.title}" if outcome.binary else f"Effect on {outcome.title}"
 
 
-def treatment_title(analysis: Analysis) -> str:
-    return analysis.design.cohort.treatment_label or analysis.study.file_a.treatment or "the treatment"
-
-
 def term_title(term: Term) -> str:
+    """A covariate term's name, using the file's label for its column if there is one."""
     return term.title or term.label
 
 
-def column_title(analysis: Analysis, source: DataFile, name: str) -> str:
-    """The file's own label for a column, where it has one."""
-    table = analysis.tables.get(source.name)
-    return (table.columns[name].label if table and name in table.columns else "") or name
+def arm_titles(arm_names: Sequence[str]) -> tuple[str, ...]:
+    """By arm code, as in "Controls (No)" and "Treated (Yes)"."""
+    control, *treated = arm_names
+    return f"Controls ({control})", *(f"Treated ({name})" for name in treated)
 
 
-def field_titles(analysis: Analysis) -> list[str]:
-    """A field that is named after its column takes that column's label."""
-    study = analysis.study
-    return [column_title(analysis, study.file_a, each.name) for each in study.file_b.linkage.fields]
-
-
-def criterion_text(analysis: Analysis, exclusion: Exclusion) -> str:
-    """Empty where rows were left out for another reason than a condition."""
-    if (condition := exclusion.condition) is None:
-        return exclusion.criterion
-    title = column_title(analysis, analysis.study.file_a, condition.column)
-    return condition_in_words(replace(condition, column=title))
-
-
-def recipe_of(analysis: Analysis) -> Variable:
-    """The first outcome's."""
-    return {each.name: each for each in analysis.study.variables("outcomes")}[analysis.outcome.name]
-
-
-def has_subclasses(analysis: Analysis) -> bool:
-    """Whether any estimate uses them."""
-    return not all(RECOMMENDED_RULE.obstacle(effect.sample) for effect in analysis.effects)
-
-
-def arm_names(analysis: Analysis) -> tuple[str, str]:
-    """The controls', then the treated's."""
-    cohort = analysis.design.cohort
-    return f"Controls ({cohort.arm_names[0]})", f"Treated ({cohort.arm_names[1]})"
+def table_order(arm_names: Sequence[str]) -> tuple[int, ...]:
+    """The arm codes in the order in which tables show them: the control last."""
+    return *range(1, len(arm_names)), 0
 
 
 def interval_text(estimate: Estimate, decimals: int) -> str:
+    """A 95% interval, as in "1.2 to 3.4"."""
     return f"{format_number(estimate.ci_low, decimals)} to {format_number(estimate.ci_high, decimals)}"
 
 
 def measure_text(found: Interval, decimals: int) -> str:
+    """An estimate with its interval, as in "2.3 (1.2 to 3.4)"."""
     estimate, low, high = (format_number(each, decimals) for each in (found.estimate, found.low, found.high))
     return f"{estimate} ({low} to {high})"
+
+
+def few_events_note(outcome: ReleasedOutcome) -> str:
+    """A sentence to end a note, if estimates with few events are withheld."""
+    below = outcome.disclosure.below
+    text = f" An estimate is withheld if an arm has fewer than {below} events or non-events."
+    return text if outcome.hides_events else ""
+
+
+def rounded_risks_note(outcome: ReleasedOutcome, estimators: Iterable[Estimator]) -> str:
+    """Sentences to end a note, if any of these estimators' risks were rounded to wide steps."""
+    labels = ", ".join(each.label for each in estimators if outcome.has_rounded_risks(each))
+    text = (
+        f" Unadjusted risks ({labels}) are rounded to steps of {outcome.disclosure.below} people or more, "
+        "so that they give no count away. Their contrasts and intervals are those of the rounded risks."
+    )
+    return text if labels else ""

@@ -1,1 +1,1 @@
-"""What may leave the secure room."""
+"""Statistical disclosure control: from an analysis to the `Released` value that may leave."""

@@ -1,7 +1,8 @@
 """Covariate means as they may be released: none that describes a handful of records, even by subtraction."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -12,19 +13,30 @@ from linkcausal.design.weighting import Weighting
 from linkcausal.report.disclosure.control import Disclosure
 from linkcausal.tables.model import Cohort, Term
 
+_Row = TypeVar("_Row")
+
+
+@dataclass(frozen=True)
+class Rows(Generic[_Row]):
+    """The rows of a table that are released, and how many others are withheld."""
+
+    shown: tuple[_Row, ...]
+    withheld: int = 0
+
 
 def _unusual(values: Floats) -> int:
-    """How many records differ from the rest, where most share one value."""
+    """How many values differ from the median. It is small only where nearly all are the same."""
     return int(np.count_nonzero(values != np.median(values)))
 
 
 def _means(column: Floats, group: Bools, disclosure: Disclosure) -> tuple[float, float] | None:
-    """The means inside and outside a group, or None if they would say too much."""
+    """The means inside and outside a group, or None if they would describe too few records."""
     parts = column[group], column[~group]
     if min(map(len, parts)) < max(disclosure.group, 1) or 0 < _unusual(column) < disclosure.group:
         return None
     indicator = bool(((column == 0) | (column == 1)).all())
-    # A lone value among zeros is its group's mean times its size. For a category that is only a count.
+    # One value among zeros is its group's mean times its size. For a category that gives only a count,
+    # which matters only while small counts are hidden.
     least = disclosure.below if indicator else disclosure.group
     if any((0 if indicator else 1) <= _unusual(part) < least for part in parts):
         return None
@@ -38,7 +50,7 @@ def _means(column: Floats, group: Bools, disclosure: Disclosure) -> tuple[float,
 
 @dataclass(frozen=True)
 class ArmSummary:
-    """Of those in one arm who have a value. `ones` is None unless every value is 0 or 1."""
+    """One variable among the people in one arm who have a value. `ones` counts the 1s of a 0/1 variable."""
 
     size: int
     ones: int | None
@@ -49,8 +61,8 @@ class ArmSummary:
 
 def released_arms(
     values: Floats, treated: Bools, weights: Floats, disclosure: Disclosure
-) -> tuple[ArmSummary, ArmSummary] | None:
-    """The treated, then the controls, or None if they would say too much. The counts are not yet rounded."""
+) -> tuple[ArmSummary, ...] | None:
+    """A variable's summary by arm code, or None if it would describe too few records. NaN is missing."""
     present = ~np.isnan(values)
     values, treated, weights = values[present], treated[present], weights[present]
     if min(treated.sum(), (~treated).sum()) < 2 or (means := _means(values, treated, disclosure)) is None:
@@ -61,45 +73,60 @@ def released_arms(
         own = values[arm]
         weighted = float(weights[arm] @ own / (weights[arm].sum() or np.nan))
         return ArmSummary(
-            len(own),
-            int(own.sum()) if indicator else None,
+            disclosure.rounded(len(own)),
+            disclosure.rounded(int(own.sum())) if indicator else None,
             mean,
             disclosure.figure(float(own.std(ddof=1)), 2),
             disclosure.ratio(weighted, len(own)) if whole else disclosure.figure(weighted),
         )
 
-    return summary(treated, means[0]), summary(~treated, means[1])
+    return summary(~treated, means[1]), summary(treated, means[0])
 
 
 def _difference(value: float, disclosure: Disclosure) -> float:
     return round(value, 2) if disclosure.below else value
 
 
-def released_balance(design: Design, disclosure: Disclosure) -> Iterator[Balance]:
+def released_balance(design: Design, disclosure: Disclosure) -> Rows[Balance]:
+    """The balance of each covariate term, before and after subclassification."""
+    if disclosure.is_open:
+        return Rows(design.balance)
+    shown = []
     for each, column in zip(design.balance, design.cohort.matrix.T, strict=True):
         if means := _means(column, design.cohort.treated, disclosure):
             before, after = (_difference(value, disclosure) for value in (each.before, each.after))
-            yield Balance(each.term, *means, before, after)
+            shown.append(Balance(each.term, *means, before, after))
+    return Rows(tuple(shown), len(design.balance) - len(shown))
 
 
-def released_contrasts(cohort: Cohort, members: Ints, disclosure: Disclosure) -> Iterator[Contrast]:
+def released_contrasts(cohort: Cohort, members: Ints, disclosure: Disclosure) -> Rows[Contrast]:
+    """The treatment and each covariate term among the linked rows, `members`, and among the rest."""
+    contrasts = compare_linked(cohort, members)
+    if disclosure.is_open:
+        return Rows(contrasts)
     linked = np.zeros(len(cohort.rows), bool)
     linked[members] = True
-    # Linked records that are one arm but for a few would give those few away, against the balance table.
+    # If the linked are one arm but for a few people, subtracting the balance table would describe those few.
     apart = (int(np.count_nonzero(linked != arm)) for arm in (cohort.treated, ~cohort.treated))
     if any(0 < count < disclosure.group for count in apart):
-        return
-    columns = cohort.treated.astype(float), *cohort.matrix.T
-    for each, column in zip(compare_linked(cohort, members), columns, strict=True):
+        return Rows((), len(contrasts))
+    shown, columns = [], (cohort.treated.astype(float), *cohort.matrix.T)
+    for each, column in zip(contrasts, columns, strict=True):
         if means := _means(column, linked, disclosure):
             difference = _difference(each.difference, disclosure)
-            yield replace(each, linked_mean=means[0], unlinked_mean=means[1], difference=difference)
+            shown.append(replace(each, linked_mean=means[0], unlinked_mean=means[1], difference=difference))
+    return Rows(tuple(shown), len(contrasts) - len(shown))
 
 
 def released_moments(
     weighting: Weighting, released: Collection[Term], disclosure: Disclosure
-) -> list[Moment]:
-    """Those of terms whose own means are released. A product of two categories must have no small cell."""
+) -> Rows[Moment]:
+    """The weighted balance of the `released` terms, and of their squares and products.
+
+    The product of two categories is withheld if their table by arm has a small cell.
+    """
+    if disclosure.is_open:
+        return Rows(weighting.balance)
     cohort, found = weighting.cohort, []
     columns = dict(zip(cohort.terms, cohort.matrix.T, strict=True))
     for each in weighting.balance:
@@ -108,12 +135,12 @@ def released_moments(
         if len(set(each.terms)) > 1:
             first, second = (columns[term] != np.median(columns[term]) for term in each.terms)
             cells = np.bincount(4 * cohort.treated + 2 * first + second, minlength=8)
-            both_coded = all(_unusual(columns[term]) * 2 <= len(first) for term in each.terms)
-            if both_coded and cells.min() < disclosure.group:
+            both_categories = all(_unusual(columns[term]) * 2 <= len(first) for term in each.terms)
+            if both_categories and cells.min() < disclosure.group:
                 continue
         means = (disclosure.figure(mean) for mean in (each.treated_mean, each.control_mean))
         before, after, ratio = (
             _difference(value, disclosure) for value in (each.before, each.after, each.variance_ratio)
         )
         found.append(Moment(each.terms, before, after, next(means), next(means), ratio))
-    return found
+    return Rows(tuple(found), len(weighting.balance) - len(found))

@@ -1,20 +1,42 @@
 """The study's settings as they may be released. One that does not declare what it reveals is left out."""
 
-from dataclasses import MISSING, fields, is_dataclass, replace
+from collections.abc import Mapping
+from dataclasses import MISSING, dataclass, fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from linkcausal.analysis import Analysis
 from linkcausal.report.disclosure.control import WITHHELD, Disclosure
-from linkcausal.study.schema import about, setting_about
-from linkcausal.study.settings import ColumnReading, Condition, DataFile, FileA, Study
+from linkcausal.study.schema import about
+from linkcausal.study.settings import ColumnReading, Condition, DataFile, FileA, Study, Variable
 from linkcausal.study.stages import identifying_columns
-from linkcausal.tables.model import Guess
+from linkcausal.study.wording import recipe_in_words
+from linkcausal.tables.model import Table
 from linkcausal.tables.reading.header import name_key
 
 _FEW_VALUES = 20
 _PEOPLE_FOR_AN_ID, _PEOPLE_FOR_A_NAME = 2, 5
-"""With fewer people than this for each value, a column may hold ids, or names. Codes have digits."""
+"""A column with fewer people than this for each distinct value may hold ids, or names.
+
+The limit for ids applies where every listed value has a digit in it.
+"""
+
+
+@dataclass(frozen=True)
+class ColumnLabels:
+    """The labels that files such as Stata's give their columns, by the file's name and the column's."""
+
+    labels: Mapping[tuple[str, str], str]
+
+    @classmethod
+    def of(cls, tables: Mapping[str, Table]) -> "ColumnLabels":
+        """The labels of every column that was read."""
+        columns = ((file, *each) for file, table in tables.items() for each in table.columns.items())
+        return cls({(file, name): column.label for file, name, column in columns})
+
+    def title(self, file: DataFile, column: str) -> str:
+        """A column's label or, if it has none, its name."""
+        return self.labels.get((file.name, column)) or column
 
 
 def _has_digit(text: str) -> bool:
@@ -25,7 +47,7 @@ def _identifies(study: Study, source: DataFile, column: str) -> bool:
     return name_key(column) in map(name_key, identifying_columns(study, source))
 
 
-def is_private(analysis: Analysis, source: DataFile, condition: Condition) -> bool:
+def _is_private(analysis: Analysis, source: DataFile, condition: Condition) -> bool:
     """Whether a condition's values could single out a person."""
     if isinstance(source, FileA):
         return all(each.condition != condition for each in analysis.design.cohort.exclusions)
@@ -38,17 +60,20 @@ def is_private(analysis: Analysis, source: DataFile, condition: Condition) -> bo
     return len(column.texts) > max(_FEW_VALUES, len(analysis.outcome.people) / each_value)
 
 
-class SettingsRelease:
-    """`study` is what may leave, and `lacking` says in words what it does not have."""
+class _Redaction:
+    """Walks through the settings, releases each as it declares, and notes what it leaves out."""
 
     def __init__(self, analysis: Analysis, disclosure: Disclosure) -> None:
         self._analysis, self._disclosure = analysis, disclosure
-        self.lacking: list[str] = []
-        # Outcomes and baselines are made from File B.
-        self.study: Study = self._section(analysis.study, analysis.study.file_b)
+        self.omitted: list[str] = []
 
-    def _section(self, section: Any, source: DataFile) -> Any:
-        source, changes = section if isinstance(section, DataFile) else source, {}
+    def section(self, section: Any, source: DataFile) -> Any:
+        """A group of settings. `source` is the file whose columns its conditions refer to."""
+        if isinstance(section, DataFile):
+            source = section
+        elif isinstance(section, Variable):
+            source = self._analysis.study.source(section.source)
+        changes = {}
         for field in fields(section):
             value = getattr(section, field.name)
             if value == field.default or not field.metadata.get("saved", True):
@@ -70,33 +95,40 @@ class SettingsRelease:
                 case _:
                     shown, what = nothing, "settings that do not declare what they reveal"
             changes[field.name] = shown
-            if what and shown != value and what not in self.lacking:
-                self.lacking.append(what)
+            if what and shown != value and what not in self.omitted:
+                self.omitted.append(what)
         return replace(section, **changes)
 
     def _public(self, value: Any, source: DataFile) -> Any:
-        """Declaring a section public says nothing of the settings in it."""
+        """A section that is declared public still has each of its own settings checked."""
         if isinstance(value, tuple):
             return tuple(self._public(each, source) for each in value)
-        return self._section(value, source) if is_dataclass(value) else value
+        return self.section(value, source) if is_dataclass(value) else value
 
     def _cells(self, section: Any, value: Any, source: DataFile) -> Any:
-        """A withheld value leaves a mark, so that the settings cannot pass for the whole study."""
+        """A withheld value is marked as such, so that the settings cannot be run as a different study."""
         if isinstance(value, tuple):
             return tuple(dict.fromkeys(self._cells(section, each, source) for each in value))
         if isinstance(section, Condition):
             is_range = not isinstance(value, str) and section.at_least != section.at_most
-            return value if is_range or not is_private(self._analysis, source, section) else WITHHELD
+            return value if is_range or not _is_private(self._analysis, source, section) else WITHHELD
         if isinstance(section, ColumnReading) and not _identifies(self._analysis.study, source, section.name):
             return self._disclosure.missing_codes([value])[0] if _has_digit(value) else value
         return WITHHELD
 
 
-def released_guess(guess: Guess, disclosure: Disclosure) -> tuple[str, str] | None:
-    """The label of a setting by which a file was read, and its value."""
-    if (declared := setting_about(guess.setting)) is None:
-        return None
-    values = tuple(map(str, guess.value if isinstance(guess.value, tuple | list) else (guess.value,)))
-    if declared.reveals != "nothing":
-        values = disclosure.missing_codes(values)
-    return declared.label, ", ".join(dict.fromkeys(values))
+def release_settings(analysis: Analysis, disclosure: Disclosure) -> tuple[Study, tuple[str, ...]]:
+    """The study as it may leave and, in words, the kinds of setting that it lacks."""
+    if disclosure.is_open:
+        return analysis.study, ()
+    redaction = _Redaction(analysis, disclosure)
+    return redaction.section(analysis.study, analysis.study.file_a), tuple(redaction.omitted)
+
+
+def variable_definition(analysis: Analysis, variable: Variable, labels: ColumnLabels) -> str:
+    """How a variable is made, as a sentence that lists no value which could identify someone."""
+    source = analysis.study.source(variable.source)
+    private = any(_is_private(analysis, source, each) for each in variable.where)
+    where = tuple(replace(each, column=labels.title(source, each.column)) for each in variable.where)
+    column = variable.column and f'"{labels.title(source, variable.column)}"'
+    return f"{recipe_in_words(replace(variable, column=column, where=where), hide_values=private)}."

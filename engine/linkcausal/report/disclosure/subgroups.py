@@ -12,14 +12,15 @@ from linkcausal.report.disclosure.control import Disclosure
 from linkcausal.report.scales import round_step
 from linkcausal.report.sheet import decimals_for
 
-_BLUR = 4.0
+_ROUNDING_IN_SDS = 4.0
 """A rounded mean leaves its arm's total uncertain by at least this many standard deviations."""
 
 
-def _blurred(estimate: Estimate, sizes: tuple[int, int], spread: float) -> Estimate:
+def _coarsened(estimate: Estimate, sizes: tuple[int, int], spread: float) -> Estimate:
+    """Round the arms' means so widely that the whole less the subgroups gives nobody's value."""
     if estimate.arms is None or not spread:
         return estimate
-    steps = (round_step(_BLUR * spread / size) for size in sizes)
+    steps = (round_step(_ROUNDING_IN_SDS * spread / size) for size in sizes)
     means = zip((estimate.arms.treated, estimate.arms.control), steps, strict=True)
     treated, control = (round(round(mean / step) * step, 12) for mean, step in means)
     variance, *of_arms = (
@@ -36,7 +37,10 @@ def released_subgroups(
     release: Callable[[Estimate, Bools], Estimate],
     disclosure: Disclosure,
 ) -> Subgroups:
-    """`used` are the records of the whole estimate, and `release` treats one estimate on its own."""
+    """The estimates in the levels of one column, without small levels and without the levels' members.
+
+    `used` marks the records of the overall estimate. `release` applies the rules to one estimate.
+    """
     treated = sample.cohort.treated
 
     def sizes(rows: Bools) -> tuple[int, int]:
@@ -46,14 +50,14 @@ def released_subgroups(
     members = tuple(groups.members[at] for at in named)
     found = [release(groups.estimates[at], used & groups.members[at]) for at in named]
     found = [each if each.arms else NO_ESTIMATE for each in found]
-    rest = np.ones(len(used), bool)
+    in_no_level = np.ones(len(used), bool)
     for each, rows in zip(found, members, strict=True):
-        rest &= ~(rows & each.estimable)
-    if any(0 < size < disclosure.group for size in sizes(rest)):
+        in_no_level &= ~(rows & each.estimable)
+    if any(0 < size < disclosure.group for size in sizes(in_no_level)):
         found = [
-            _blurred(each, sizes(rows), sample.spread) for each, rows in zip(found, members, strict=True)
+            _coarsened(each, sizes(rows), sample.spread) for each, rows in zip(found, members, strict=True)
         ]
-    # With the other levels known, the test gives a withheld one's estimate back.
-    whole = sum(each.estimable for each in found) == sum(each.estimable for each in groups.estimates)
-    p_value = disclosure.figure(groups.p_value, 2) if whole else np.nan
-    return Subgroups(groups.column, tuple(groups.levels[at] for at in named), tuple(found), members, p_value)
+    # The p-value and the other levels' estimates together would give a withheld level's.
+    none_withheld = sum(each.estimable for each in found) == sum(each.estimable for each in groups.estimates)
+    p_value = disclosure.figure(groups.p_value, 2) if none_withheld else np.nan
+    return Subgroups(groups.column, tuple(groups.levels[at] for at in named), tuple(found), (), p_value)

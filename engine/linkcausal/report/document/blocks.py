@@ -33,16 +33,22 @@ class Callout:
 
 @dataclass(frozen=True)
 class Heading:
+    """A heading within a section."""
+
     text: str
 
 
 @dataclass(frozen=True)
 class Definitions:
+    """A list of terms, each with its text."""
+
     items: tuple[tuple[str, str], ...]
 
 
 @dataclass(frozen=True)
 class Listing:
+    """Text in a fixed-width font, with its lines kept."""
+
     text: str
 
 
@@ -51,6 +57,8 @@ Block = str | Callout | Heading | Definitions | Listing | Sheet | Chart
 
 @dataclass(frozen=True)
 class Section:
+    """A numbered section. A block that is a string is a paragraph."""
+
     title: str
     blocks: tuple[Block, ...]
     new_page: bool = False
@@ -58,6 +66,8 @@ class Section:
 
 @dataclass(frozen=True)
 class ReportContents:
+    """The whole report. It is `confidential` if it shows identifiers."""
+
     title: str
     byline: str
     disclosure: str
@@ -67,4 +77,5 @@ class ReportContents:
 
     @property
     def footer(self) -> str:
+        """The text at the foot of each page."""
         return f"Holds identifiers. {self.title}" if self.confidential else self.title

@@ -8,7 +8,7 @@ from linkcausal.report.sheet import Column, Sheet
 
 @dataclass(frozen=True)
 class Item:
-    """`answers` are names of exhibits or titles of sections. `authors` is what no program can know."""
+    """One item. `answers` names the exhibits or sections that meet it; `authors` is what they must add."""
 
     number: str
     asks: str
@@ -18,6 +18,8 @@ class Item:
 
 @dataclass(frozen=True)
 class Guideline:
+    """A reporting guideline. `note` cites it."""
+
     name: str
     note: str
     items: tuple[Item, ...]
@@ -124,6 +126,7 @@ GUIDELINES = (
 
 
 def checklist_sheet(guideline: Guideline, places: Mapping[str, Sequence[str]]) -> Sheet:
+    """Each item, where the report answers it, and what is left to the authors."""
     items = guideline.items
     found = [", ".join(place for name in item.answers for place in places[name]) for item in items]
     left = [

@@ -23,13 +23,13 @@ def _grouped(sheet: Sheet) -> Sheet:
 
 
 def under(heading: str, blocks: Iterable[Block]) -> list[Block]:
-    """A heading with nothing under it is left out."""
+    """The blocks under a heading, or nothing if there are none."""
     found = list(blocks)
     return [Heading(heading), *found] if found else []
 
 
 class Layout:
-    """Things are numbered as they are taken, so take them in the order of the pages."""
+    """Collects the sections. Tables and figures are numbered as they are taken, so take them in order."""
 
     def __init__(self) -> None:
         self.sections: list[Section] = []
@@ -38,15 +38,17 @@ class Layout:
         self._tables, self._figures = count(1), count(1)
 
     def add(self, title: str, blocks: Iterable[Block]) -> None:
+        """Add the next section."""
         # The first section has its page to itself.
         self.sections.append(Section(title, tuple(blocks), new_page=len(self.sections) == 1))
         self.places[title] = [f"section {len(self.sections)}"]
 
     def take(self, offered: Mapping[str, Sheet | Chart | None], *names: str) -> list[Block]:
+        """The named tables and charts that have something to show, numbered."""
         return [block for name in names for block in self.numbered(name, offered[name])]
 
     def numbered(self, name: str, exhibit: Sheet | Chart | None) -> list[Block]:
-        """An empty chart leaves only its reason."""
+        """A table or chart with its number in its title. An empty chart gives only its caption."""
         places = self.places.setdefault(name, [])
         if exhibit is None:
             return []

@@ -4,22 +4,22 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from linkcausal.analysis import Analysis
 from linkcausal.design.estimands import TARGETS
-from linkcausal.report.content.link_sheets import review_counts
-from linkcausal.report.content.wording import column_title, field_titles, has_subclasses, listed
-from linkcausal.report.disclosure.control import OPEN, Disclosure
+from linkcausal.report.content.wording import listed
+from linkcausal.report.disclosure.control import OPEN
+from linkcausal.report.disclosure.linkage import ReleasedLinkage
+from linkcausal.report.disclosure.released import Released
 from linkcausal.report.document.estimation import estimation_paragraphs
 from linkcausal.report.document.variables import (
-    covariate_titles,
-    file_b_text,
+    fields_text,
+    file_a_titles,
     outcome_text,
     people_text,
-    recipe_text,
+    source_size_text,
 )
 from linkcausal.report.scales import score_decimals
 from linkcausal.report.sheet import format_number
-from linkcausal.study.settings import Method
+from linkcausal.study.settings import Method, Source
 from linkcausal.version import __version__
 
 _SCORING: dict[Method, str] = {
@@ -30,75 +30,71 @@ _SCORING: dict[Method, str] = {
 }
 
 
-def _gathering(analysis: Analysis) -> str:
-    source = analysis.study.file_b
-    if analysis.linked.identifiers.people_b is None:
+def _variables(released: Released) -> Iterator[str]:
+    yield people_text(released)
+    for outcome in released.outcomes:
+        yield f'Outcome "{outcome.title}": {outcome_text(outcome)}'
+    for each in released.study.baselines:
+        source = released.study.source(each.source)
+        yield f'Covariate "{each.name}", from {source.title}: {released.baseline_definitions[each.name]}'
+
+
+def _spot_check(linkage: ReleasedLinkage) -> str:
+    if (found := linkage.reviewed_precision) is None:
         return ""
-    by = column_title(analysis, source, source.person) if source.person else "their identifiers"
-    return f"File B's rows were first gathered into people by {by}. "
-
-
-def _variables(analysis: Analysis, disclosure: Disclosure) -> Iterator[str]:
-    yield f"The study includes {people_text(analysis, disclosure)}"
-    for focused in map(analysis.focused, range(len(analysis.effects))):
-        yield f'Outcome "{focused.outcome.title}": {outcome_text(focused)}'
-    for recipe in analysis.study.baselines:
-        yield f'Covariate "{recipe.name}", from File B: {recipe_text(analysis, recipe)}'
-
-
-def _spot_check(analysis: Analysis, disclosure: Disclosure) -> str:
-    linked = analysis.linked
-    if not linked.review.decisions or (found := linked.check.precision) is None:
-        return ""
-    checked = linked.check.checked
-    measured = f"{found.measured:.1%} (95% interval {found.low:.1%} to {found.high:.1%})"
-    if disclosure.below:
-        # Among so few pairs, the share and its interval would give the number that were wrong.
-        coarse = disclosure.ratio(found.measured, checked)
-        measured = "a figure that is withheld" if np.isnan(coarse) else f"roughly {coarse:.0%}"
+    if found.interval:
+        measured = f"{found.measured:.1%} (95% interval {found.interval[0]:.1%} to {found.interval[1]:.1%})"
+    else:
+        measured = (
+            "a figure that is withheld" if np.isnan(found.measured) else f"roughly {found.measured:.0%}"
+        )
     return (
-        f" The review of a stratified random sample of {disclosure.counted(checked, 'link')} put their "
-        f"precision at {measured}, against the model's {found.modelled:.0%}."
+        f" The review of a stratified random sample of {linkage.disclosure.counted(found.checked, 'link')} "
+        f"put their precision at {measured}, against the model's {found.modelled:.0%}."
     )
 
 
-def _linkage(analysis: Analysis, disclosure: Disclosure) -> str:
-    linked, settings, count = analysis.linked, analysis.study.file_b.linkage, disclosure.text
-    blocking = OPEN.counted(len(linked.linkage.passes), "blocking pass", "blocking passes")
+def _linkage(released: Released, source: Source) -> str:
+    linkage, settings, disclosure = released.linkages[source.name], source.linkage, released.disclosure
+    blocking = OPEN.counted(len(linkage.passes), "blocking pass", "blocking passes")
     if settings.blocking is None:
         blocking += " chosen from the data"
-    fields = listed(field_titles(analysis))
     text = (
-        f"We linked the {count(linked.table_a.rows)} records of File A to the "
-        f"{file_b_text(analysis, disclosure)} in File B with LinkCausal {__version__}, comparing {fields}. "
-        f"{_gathering(analysis)}The "
-        f"{count(linked.linkage.candidates)} candidate pairs, from {blocking}, were scored by "
+        f"We linked the {disclosure.text(linkage.rows_a)} records of File A to the "
+        f"{source_size_text(linkage)} in {source.title} with LinkCausal {__version__}, "
+        f"comparing {fields_text(released, source)}. "
+    )
+    if linkage.people_b is not None:
+        by = released.labels.title(source, source.person) if source.person else "their identifiers"
+        text += f"{source.title}'s rows were first gathered into people by {by}. "
+    text += (
+        f"The {disclosure.text(linkage.candidate_pairs)} candidate pairs, from {blocking}, were scored by "
         f"{_SCORING[settings.method]}. "
     )
-    if any(level.overridden for each in linked.linkage.weights for level in each.levels):
+    if any(level.overridden for level in linkage.levels):
         text += "Some m and u probabilities were set by the analyst. "
     lowest = format_number(settings.lowest_score, score_decimals(settings.method))
     if settings.one_to_one:
         text += f"Pairs that scored at least {lowest} were assigned one to one."
     else:
         text += f"Each File A record kept its best candidate, if that scored at least {lowest}."
-    if linked.review.decisions:
-        confirmed, rejected = review_counts(linked)
+    if linkage.reviewed:
+        confirmed, rejected = linkage.reviewed
         pairs = disclosure.counted(confirmed, "pair")
-        text += f" Clerical review confirmed {pairs} and rejected {count(rejected)}."
-    found = disclosure.part(len(linked.links), linked.table_a.rows)
-    return f"{text} This gave a link to {found} of the records of File A.{_spot_check(analysis, disclosure)}"
+        text += f" Clerical review confirmed {pairs} and rejected {disclosure.text(rejected)}."
+    found = disclosure.part(linkage.links, linkage.rows_a)
+    return f"{text} This gave a link to {found} of the records of File A.{_spot_check(linkage)}"
 
 
-def _design(analysis: Analysis) -> str:
-    file_a, causal, design = analysis.study.file_a, analysis.study.causal, analysis.design
+def _design(released: Released) -> str:
+    file_a, causal, design = released.study.file_a, released.study.causal, released.design
     among = TARGETS[causal.estimand].among if TARGETS[causal.estimand].treated_only else ""
-    cut = f"divided into {design.subclasses} subclasses"
-    if design.subclasses == 1:
+    cut = f"divided into {len(design.breaks) + 1} subclasses"
+    if not design.breaks:
         cut = "kept in one subclass"
     elif causal.breaks is not None:
         cut += " at chosen scores"
-    elif len(np.unique(design.scores)) == design.subclasses:
+    elif design.has_subclass_for_each_score:
         cut += ", one for each distinct score"
     elif causal.quantiles is not None:
         cut += f" at the quantiles {listed(f'{each:g}' for each in causal.quantiles)} of the score{among}"
@@ -111,10 +107,9 @@ def _design(analysis: Analysis) -> str:
     }
     if not file_a.covariates:
         return "No covariate of File A was adjusted for. Records that lacked the treatment were left out."
-    text = (
-        f"File A's covariates were {listed(covariate_titles(analysis))}. {lacking[file_a.missing_covariates]}"
-    )
-    if not has_subclasses(analysis):
+    covariates = listed(file_a_titles(released, file_a.covariates))
+    text = f"File A's covariates were {covariates}. {lacking[file_a.missing_covariates]}"
+    if not released.has_subclasses:
         return text
     return (
         f"{text} For subclassification, propensity scores came from a logistic regression of the treatment "
@@ -122,14 +117,16 @@ def _design(analysis: Analysis) -> str:
     )
 
 
-def methods_paragraphs(analysis: Analysis, disclosure: Disclosure) -> tuple[str, ...]:
+def methods_paragraphs(released: Released) -> tuple[str, ...]:
+    """The people and variables, each linkage, the design, the estimation and the disclosure control."""
+    disclosure = released.disclosure
     protection = f"To protect confidentiality, means of fewer than {disclosure.group} people are withheld"
     if disclosure.below:
         protection += f", and counts are rounded down to a multiple of {disclosure.below}"
     return (
-        *_variables(analysis, disclosure),
-        _linkage(analysis, disclosure),
-        _design(analysis),
-        *estimation_paragraphs(analysis, disclosure),
+        *_variables(released),
+        *(_linkage(released, source) for source in released.study.sources),
+        _design(released),
+        *estimation_paragraphs(released),
         f"{protection}.",
     )

@@ -3,10 +3,8 @@
 import platform
 from importlib import metadata
 
-from linkcausal.analysis import Analysis
 from linkcausal.report.content.wording import listed
-from linkcausal.report.disclosure.control import Disclosure
-from linkcausal.report.disclosure.settings import SettingsRelease
+from linkcausal.report.disclosure.released import Released
 from linkcausal.report.sheet import Column, Sheet
 from linkcausal.study.storage import study_text
 from linkcausal.version import __version__
@@ -17,15 +15,15 @@ _LIBRARIES = (
 )  # fmt: skip
 
 
-def files_sheet(analysis: Analysis) -> Sheet:
-    sources = analysis.study.file_a, analysis.study.file_b
-    tables = analysis.linked.table_a, analysis.linked.table_b
+def files_sheet(released: Released) -> Sheet:
+    """The input files with their checksums."""
+    files = released.inputs.files
     return Sheet(
         "Input files",
         (
-            Column("File", [source.title for source in sources]),
-            Column("Name", [table.name for table in tables]),
-            Column("SHA-256", [analysis.checksums.get(each.name, "none: not a file") for each in sources]),
+            Column("File", [each.title for each in files]),
+            Column("Name", [each.file for each in files]),
+            Column("SHA-256", [each.checksum or "none: not a file" for each in files]),
         ),
     )
 
@@ -38,17 +36,17 @@ def _version(library: str) -> str | None:
 
 
 def versions_text() -> str:
+    """The versions of LinkCausal, Python and the libraries that bear on the numbers."""
     libraries = ", ".join(filter(None, map(_version, _LIBRARIES)))
     python = f"Python {platform.python_version()}"
     return f"LinkCausal {__version__} on {platform.system()}, with {python}, {libraries}."
 
 
-def released_settings(analysis: Analysis, disclosure: Disclosure) -> tuple[str, str]:
+def settings_text(released: Released) -> tuple[str, str]:
     """The study file as it may leave, and a note that says what it lacks."""
-    release = SettingsRelease(analysis, disclosure)
-    study, text = release.study, study_text(release.study)
-    if release.lacking:
-        return text, f"These settings leave out {listed(release.lacking)}. The study file itself has them."
-    if not (study.file_a.path and study.file_b.path):
+    text = study_text(released.study)
+    if omitted := released.omitted_settings:
+        return text, f"These settings leave out {listed(omitted)}. The study file itself has them."
+    if not all(each.path for each in released.study.files):
         return text, "To repeat the analysis, run these settings from Python with the same data."
     return text, "To repeat the analysis, save these settings as a .toml file beside the two input files."

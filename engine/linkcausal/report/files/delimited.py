@@ -22,7 +22,7 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
 def inert(text: str) -> str:
-    """Spreadsheets run a cell that starts like a formula, unless an apostrophe comes first."""
+    """Text with an apostrophe before it, if a spreadsheet would otherwise run it as a formula."""
     return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
 
 
@@ -60,7 +60,7 @@ def _ascii(columns: Sequence[Column]) -> bool:
 
 
 def write_csv(sheet: Sheet, path: Path, progress: Progress = SILENT) -> None:
-    """Write straight to `path`, which should be a scratch file from `linkcausal.atomic`."""
+    """Write a table as CSV straight to `path`, which should be a scratch file from `linkcausal.atomic`."""
     header = io.StringIO()
     csv.writer(header, lineterminator="\n").writerow(inert(column.name) for column in sheet.columns)
     names, options = (
@@ -68,7 +68,7 @@ def write_csv(sheet: Sheet, path: Path, progress: Progress = SILENT) -> None:
         pyarrow.csv.WriteOptions(include_header=False),
     )
     with path.open("wb") as file:
-        # Excel needs the mark to read accents, and R is happier without it.
+        # Excel needs a byte order mark to read accents. R keeps one in the first name, so ASCII has none.
         file.write(
             (b"" if _ascii(sheet.columns) else codecs.BOM_UTF8) + header.getvalue().encode(errors="replace")
         )

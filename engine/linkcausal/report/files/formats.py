@@ -22,6 +22,7 @@ FORMATS = (*DATA_WRITERS, *IMAGE_FORMATS, "docx")
 
 
 def by_extension(path: Path, formats: Iterable[F]) -> F:
+    """The one of `formats` that the path ends in. Any other ending is an input error."""
     known = {f".{each}": each for each in formats}
     if path.suffix.lower() not in known:
         raise InputError(

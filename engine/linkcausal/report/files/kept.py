@@ -28,13 +28,13 @@ def _kept(linked: Linked, source: FileA | Source, rows: Ints, progress: Progress
 def kept_columns(
     linked: Linked, study: Study, rows_a: Ints, rows_b: Ints, progress: Progress
 ) -> Iterator[Suffixed]:
-    """As the files have them, without cleaning. A row of -1 gives an empty cell."""
+    """The study's `keep` columns for these rows, uncleaned. A row of -1 gives an empty cell."""
     for source, rows, suffix in ((study.file_a, rows_a, "_a"), (study.file_b, rows_b, "_b")):
         yield from ((column, suffix) for column in _kept(linked, source, rows, progress))
 
 
 def with_free_names(own: Iterable[Column], added: Iterable[Suffixed]) -> tuple[Column, ...]:
-    """The first column to want a name has it."""
+    """All the columns, each under its own name. A later column gains its suffix if its name is taken."""
     columns = {column.name: column for column in own}
     for column, suffix in added:
         name = column.name

@@ -31,7 +31,7 @@ def choices() -> tuple[tuple[str, str], ...]:
 
 
 def usual_choice(analysis: Analysis) -> str:
-    """The recommended rule's links where there are any, and in a register everyone."""
+    """The records saved by default: the recommended rule's, or else the default estimator's."""
     if analysis.effect.tethered.estimable:
         return RECOMMENDED_RULE.key
     return DEFAULT.key if analysis.estimates[DEFAULT.key].estimable else EVERY_LINK
@@ -144,7 +144,7 @@ def linked_data(analysis: Analysis, choice: str | int | None = None, progress: P
 def export_linked_data(
     analysis: Analysis, path: Path, choice: str | int | None = None, progress: Progress = SILENT
 ) -> None:
-    """As CSV, an Excel workbook or a Stata file, by the path's extension."""
+    """Save the linked data as CSV, an Excel workbook or a Stata file, by the path's extension."""
     write = DATA_WRITERS[by_extension(path, DATA_WRITERS)]
     with replacing(path, analysis.study.inputs) as scratch:
         write(linked_data(analysis, choice, progress), scratch, progress)

@@ -42,7 +42,10 @@ def _every_row(links: Links, people: People) -> tuple[Links, Ints]:
 
 
 def links_with_kept(linked: Linked, study: Study, progress: Progress = SILENT) -> Sheet:
-    """One row of a person's several would be an arbitrary one, so File B's columns bring them all."""
+    """The links with the study's `keep` columns.
+
+    If File B has several rows for a person and a column of it is kept, a link is repeated for each row.
+    """
     links, rows_b, people = linked.links, linked.links.row_b, linked.identifiers.people_b
     if people is not None and study.file_b.keep:
         links, rows_b = _every_row(links, people)
@@ -51,7 +54,7 @@ def links_with_kept(linked: Linked, study: Study, progress: Progress = SILENT) -
 
 
 def export_links(linked: Linked, study: Study, path: Path, progress: Progress = SILENT) -> None:
-    """As CSV, an Excel workbook or a Stata file, by the path's extension."""
+    """Save the links as CSV, an Excel workbook or a Stata file, by the path's extension."""
     write = DATA_WRITERS[by_extension(path, DATA_WRITERS)]
     with replacing(path, study.inputs) as scratch:
         write(links_with_kept(linked, study, progress), scratch, progress)

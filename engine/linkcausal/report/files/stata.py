@@ -21,6 +21,7 @@ _RESERVED = re.compile(
 
 
 def stata_names(names: Iterable[str]) -> list[str]:
+    """Distinct variable names that Stata accepts, as close to these as they can be."""
     found: list[str] = []
     for name in names:
         plain = re.sub(r"[^A-Za-z0-9_]+", "_", anyascii(name)).strip("_")
@@ -34,7 +35,7 @@ def stata_names(names: Iterable[str]) -> list[str]:
 
 
 def write_stata(sheet: Sheet, path: Path, progress: Progress = SILENT) -> None:
-    """Categories become labelled codes. Writes straight to `path`, which should be a scratch file."""
+    """Write a table as a Stata file straight to `path`, a scratch file. Categories become labelled codes."""
     import pandas as pd  # Slow to import.
 
     names = stata_names(column.name for column in sheet.columns)

@@ -55,7 +55,7 @@ def _fill(book: Any, sheet: Sheet, progress: Progress) -> None:
 
 
 def write_workbook(sheet: Sheet, path: Path, progress: Progress = SILENT) -> None:
-    """Write straight to `path`, which should be a scratch file from `linkcausal.atomic`."""
+    """Write a table as a workbook straight to `path`, a scratch file from `linkcausal.atomic`."""
     import xlsxwriter  # Slow to import, and most runs write only CSV.
 
     if len(sheet) >= EXCEL_ROWS or len(sheet.columns) > EXCEL_COLUMNS:

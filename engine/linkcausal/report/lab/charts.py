@@ -34,6 +34,7 @@ def _no_path(scenario: str) -> Chart:
 
 
 def estimate_boxes(result: LabResult, scenario: str) -> Chart:
+    """Box plots of the estimate over the runs, at each threshold."""
     boxes = box_plots(result, scenario)[0]
     if not np.isfinite(boxes).any():
         return _no_path(scenario)
@@ -47,6 +48,7 @@ def estimate_boxes(result: LabResult, scenario: str) -> Chart:
 
 
 def variance_boxes(result: LabResult, scenario: str) -> Chart:
+    """Box plots of the estimated variance over the runs, at each threshold."""
     boxes = box_plots(result, scenario)[1]
     if not np.isfinite(boxes).any():
         return _no_path(scenario)
@@ -62,6 +64,7 @@ def _perfect_mark(mean: float) -> list[Mark]:
 
 
 def shift_chart(result: LabResult, scenario: str) -> Chart:
+    """How far each kind of false link moves the estimate, at each threshold."""
     shifts, _ = kind_shifts(result, scenario)
     if not np.isfinite(shifts).any():
         return _no_path(scenario)
@@ -83,6 +86,7 @@ def _role(key: str) -> Role:
 
 
 def error_chart(title: str, performance: Mapping[str, Performance]) -> Chart:
+    """Each estimator's bias, with the spread of its estimates."""
     layers: list[Layer] = [Mark("x", 0)]
     for at, (name, each) in enumerate(performance.items()):
         y, bias, role = np.array([float(at)]), np.array([each.bias]), _role(name)
@@ -98,6 +102,7 @@ def error_chart(title: str, performance: Mapping[str, Performance]) -> Chart:
 
 
 def estimator_chart(result: LabResult, scenario: str) -> Chart:
+    """`error_chart` for one scenario."""
     return error_chart(f"{SCENARIOS[scenario].title}: error of each estimator", applicable(result, scenario))
 
 

@@ -30,6 +30,7 @@ _NOTES = "simulation.txt"
 
 
 def simulate_command(args: argparse.Namespace, progress: Progress = SILENT) -> str:
+    """Run `linkcausal simulate`, write its files, and return what it prints."""
     settings = lab_settings(args)
     settings.check()
     _try_folder(settings, args.out)
@@ -41,7 +42,7 @@ def simulate_command(args: argparse.Namespace, progress: Progress = SILENT) -> s
 def write_simulation(
     result: LabResult, folder: Path, progress: Progress = SILENT, keep: Sequence[Path] = ()
 ) -> None:
-    """No output replaces the file of people, or a file in `keep`."""
+    """Write a simulation's tables and plots. None replaces the file of people, or a file in `keep`."""
     settings = result.settings
     inputs = _guard_inputs(settings, folder, keep)
     for name, rows in _TABLES.items():
@@ -57,6 +58,7 @@ def write_simulation(
 
 
 def simulation_text(result: LabResult) -> str:
+    """The settings and each scenario's summary, as plain text."""
     sheets = (summary_sheet(result, scenario) for scenario in result.settings.scenarios)
     tables = (f"{sheet.title}\n{sheet_text(sheet)}" for sheet in sheets)
     reasons = dict.fromkeys(expectation_text(result, scenario) for scenario in result.settings.scenarios)

@@ -34,6 +34,7 @@ _NOTE = "± is the Monte Carlo standard error. Perfect uses every true link, whi
 
 
 def lab_name(key: str) -> str:
+    """An estimator's label, or "Perfect" for the estimate from the true links."""
     return "Perfect" if key == PERFECT else estimator_named(key).label
 
 
@@ -58,16 +59,18 @@ def _estimators(performance: Mapping[str, Performance]) -> Column:
 
 
 def scenario_title(result: LabResult, scenario: str) -> str:
+    """A scenario's title with its true effect."""
     return f"{SCENARIOS[scenario].title} (true effect {result.truth(scenario):.3g})"
 
 
 def set_names(result: LabResult) -> tuple[str, ...]:
+    """A label for each link set: the known links, then each threshold."""
     decimals = 3 if result.settings.method == "mean-similarity" else 1
     return ("Known", *(format_number(each, decimals) for each in result.thresholds))
 
 
 def applicable(result: LabResult, scenario: str) -> dict[str, Performance]:
-    """In a register, the estimators that do not apply would be rows of dashes."""
+    """Each estimator's performance, leaving out those that do not apply to a register."""
     performance = result.performance(scenario)
     if SCENARIOS[scenario].twist != "register":
         return performance
@@ -75,6 +78,7 @@ def applicable(result: LabResult, scenario: str) -> dict[str, Performance]:
 
 
 def summary_sheet(result: LabResult, scenario: str) -> Sheet:
+    """Each estimator's bias, variance, mean squared error and coverage in one scenario."""
     performance = applicable(result, scenario)
     errors = np.array([each.mse for each in performance.values()][1:])
     places = (3, 5) if SCENARIOS[scenario].twist == "register" else (2, 2)
@@ -86,6 +90,7 @@ def summary_sheet(result: LabResult, scenario: str) -> Sheet:
 
 
 def sweep_sheet(result: LabResult, scenario: str) -> Sheet:
+    """ETSR's performance at each value of k."""
     sweep = result.sweep(scenario)
     columns = (Column("k", list(sweep), "number", 1), *_columns(list(sweep.values())))
     note = "ETSR may stray k standard errors from the known links' estimate. With a large k it becomes MEV."
@@ -93,6 +98,7 @@ def sweep_sheet(result: LabResult, scenario: str) -> Sheet:
 
 
 def link_rate_sheet(result: LabResult) -> Sheet:
+    """The mean numbers of links, duplicates and false links at each threshold."""
     rates = link_rates(result)
     columns = (
         Column("Threshold", set_names(result)),
@@ -105,6 +111,7 @@ def link_rate_sheet(result: LabResult) -> Sheet:
 
 
 def false_link_sheet(result: LabResult, scenario: str) -> Sheet:
+    """The false links of each kind at each threshold, and how far they move the estimate."""
     counts, (shifts, _) = link_rates(result).kinds, kind_shifts(result, scenario)
     columns = [Column("Threshold", set_names(result))]
     for at, kind in enumerate(KINDS.values()):
@@ -119,6 +126,7 @@ def false_link_sheet(result: LabResult, scenario: str) -> Sheet:
 
 
 def set_up_text(result: LabResult) -> str:
+    """The simulation's settings in a sentence."""
     settings = result.settings
     people = settings.people.name if settings.people else "generated people"
     parts = [f"{settings.method} linkage", f"{'with' if settings.regression else 'no'} regression"]
@@ -152,7 +160,7 @@ _TWISTS: dict[Twist, str] = {
 
 
 def expectation_text(result: LabResult, scenario: str) -> str:
-    """Why some estimators are bound to miss."""
+    """Why some estimators are bound to miss in this scenario; empty if none is."""
     twist = SCENARIOS[scenario].twist
     if twist != "none" or result.settings.regression:
         return _TWISTS[twist]
@@ -164,6 +172,7 @@ def expectation_text(result: LabResult, scenario: str) -> str:
 
 
 def remarks_text(result: LabResult) -> str:
+    """How often the runs raised each warning about the linkage."""
     shares = dict(zip(WARNINGS, result.measures["warned"].mean(axis=0), strict=True))
     return (
         f"LinkCausal warned that the link rate differs by arm in {shares['link-rate-differs']:.0%} of runs, "
@@ -173,6 +182,7 @@ def remarks_text(result: LabResult) -> str:
 
 
 def advice_sheet(advice: Advice) -> Sheet:
+    """Each estimator's performance in simulated studies like the analyst's own."""
     rows = advice.performance
     error = min((each.mse for each in rows.values() if each.mse > 0), default=1.0)
     columns = _columns(list(rows.values()), decimals_for(error**0.5, 3), decimals_for(error, 3))
@@ -186,6 +196,7 @@ def _listed(names: Sequence[str]) -> str:
 
 
 def advice_text(advice: Advice) -> str:
+    """Which estimators did best in simulated studies like the analyst's own."""
     if not advice.best:
         return "No estimator gave an estimate in every simulated study."
     first, *close = advice.best
@@ -212,6 +223,7 @@ def advice_text(advice: Advice) -> str:
 
 
 def advice_assumptions(advice: Advice) -> str:
+    """What the simulated studies behind the advice assume."""
     noise = "as risks" if advice.binary else "with resampled residuals"
     return (
         f"What this assumes. Your {advice.links:,} links keep their treatment, covariates and scores. "

@@ -2,25 +2,24 @@
 
 import numpy as np
 
-from linkcausal.analysis import Analysis
 from linkcausal.effects.registry import DEFAULT, RECOMMENDED_RULE
-from linkcausal.effects.sensitivity import e_value, missed_events
 from linkcausal.report.chart import Axis, Band, Chart, Intervals, Mark, Points
-from linkcausal.report.content.wording import arm_names, effect_decimals, effect_label
-from linkcausal.report.disclosure.control import OPEN, Disclosure
-from linkcausal.report.disclosure.estimates import released_estimates
+from linkcausal.report.content.wording import (
+    arm_titles,
+    effect_label,
+    table_order,
+)
+from linkcausal.report.disclosure.outcome import ReleasedOutcome
 from linkcausal.report.sheet import Column, Sheet, format_number
 
 
-def gap_sheet(analysis: Analysis, disclosure: Disclosure = OPEN) -> Sheet:
-    title, released = (
-        f"From {RECOMMENDED_RULE.label} to the {DEFAULT.label.lower()} estimate",
-        released_estimates(analysis, disclosure),
-    )
-    rule, weighted, gap = released[RECOMMENDED_RULE.key], released[DEFAULT.key], analysis.effect.gap
-    if gap is None or not (rule.estimable and weighted.estimable):
+def gap_sheet(outcome: ReleasedOutcome) -> Sheet:
+    """The steps from the recommended rule's estimate to the default estimator's."""
+    title = f"From {RECOMMENDED_RULE.label} to the {DEFAULT.label.lower()} estimate"
+    if (gap := outcome.gap) is None:
         return Sheet(title, ())
-    decimals = effect_decimals(analysis.estimates.values())
+    rule, weighted = outcome.estimates[RECOMMENDED_RULE.key], outcome.estimates[DEFAULT.key]
+    decimals = outcome.decimals
     rows = {
         RECOMMENDED_RULE.label: rule.estimate,
         "Correcting for false links": gap.false_links,
@@ -28,7 +27,7 @@ def gap_sheet(analysis: Analysis, disclosure: Disclosure = OPEN) -> Sheet:
         "The shape of the models, and chance": gap.shape,
         DEFAULT.label: weighted.estimate,
     }
-    values = [round(each, decimals) if disclosure.below else each for each in rows.values()]
+    values = [round(each, decimals) if outcome.disclosure.below else each for each in rows.values()]
     verdict = "by more than chance explains" if gap.matters else "by too little to matter, or by chance"
     columns = Column("Step", list(rows)), Column("Effect", values, "number", decimals)
     return Sheet(
@@ -36,16 +35,16 @@ def gap_sheet(analysis: Analysis, disclosure: Disclosure = OPEN) -> Sheet:
     )
 
 
-def sensitivity_texts(analysis: Analysis, disclosure: Disclosure = OPEN) -> tuple[tuple[str, str], ...]:
-    """Each with a name."""
-    found, texts = released_estimates(analysis, disclosure)[analysis.primary.key], []
-    if needed := e_value(analysis.sample, found):
+def sensitivity_texts(outcome: ReleasedOutcome) -> tuple[tuple[str, str], ...]:
+    """The E-value and the missed events that would undo the leading estimate, each as a heading and text."""
+    disclosure, texts = outcome.disclosure, []
+    if needed := outcome.e_value:
         interval = (
             "The interval already includes no effect."
             if needed.interval == 1
             else f"Ratios of {format_number(needed.interval, 2)} would bring the interval to no effect."
         )
-        rough = "" if analysis.outcome.binary else " For a mean, these figures are approximate."
+        rough = "" if outcome.binary else " For a mean, these figures are approximate."
         texts.append(
             (
                 f"E-value {format_number(needed.estimate, 2)}",
@@ -53,9 +52,9 @@ def sensitivity_texts(analysis: Analysis, disclosure: Disclosure = OPEN) -> tupl
                 f"size with both the treatment and the outcome, beyond the covariates. {interval}{rough}",
             )
         )
-    if found.estimable and (missed := missed_events(analysis.sample, analysis.effect.leading)):
-        arm = "treated" if missed.treated else "controls"
-        events = disclosure.counted(round(missed.to_remove), "event")
+    if missed := outcome.events_to_miss:
+        arm = "treated" if missed.arm else "controls"
+        events = disclosure.counted(missed.to_remove_whole, "event")
         interval = (
             f" It would take {disclosure.text(missed.to_reach_null)} for the interval to include no effect."
         )
@@ -64,27 +63,24 @@ def sensitivity_texts(analysis: Analysis, disclosure: Disclosure = OPEN) -> tupl
                 "Missed events",
                 f"The effect would vanish if the linkage had missed {events} among the {arm}, on top of the "
                 f"{disclosure.text(missed.expected)} that the estimate counts there, and none in the other "
-                f"arm.{interval if missed.to_reach_null else ''}",
+                f"arm.{interval if missed.interval_excludes_null else ''}",
             )
         )
     return tuple(texts)
 
 
-def error_rate_sheet(analysis: Analysis, disclosure: Disclosure = OPEN) -> Sheet:
-    title = "Errors in the identifiers, by arm"
-    if not analysis.sample.link_is_outcome or analysis.pending:
+def error_rate_sheet(outcome: ReleasedOutcome) -> Sheet:
+    """In a register, how often each linking field is in error in each arm."""
+    title, arm_names = "Errors in the identifiers, by arm", outcome.cohort.arm_names
+    if (errors := outcome.identifier_errors) is None:
         return Sheet(title, ())
-    evidence = analysis.sample.partners.matches.candidates
-    if len(evidence.partners) < 2 or min(evidence.partners) < max(disclosure.group, 1):
-        return Sheet(title, ())
-    columns = [Column("Field", [each.field for each in evidence.error_rates])]
-    for side in (1, 0):
-        rates = [disclosure.ratio(each.rates[side], evidence.partners[side]) for each in evidence.error_rates]
-        columns.append(Column(arm_names(analysis)[side], rates, "share"))
+    columns = [Column("Field", [each.field for each in errors.fields])]
+    for arm in table_order(arm_names):
+        columns.append(
+            Column(arm_titles(arm_names)[arm], [each.rates[arm] for each in errors.fields], "share")
+        )
     verdict = (
-        "differ by more than chance explains"
-        if evidence.errors_differ
-        else "do not differ by enough to matter"
+        "differ by more than chance explains" if errors.arms_differ else "do not differ by enough to matter"
     )
     return Sheet(
         title,
@@ -93,14 +89,16 @@ def error_rate_sheet(analysis: Analysis, disclosure: Disclosure = OPEN) -> Sheet
     )
 
 
-def register_threshold_chart(analysis: Analysis, disclosure: Disclosure = OPEN) -> Chart:
-    title, found = "Effect by threshold", released_estimates(analysis, disclosure)[DEFAULT.key]
+def register_threshold_chart(outcome: ReleasedOutcome) -> Chart:
+    """In a register, the effect when the links above each probability are taken as the events."""
+    title, found = "Effect by threshold", outcome.estimates[DEFAULT.key]
     steps = [each for each in reversed(found.by_threshold) if each.estimable]
     if not steps:
         return Chart(title, Axis(), Axis(), (), "No threshold gives an estimate.")
     thinned = ""
-    if len(found.by_threshold) < len(analysis.estimates[DEFAULT.key].by_threshold):
-        thinned = f" Thresholds that differ from these by fewer than {disclosure.group} links are not drawn."
+    if len(found.by_threshold) < outcome.thresholds_tried:
+        group = outcome.disclosure.group
+        thinned = f" Thresholds that differ from these by fewer than {group} links are not drawn."
     places = np.arange(len(steps), dtype=float)
     estimate, low, high = np.array([(each.estimate, each.ci_low, each.ci_high) for each in steps]).T
     return Chart(
@@ -109,7 +107,7 @@ def register_threshold_chart(analysis: Analysis, disclosure: Disclosure = OPEN) 
             "Lowest probability of a link that counts as an event",
             tuple(f"{each.threshold:g}" for each in steps),
         ),
-        Axis(effect_label(analysis)),
+        Axis(effect_label(outcome)),
         (
             Band("y", found.ci_low, found.ci_high, DEFAULT.hue, f"{DEFAULT.label}, 95% interval"),
             Mark("y", found.estimate, DEFAULT.hue, DEFAULT.label),

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from linkcausal.analysis import Analysis
 from linkcausal.effects.estimate import Estimate
 from linkcausal.effects.estimator import Estimator
 from linkcausal.effects.measures import DIFFERENCE
@@ -13,38 +12,29 @@ from linkcausal.effects.registry import DEFAULT, ESTIMATORS, RECOMMENDED_RULE, U
 from linkcausal.effects.stopping.rules import RULES
 from linkcausal.report.chart import Axis, Chart, Intervals, Layer, Mark, Points
 from linkcausal.report.content.wording import (
-    baseline,
-    effect_decimals,
+    anchor_name,
     effect_label,
+    few_events_note,
     has_adjusters,
     listed,
+    rounded_risks_note,
 )
-from linkcausal.report.disclosure.control import OPEN, Disclosure
-from linkcausal.report.disclosure.estimates import coarse_note, events_note, released_estimates
+from linkcausal.report.disclosure.outcome import ReleasedOutcome
 from linkcausal.report.scales import score_decimals
 from linkcausal.report.sheet import Column, Sheet
 
 
-def shown_estimators(analysis: Analysis, disclosure: Disclosure = OPEN) -> list[Estimator]:
-    """Those that apply to the study and, in a file that leaves, have declared their records."""
-    applying = (each for each in ESTIMATORS if not each.obstacle(analysis.sample))
-    return [each for each in applying if each.records or not disclosure.group]
-
-
-def main_estimators(analysis: Analysis, disclosure: Disclosure = OPEN) -> list[Estimator]:
-    """The leading one, and those that a reader will ask for beside it."""
-    shown = shown_estimators(analysis, disclosure)
-    wanted = {each.key: each for each in (analysis.primary, DEFAULT, RECOMMENDED_RULE, UNADJUSTED)}
+def main_estimators(outcome: ReleasedOutcome) -> list[Estimator]:
+    """The leading estimator, and those that a reader will ask for beside it."""
+    shown = outcome.estimators
+    wanted = {each.key: each for each in (outcome.primary, DEFAULT, RECOMMENDED_RULE, UNADJUSTED)}
     return [each for each in wanted.values() if each in shown]
 
 
-def estimate_columns(
-    analysis: Analysis, found: Sequence[Estimate], disclosure: Disclosure
-) -> tuple[Column, ...]:
-    decimals, scores = (
-        effect_decimals(analysis.estimates.values()),
-        score_decimals(analysis.study.file_b.linkage.method),
-    )
+def estimate_columns(outcome: ReleasedOutcome, found: Sequence[Estimate]) -> tuple[Column, ...]:
+    """Columns of estimates with their standard errors, intervals, thresholds and links."""
+    decimals, scores = outcome.decimals, score_decimals(outcome.linkage.settings.method)
+    links = [None if each.links is None else outcome.disclosure.cell(each.links) for each in found]
     return (
         Column("Estimate", [each.estimate for each in found], "number", decimals),
         Column("Standard error", [each.standard_error for each in found], "number", decimals),
@@ -53,16 +43,14 @@ def estimate_columns(
         Column(
             "Threshold", [each.threshold for each in found], "number", scores, "The lowest score admitted"
         ),
-        Column(
-            "Links", [None if each.links is None else disclosure.cell(each.links) for each in found], "count"
-        ),
+        Column("Links", links, "count"),
     )
 
 
-def _remarks(analysis: Analysis, shown: list[Estimator]) -> Iterator[str]:
-    study, caveats, obstacles = analysis.study, dict[str, list[str]](), dict[str, list[str]]()
+def _remarks(outcome: ReleasedOutcome, shown: list[Estimator]) -> Iterator[str]:
+    study, caveats, obstacles = outcome.study, dict[str, list[str]](), dict[str, list[str]]()
     for each in (each for each in ESTIMATORS if each.records):
-        if why := each.obstacle(analysis.sample):
+        if why := outcome.obstacles[each.key]:
             obstacles.setdefault(why, []).append(each.label)
         elif each.caveat and each in shown:
             caveats.setdefault(each.caveat, []).append(each.label)
@@ -73,35 +61,37 @@ def _remarks(analysis: Analysis, shown: list[Estimator]) -> Iterator[str]:
     if RECOMMENDED_RULE in shown and has_adjusters(study) and not study.causal.regression:
         yield "The rules do not adjust by regression here, which can set them apart from the rest."
     if RECOMMENDED_RULE in shown and study.stopping.known != "all-agree":
-        yield f"In this study the {baseline(analysis)} links are in every set, and ETSR is tethered to them."
+        yield f"In this study the {anchor_name(study)} links are in every set, and ETSR is tethered to them."
 
 
-def estimates_sheet(analysis: Analysis, disclosure: Disclosure = OPEN) -> Sheet:
-    released, shown = released_estimates(analysis, disclosure), shown_estimators(analysis, disclosure)
+def estimates_sheet(outcome: ReleasedOutcome) -> Sheet:
+    """A row for each estimator that applies to the outcome."""
+    released, shown = outcome.estimates, outcome.estimators
     # No threshold selects the known or the identical links, and their lowest score would read as one.
     found = [
         released[each.key] if each in RULES else replace(released[each.key], threshold=None) for each in shown
     ]
-    note = " ".join(_remarks(analysis, shown)) + coarse_note(analysis, shown, disclosure)
+    note = " ".join(_remarks(outcome, shown)) + rounded_risks_note(outcome, shown)
     if not all(each.estimable for each in found):
-        note += " A dash for an estimate means that there is none" + (" yet." if analysis.pending else ".")
-    columns = estimate_columns(analysis, found, disclosure)
+        note += " A dash for an estimate means that there is none" + (" yet." if outcome.pending else ".")
+    columns = estimate_columns(outcome, found)
     if RECOMMENDED_RULE not in shown:
         columns = tuple(each for each in columns if each.name != "Threshold")
     return Sheet(
-        "Estimates of the risk difference" if analysis.outcome.binary else "Estimates of the effect",
+        "Estimates of the risk difference" if outcome.binary else "Estimates of the effect",
         (Column("Estimator", [each.label for each in shown]), *columns),
-        disclosure.noted(note + events_note(analysis, disclosure)),
-        tuple(at for at, each in enumerate(shown) if each is analysis.primary),
+        outcome.disclosure.noted(note + few_events_note(outcome)),
+        tuple(at for at, each in enumerate(shown) if each is outcome.primary),
     )
 
 
-def forest_plot(analysis: Analysis, disclosure: Disclosure = OPEN) -> Chart:
+def forest_plot(outcome: ReleasedOutcome) -> Chart:
+    """Each estimator's estimate with its 95% interval."""
     layers: list[Layer] = []
-    names, ends, released = [], [], released_estimates(analysis, disclosure)
-    for at, each in enumerate(shown_estimators(analysis, disclosure)):
+    names, ends, released = [], [], outcome.estimates
+    for at, each in enumerate(outcome.estimators):
         found = released[each.key]
-        names.append(each.label if found.estimable or analysis.pending else f"{each.label} (no estimate)")
+        names.append(each.label if found.estimable or outcome.pending else f"{each.label} (no estimate)")
         if found.estimable:
             row, low, middle, high = np.array([[at], [found.ci_low], [found.estimate], [found.ci_high]])
             layers += [
@@ -117,8 +107,8 @@ def forest_plot(analysis: Analysis, disclosure: Disclosure = OPEN) -> Chart:
     )
     return Chart(
         "Estimates with 95% intervals",
-        Axis(effect_label(analysis)),
+        Axis(effect_label(outcome)),
         Axis(categories=tuple(names)),
         tuple(layers),
-        caption if layers else "No link set gives an estimate." + events_note(analysis, disclosure),
+        caption if layers else "No link set gives an estimate." + few_events_note(outcome),
     )

@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass, replace
 
-from linkcausal.analysis import Analysis
 from linkcausal.design.estimands import TARGETS
 from linkcausal.effects.estimate import Estimate
 from linkcausal.effects.estimator import WEIGHT
 from linkcausal.effects.registry import DEFAULT, RECOMMENDED_RULE
-from linkcausal.report.content.wording import recipe_of, treatment_title
-from linkcausal.report.disclosure.control import OPEN, Disclosure
-from linkcausal.report.disclosure.estimates import coarse_note, released_estimates
+from linkcausal.report.content.wording import (
+    rounded_risks_note,
+)
+from linkcausal.report.disclosure.outcome import ReleasedOutcome
 from linkcausal.report.scales import DAYS_IN_A_YEAR
 from linkcausal.report.sheet import decimals_for, format_number
 
@@ -22,11 +22,14 @@ _PLAIN_EVENTS = {"event", *(yes for yes, _ in _YES_AND_NO)}
 
 @dataclass(frozen=True)
 class Headline:
+    """The result in plain words, and a second passage on the method."""
+
     sentence: str
     method: str = ""
 
     @property
     def text(self) -> str:
+        """Both passages together."""
         return f"{self.sentence} {self.method}".strip()
 
 
@@ -48,7 +51,7 @@ class _Scale:
     def interval(self, found: Estimate) -> str:
         low, high = found.ci_low, found.ci_high
         nearer, further = sorted((low, high), key=abs)
-        # Whether the interval includes no effect must not hang on a limit that reads as 0.
+        # Add decimals if the nearer limit would read as 0, and so hide which side of no effect it is on.
         needed = min(decimals_for(nearer * self.per, 1), self.decimals + _MOST_EXTRA_DECIMALS)
         scale = (
             self
@@ -71,49 +74,49 @@ def _scale(found: Estimate, binary: bool) -> _Scale:
     return _Scale(per, max(decimals_for(error * per, 1), int(abs(found.estimate) * per < 1)), "fewer", "more")
 
 
-def period_text(days: float) -> str:
+def _period_text(days: float) -> str:
     years = round(days / DAYS_IN_A_YEAR)
     if years and abs(days - years * DAYS_IN_A_YEAR) <= 1 + years / 4:
         return "1 year" if years == 1 else f"{years} years"
     return "1 day" if days == 1 else f"{days:,.0f} days"
 
 
-def _contrast(analysis: Analysis) -> str:
-    cohort, title = analysis.design.cohort, treatment_title(analysis)
+def _contrast(outcome: ReleasedOutcome) -> str:
+    cohort, title = outcome.cohort, outcome.cohort.treatment_title
     if (cohort.arm_names[1].casefold(), cohort.arm_names[0].casefold()) in _YES_AND_NO:
         return f"with {title} than without"
     return f'with {title} "{cohort.arm_names[1]}" than with "{cohort.arm_names[0]}"'
 
 
-def _event(analysis: Analysis) -> str:
-    outcome, days = analysis.outcome, recipe_of(analysis).days
+def _event(outcome: ReleasedOutcome) -> str:
+    days = outcome.days
     text = f'"{outcome.title}"'
     if outcome.event is not None and outcome.event.casefold() not in _PLAIN_EVENTS:
         text += f' being "{outcome.event}"'
     if days and days[0] > 1:
         return f"{text} from day {days[0]:,} to day {days[1]:,}"
-    if outcome.follow_up:
-        return f"{text} within {period_text(outcome.follow_up.horizon)}"
-    return f"{text} within {period_text(days[1])}" if days and days[0] >= 0 else text
+    if outcome.horizon is not None:
+        return f"{text} within {_period_text(outcome.horizon)}"
+    return f"{text} within {_period_text(days[1])}" if days and days[0] >= 0 else text
 
 
-def headline(analysis: Analysis, disclosure: Disclosure = OPEN) -> Headline:
-    cohort, outcome, primary = analysis.design.cohort, analysis.outcome, analysis.primary
-    exposure = f'"{treatment_title(analysis)}" ({cohort.arm_names[1]} against {cohort.arm_names[0]})'
-    released = released_estimates(analysis, disclosure)
-    found = released[primary.key]
-    if analysis.pending and not found.estimable:
+def headline(outcome: ReleasedOutcome) -> Headline:
+    """The leading estimate in a sentence or, if there is none to show, the reason."""
+    cohort, primary = outcome.cohort, outcome.primary
+    exposure = f'"{cohort.treatment_title}" ({cohort.arm_names[1]} against {cohort.arm_names[0]})'
+    released, found = outcome.estimates, outcome.leading
+    if outcome.pending and not found.estimable:
         rule = released[RECOMMENDED_RULE.key]
         meanwhile = (
             _beside(RECOMMENDED_RULE.label, rule, _scale(rule, outcome.binary)) if rule.estimable else ""
         )
         return Headline(f"Working out the {primary.label.lower()} estimate…", meanwhile)
-    if not analysis.effect.leading.estimable:
+    if primary.key not in outcome.estimable:
         return Headline(
             f'The effect of {exposure} on "{outcome.title}" cannot be estimated from these links.'
         )
     if not found.estimable:
-        why = found.absent or f"An arm has fewer than {disclosure.below} events or non-events."
+        why = found.absent or f"An arm has fewer than {outcome.disclosure.below} events or non-events."
         return Headline(f'The effect of {exposure} on "{outcome.title}" is withheld. {why}')
     scale = _scale(found, outcome.binary)
     arms = (
@@ -121,20 +124,20 @@ def headline(analysis: Analysis, disclosure: Disclosure = OPEN) -> Headline:
         if found.arms
         else ""
     )
-    among = TARGETS[analysis.design.estimand].among if primary.adjusted else ""
+    among = TARGETS[outcome.study.causal.estimand].among if primary.adjusted else ""
     change = scale.change(found.estimate)
     if outcome.binary:
-        effect = f"For {_event(analysis)}, there are {change} events per {scale.per:,} people"
+        effect = f"For {_event(outcome)}, there are {change} events per {scale.per:,} people"
     else:
         effect = f'"{outcome.title}" is {change} on average'
-    sentence = f"{effect}{arms} {_contrast(analysis)}{',' + among if among else ''}. "
+    sentence = f"{effect}{arms} {_contrast(outcome)}{',' + among if among else ''}. "
     sentence += f"The 95% interval is {scale.interval(found)}"
     sentence += ", so there may be no effect." if found.ci_low <= 0 <= found.ci_high else "."
     other = DEFAULT if primary is RECOMMENDED_RULE else RECOMMENDED_RULE
     beside = _beside(other.label, released[other.key], scale) if released[other.key].estimable else ""
-    if beside and cohort.weights is not None and WEIGHT not in other.honours:
+    if beside and cohort.has_weights and WEIGHT not in other.honours:
         beside = f"{beside.removesuffix('.')}, but ignores the sampling weights."
-    return Headline(sentence, f"{_method(analysis, found, disclosure)} {beside}".strip())
+    return Headline(sentence, f"{_method(outcome, found)} {beside}".strip())
 
 
 def _beside(label: str, found: Estimate, scale: _Scale) -> str:
@@ -143,16 +146,16 @@ def _beside(label: str, found: Estimate, scale: _Scale) -> str:
     return f"{name} gives {scale.change(found.estimate)}{unit} ({scale.interval(found)})."
 
 
-def _method(analysis: Analysis, found: Estimate, disclosure: Disclosure) -> str:
-    primary, sample = analysis.primary, analysis.sample
-    links, people = disclosure.text(found.links or 0), disclosure.text(len(sample.value))
-    if sample.link_is_outcome:
-        basis = f"for the {people} people studied, of whom about {links} are in File B"
-    elif primary.for_file_a and sample.settings.population == "file-a" and not sample.only_for_events:
+def _method(outcome: ReleasedOutcome, found: Estimate) -> str:
+    primary, disclosure = outcome.primary, outcome.disclosure
+    links, people = disclosure.text(found.links or 0), disclosure.text(outcome.cohort.people.total)
+    if outcome.link_is_outcome:
+        basis = f"for the {people} people studied, of whom about {links} are in {outcome.source.title}"
+    elif primary.for_file_a and outcome.study.causal.population == "file-a" and not outcome.only_for_events:
         basis = f"for the {people} people studied, from {disclosure.counted(found.links or 0, 'link')}"
     else:
         basis = f"for the {links} people whose links it uses"
-    if (weight := analysis.study.file_a.weight) and WEIGHT in primary.honours:
+    if (weight := outcome.study.file_a.weight) and WEIGHT in primary.honours:
         basis += f', weighted by "{weight}"'
     caveat = f" Its interval {primary.caveat}." if primary.caveat else ""
-    return f"Method: {primary.label}, {basis}.{caveat}{coarse_note(analysis, [primary], disclosure)}"
+    return f"Method: {primary.label}, {basis}.{caveat}{rounded_risks_note(outcome, [primary])}"

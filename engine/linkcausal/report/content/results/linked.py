@@ -4,28 +4,27 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from linkcausal.analysis import Analysis
-from linkcausal.arrays import Ints
 from linkcausal.design.balance import BALANCED, Contrast
-from linkcausal.effects.stopping.rules import RULES
 from linkcausal.report.chart import Axis, Chart, Points
 from linkcausal.report.content.design_charts import BALANCED_BAND, SMD_AXIS
-from linkcausal.report.content.wording import term_title
-from linkcausal.report.disclosure.estimates import likely_links
+from linkcausal.report.content.wording import (
+    term_title,
+)
+from linkcausal.report.disclosure.outcome import ReleasedOutcome
 from linkcausal.report.sheet import Column, Sheet
 
 
-def linked_members(analysis: Analysis) -> tuple[Ints, str]:
-    """The rows of the cohort that count as linked, and words for their links that follow "the links"."""
-    sample, chosen = analysis.sample, analysis.effect.leading.links
-    if sample.link_is_outcome:
-        return np.flatnonzero(likely_links(sample)), "that are likely to be right"
-    if analysis.primary in RULES and chosen is not None:
-        return analysis.ranked.members[:chosen], f"that {analysis.primary.label} chose"
-    return np.flatnonzero(sample.plausible), "that are plausible and have an outcome"
+def which_links(outcome: ReleasedOutcome) -> str:
+    """Which links count in the comparison, in words that follow "the links"."""
+    return {
+        "likely": "that are likely to be right",
+        "chosen": f"that {outcome.primary.label} chose",
+        "plausible": "that are plausible and have an outcome",
+    }[outcome.linked_people.standard]
 
 
 def contrast_sheet(contrasts: Sequence[Contrast]) -> Sheet:
+    """Each variable's mean among the linked and the unlinked, with their standardised difference."""
     return Sheet(
         "Linked against unlinked File A records",
         (
@@ -43,6 +42,7 @@ def contrast_sheet(contrasts: Sequence[Contrast]) -> Sheet:
 
 
 def contrast_chart(contrasts: Sequence[Contrast]) -> Chart:
+    """Each variable's standardised difference between the linked and the unlinked."""
     title, differences = (
         "Linked against unlinked File A records",
         np.array([each.difference for each in contrasts]),

@@ -1,106 +1,75 @@
 """Charts of the threshold path."""
 
 from collections.abc import Iterator
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from linkcausal.analysis import Analysis
-from linkcausal.arrays import Ints
+from linkcausal.arrays import Floats
 from linkcausal.effects.estimate import Z_95
 from linkcausal.effects.estimator import Estimator
 from linkcausal.effects.registry import ESTIMATORS, RECOMMENDED_RULE
-from linkcausal.effects.stopping.path import ThresholdPath
 from linkcausal.effects.stopping.rules import ANCHORS, ON_PATH, RULES
-from linkcausal.report.chart import (
-    Axis,
-    Band,
-    Chart,
-    Intervals,
-    Layer,
-    Line,
-    Mark,
-    Points,
-    Ribbon,
+from linkcausal.report.chart import Axis, Band, Chart, Intervals, Layer, Line, Mark, Points, Ribbon
+from linkcausal.report.content.wording import (
+    anchor_name,
+    effect_label,
+    few_events_note,
 )
-from linkcausal.report.content.wording import baseline, effect_label
-from linkcausal.report.disclosure.control import OPEN, Disclosure
-from linkcausal.report.disclosure.estimates import (
-    chosen_rows,
-    events_note,
-    path_values,
-    released_estimates,
-    released_rows,
-    released_set,
-)
-from linkcausal.report.scales import outline_rows, positions, score_label
+from linkcausal.report.disclosure.outcome import ReleasedOutcome
+from linkcausal.report.disclosure.path import PathRows
+from linkcausal.report.scales import score_label
 
 _NO_ESTIMATE = "No link set gives an estimate."
-# Finding a long path's outline is the only slow step, and k does not change it.
-_OUTLINES: WeakKeyDictionary[ThresholdPath, Ints] = WeakKeyDictionary()
-
-
-def _drawn_rows(analysis: Analysis, selected_row: int | None, disclosure: Disclosure) -> Ints:
-    path = analysis.path
-    if disclosure.group:
-        return released_rows(analysis, disclosure)
-    if path not in _OUTLINES:
-        _OUTLINES[path] = outline_rows(path.sets, path.estimate, path.variance)
-    chosen = chosen_rows(analysis) | ({selected_row} if selected_row is not None else set())
-    return np.union1d(_OUTLINES[path], np.array(list(chosen), np.int64))
 
 
 def _choices(
-    analysis: Analysis, curve: int, selected_row: int | None, disclosure: Disclosure
+    outcome: ReleasedOutcome, rows: PathRows, heights: Floats, selected_row: int | None
 ) -> Iterator[Layer]:
-    """Open symbols of falling size, so that rules which choose the same set all stay visible."""
-    path, estimates = analysis.path, analysis.estimates
+    """The rules' choices, as open symbols of falling size so that those on one set all stay visible."""
 
-    def point(
-        row: int | None, estimator: Estimator, label: str, size: float, hollow: bool
-    ) -> Iterator[Layer]:
+    def point(row: int | None, style: Estimator, label: str, size: float, hollow: bool) -> Iterator[Layer]:
         if row is not None:
-            at = np.array([row])
-            y = path_values(analysis, at, disclosure)[curve]
-            yield Points(positions(path.sets, at), y, estimator.hue, label, estimator.symbol, hollow, size)
+            at = [rows.place_of(row)]
+            yield Points(rows.sets.position[at], heights[at], style.hue, label, style.symbol, hollow, size)
 
     if selected_row is not None:
-        place = float(positions(path.sets, np.array([selected_row]))[0])
-        yield Mark("x", place, "ink", key="threshold")
-    anchor = path.anchor.row
+        yield Mark("x", float(rows.sets.position[rows.place_of(selected_row)]), "ink", key="threshold")
     others = [rule for rule in reversed(RULES) if rule is not RECOMMENDED_RULE]
     for at, rule in enumerate((*others, RECOMMENDED_RULE)):
-        yield from point(estimates[rule.key].row, rule, rule.label, 15 - 3 * at, hollow=rule in others)
-    known = path.sets.has_known and anchor == 0
-    label = ANCHORS[analysis.study.stopping.known].label if known else "First estimable set"
+        yield from point(outcome.estimates[rule.key].row, rule, rule.label, 15 - 3 * at, rule in others)
+    anchor = outcome.path.anchor.row
+    known = outcome.path.has_known and anchor == 0
+    label = ANCHORS[outcome.study.stopping.known].label if known else "First estimable set"
     yield from point(anchor, ANCHORS["all-agree"], label, 6, hollow=False)
 
 
-def _caption(analysis: Analysis, text: str, disclosure: Disclosure) -> str:
-    sets = analysis.path.sets
-    if sets.has_known and len(sets) > 1:
-        text += f" The {baseline(analysis)} links are in every set, and are drawn alone at the far right."
-    if disclosure.group and len(released_rows(analysis, disclosure)) < len(sets):
-        text += f" Apart from the rules' choices, the sets drawn differ by at least {disclosure.group} links."
-    return text + events_note(analysis, disclosure)
+def _caption(outcome: ReleasedOutcome, text: str) -> str:
+    path, group = outcome.path, outcome.disclosure.group
+    if path.has_known and path.size > 1:
+        text += (
+            f" The {anchor_name(outcome.study)} links are in every set, and are drawn alone at the far right."
+        )
+    if group and len(path.rows.estimate) < path.size:
+        text += f" Apart from the rules' choices, the sets drawn differ by at least {group} links."
+    return text + few_events_note(outcome)
 
 
-def estimate_chart(
-    analysis: Analysis, selected_row: int | None = None, disclosure: Disclosure = OPEN
-) -> Chart:
-    path, k = analysis.path, analysis.study.stopping.k
-    title, axes = (
-        "Estimate by threshold",
-        (Axis(score_label(analysis.study.file_b.linkage.method)), Axis(effect_label(analysis))),
-    )
-    rows = _drawn_rows(analysis, selected_row, disclosure)
-    x, (estimate, variance) = positions(path.sets, rows), path_values(analysis, rows, disclosure)
+def estimate_chart(outcome: ReleasedOutcome, selected_row: int | None = None) -> Chart:
+    """The estimate and its interval by threshold, with ETSR's tether and each rule's choice."""
+    title, k = "Estimate by threshold", outcome.study.stopping.k
+    axes = Axis(score_label(outcome.linkage.settings.method)), Axis(effect_label(outcome))
+    rows = outcome.path.plotted_rows(selected_row)
+    x, estimate = rows.sets.position, rows.estimate
     if np.isnan(estimate).all():
-        return Chart(title, *axes, (), _NO_ESTIMATE + events_note(analysis, disclosure))
-    margin, anchor = Z_95 * np.sqrt(variance), released_set(analysis, path.anchor, disclosure)
-    reach = k * anchor.standard_error
+        return Chart(title, *axes, (), _NO_ESTIMATE + few_events_note(outcome))
+    margin, anchor = Z_95 * np.sqrt(rows.variance), outcome.path.anchor
+    half_width = k * anchor.standard_error
     tether = Band(
-        "y", anchor.estimate - reach, anchor.estimate + reach, RECOMMENDED_RULE.hue, f"Tether (k = {k:g})"
+        "y",
+        anchor.estimate - half_width,
+        anchor.estimate + half_width,
+        RECOMMENDED_RULE.hue,
+        f"Tether (k = {k:g})",
     )
     layers: list[Layer] = [
         Intervals(x, estimate - margin, estimate + margin, "primary", "95% interval")
@@ -109,32 +78,30 @@ def estimate_chart(
         *([tether] if anchor.estimable else []),
         Line(x, estimate, "primary", "Estimate", steps=True),
     ]
-    released = released_estimates(analysis, disclosure)
+    released = outcome.estimates
     for each in ESTIMATORS:
         if each.adjusted and each not in ON_PATH and released[each.key].estimable:
             layers.append(Mark("y", released[each.key].estimate, each.hue, each.label))
-    layers += _choices(analysis, 0, selected_row, disclosure)
+    layers += _choices(outcome, rows, estimate, selected_row)
     text = (
         "Lower thresholds, to the left, admit more links. ETSR chooses among the estimates inside the tether."
     )
-    return Chart(title, *axes, tuple(layers), _caption(analysis, text, disclosure))
+    return Chart(title, *axes, tuple(layers), _caption(outcome, text))
 
 
-def variance_chart(
-    analysis: Analysis, selected_row: int | None = None, disclosure: Disclosure = OPEN
-) -> Chart:
-    path = analysis.path
-    title, axis = "Variance by threshold", Axis(score_label(analysis.study.file_b.linkage.method))
-    rows = _drawn_rows(analysis, selected_row, disclosure)
-    variance = path_values(analysis, rows, disclosure)[1]
+def variance_chart(outcome: ReleasedOutcome, selected_row: int | None = None) -> Chart:
+    """The estimate's variance by threshold, with each rule's choice."""
+    title, axis = "Variance by threshold", Axis(score_label(outcome.linkage.settings.method))
+    rows = outcome.path.plotted_rows(selected_row)
+    variance = rows.variance
     if np.isnan(variance).all():
-        return Chart(title, axis, Axis(), (), _NO_ESTIMATE + events_note(analysis, disclosure))
+        return Chart(title, axis, Axis(), (), _NO_ESTIMATE + few_events_note(outcome))
     log = bool(0 < 30 * np.nanmin(variance) < np.nanmax(variance))
-    line = Line(positions(path.sets, rows), variance, "primary", "Variance", steps=True)
+    line = Line(rows.sets.position, variance, "primary", "Variance", steps=True)
     return Chart(
         title,
         axis,
         Axis("Variance (log scale)" if log else "Variance", log=log),
-        (line, *_choices(analysis, 1, selected_row, disclosure)),
-        _caption(analysis, "True links lower the variance, and false links tend to raise it.", disclosure),
+        (line, *_choices(outcome, rows, variance, selected_row)),
+        _caption(outcome, "True links lower the variance, and false links tend to raise it."),
     )

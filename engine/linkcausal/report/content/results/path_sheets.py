@@ -4,86 +4,74 @@ from dataclasses import replace
 
 import numpy as np
 
-from linkcausal.analysis import Analysis, SetDetail
-from linkcausal.arrays import Ints
-from linkcausal.effects.stopping.rules import K_SWEEP, RULES, mev, tethered
-from linkcausal.report.content.link_sheets import known_row, set_columns
+from linkcausal.effects.stopping.rules import K_SWEEP, RULES
+from linkcausal.report.content.link_sheets import known_links_note, set_columns
 from linkcausal.report.content.results.estimates import estimate_columns
-from linkcausal.report.content.wording import baseline, effect_decimals
+from linkcausal.report.content.wording import (
+    anchor_name,
+    few_events_note,
+)
 from linkcausal.report.disclosure.control import OPEN, Disclosure
-from linkcausal.report.disclosure.estimates import chosen_rows, events_note, path_values, released_set
-from linkcausal.report.sheet import Column, Sheet, decimals_for
+from linkcausal.report.disclosure.outcome import ReleasedOutcome
+from linkcausal.report.disclosure.path import PathRows, SetSubclasses
+from linkcausal.report.sheet import Column, Sheet
 
 
-def k_sweep_sheet(analysis: Analysis, disclosure: Disclosure = OPEN) -> Sheet:
-    found = [released_set(analysis, tethered(analysis.path, k), disclosure) for k in K_SWEEP]
+def k_sweep_sheet(outcome: ReleasedOutcome) -> Sheet:
+    """ETSR's estimate at several widths of its tether."""
+    note = f"A larger k lets the estimate move further from that of the {anchor_name(outcome.study)} links."
     return Sheet(
         "ETSR at other values of k",
-        (Column("k", K_SWEEP, "number", 1), *estimate_columns(analysis, found, disclosure)),
-        disclosure.noted(
-            f"A larger k lets the estimate move further from that of the {baseline(analysis)} links."
-        ),
-        tuple(at for at, k in enumerate(K_SWEEP) if k == analysis.study.stopping.k),
+        (Column("k", K_SWEEP, "number", 1), *estimate_columns(outcome, outcome.path.k_sweep)),
+        outcome.disclosure.noted(note),
+        tuple(at for at, k in enumerate(K_SWEEP) if k == outcome.study.stopping.k),
     )
 
 
-def thresholds_sheet(analysis: Analysis, rows: Ints | None = None, disclosure: Disclosure = OPEN) -> Sheet:
-    """Every row of the path, or only the given ones."""
-    path, which = analysis.path, slice(None) if rows is None else rows
-    numbers = np.arange(len(path.sets))[which]
-    described, *counts = set_columns(path.sets, which, analysis.study.file_b.linkage.method, disclosure)
+def thresholds_sheet(outcome: ReleasedOutcome, rows: PathRows | None = None) -> Sheet:
+    """The links and the estimate at each released threshold, or only in the given rows."""
+    path, anchor = outcome.path, anchor_name(outcome.study)
+    rows = rows or path.rows
+    described, *counts = set_columns(rows.sets, outcome.linkage.settings.method, outcome.disclosure)
     labels = np.asarray(described.values, object)
-    if path.sets.has_known:
-        labels[numbers == 0] = baseline(analysis).capitalize()
+    labels[rows.sets.known] = anchor.capitalize()
     for rule in RULES:
-        for at in np.flatnonzero(numbers == analysis.estimates[rule.key].row):
+        if (row := outcome.estimates[rule.key].row) is not None:
+            at = rows.place_of(row)
             labels[at] = ", ".join(filter(None, (labels[at], rule.label)))
-    estimate, variance = path_values(analysis, which, disclosure)
     return Sheet(
         "Estimate by threshold",
         (
             replace(described, values=labels, help="The known links, and the set that each rule chose"),
             *counts,
-            Column("Estimate", estimate, "number", effect_decimals(analysis.estimates.values())),
-            Column("Variance", variance, "number", decimals_for(mev(path).variance, 4)),
+            Column("Estimate", rows.estimate, "number", outcome.decimals),
+            Column("Variance", rows.variance, "number", path.variance_decimals),
         ),
-        disclosure.noted(
+        outcome.disclosure.noted(
             "Only links with a treatment, covariates and an outcome count here. False links are estimated."
-            + events_note(analysis, disclosure)
-            + (f" {known_row(baseline(analysis))}" if path.sets.has_known else "")
-            + ("" if len(numbers) == len(path.sets) else " Not every threshold is shown.")
+            + few_events_note(outcome)
+            + (f" {known_links_note(anchor)}" if path.has_known else "")
+            + ("" if len(labels) == path.size else " Not every threshold is shown.")
         ),
-        tuple(np.flatnonzero(np.isin(numbers, list(chosen_rows(analysis)))).tolist()),
+        tuple(sorted(map(rows.place_of, path.chosen_rows))),
     )
 
 
-def set_sheet(detail: SetDetail, disclosure: Disclosure = OPEN, effects: bool = True) -> Sheet:
-    """The subclasses of one link set."""
-    parts = detail.subclasses
-    treated, controls = np.array([(each.treated, each.controls) for each in parts]).T
+def set_sheet(subclasses: SetSubclasses, disclosure: Disclosure = OPEN) -> Sheet:
+    """The links, weight and estimate of each subclass of one link set."""
+    (controls, treated), note = subclasses.counts, ""
     columns = [
-        Column("Subclass", [str(at + 1) for at in range(len(parts))]),
+        Column("Subclass", [str(at + 1) for at in range(len(treated))]),
         disclosure.column("Treated", treated),
         disclosure.column("Controls", controls),
     ]
-    if not disclosure.below:
-        columns.append(
-            Column("Weight", [each.weight for each in parts], "share", help="Its share of the estimate")
-        )
-    note = "A dash means too few links in an arm." if effects else ""
-    if effects:
-        estimate, variance = np.array([(each.estimate, each.variance) for each in parts]).T
-        shown, decimals = (
-            np.minimum(treated, controls) >= disclosure.group,
-            effect_decimals([detail.estimate]),
-        )
-        estimate, error = np.where(shown, [estimate, np.sqrt(variance)], np.nan)
-        if disclosure.below:
-            # With every digit, the overall estimate would give the subclasses' weights, and so their sizes.
-            estimate, error = estimate.round(decimals), error.round(decimals)
+    if subclasses.weights is not None:
+        columns.append(Column("Weight", subclasses.weights, "share", help="Its share of the estimate"))
+    if subclasses.effects is not None:
+        estimate, error = subclasses.effects
         columns += [
-            Column("Estimate", estimate, "number", decimals),
-            Column("Standard error", error, "number", decimals),
+            Column("Estimate", estimate, "number", subclasses.decimals),
+            Column("Standard error", error, "number", subclasses.decimals),
         ]
-        note = note if np.isnan(estimate).any() else ""
+        note = "A dash means too few links in an arm." if np.isnan(estimate).any() else ""
     return Sheet("Subclasses of the link set", tuple(columns), disclosure.noted(note))
