@@ -1,20 +1,20 @@
 """Engine values made directly from arrays, for tests of one stage."""
 
-from functools import partial
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
 
 from linkcausal.design.propensity import fit_propensity
 from linkcausal.design.subclasses import subclassify
-from linkcausal.design.weighting import Weigher
-from linkcausal.effects.effect import gather_effect, run_estimator
 from linkcausal.effects.partners import Partners
-from linkcausal.effects.registry import ESTIMATORS
-from linkcausal.effects.sample import NO_BASELINES, draw_sample
+from linkcausal.effects.registry import estimator_named
+from linkcausal.effects.sample import Baselines, join_outcome
 from linkcausal.linkage.links import Linkage, Links, ModelFit, PartnerEvidence
 from linkcausal.linkage.matches import matches_of
 from linkcausal.outcomes.model import VariableValues, column_outcome
+from linkcausal.pipeline import estimation
+from linkcausal.pipeline.graph import Graph, Step, given
 from linkcausal.study.settings import CausalSettings, LinkageSettings, StoppingSettings
 from linkcausal.tables.model import Cohort, Identifiers, OutcomeColumn, Term
 
@@ -76,19 +76,47 @@ def matches_from(linkage, cohort, decisions=None):
     return matches_of(linked, cohort.arm_of_row)
 
 
-def sample_of(linkage, design, outcome, known="all-agree", baselines=NO_BASELINES, **causal):
-    """`outcome` is a `VariableValues`, or the values of File B."""
-    settings = CausalSettings(estimand=design.estimand, **causal)
-    weighting = partial(Weigher(design.cohort, settings.models).weighting, design.estimand)
-    outcome = outcome if isinstance(outcome, VariableValues) else outcome_of(outcome)
-    partners = Partners(design.cohort, matches_from(linkage, design.cohort))
-    return draw_sample(partners, design, weighting, outcome, baselines, settings, known)
+class ArrayStudy:
+    """The pipeline's own steps for one outcome, on values at hand. Nothing is fitted until asked for.
+
+    `outcome` is a `VariableValues`, or the values of File B. The `baselines` come from File B too.
+    """
+
+    def __init__(self, matches, cohort, outcome, known="all-agree", baselines=(), **causal):
+        people, settings = given(cohort), CausalSettings(**causal)
+        outcome = outcome if isinstance(outcome, VariableValues) else outcome_of(outcome)
+        before = Baselines(baselines, (None,) * len(baselines))
+        self.graph = Graph()
+        self.steps = estimation.Estimation(
+            Step(join_outcome, Partners(cohort, matches), outcome, before),
+            tuple(estimation.design_of(people, settings, arm) for arm in range(1, cohort.arms)),
+            estimation.weighting_of(people, settings),
+            settings,
+            StoppingSettings(known=known),
+        )
+
+    @property
+    def sample(self):
+        return self.graph.result(self.steps.sample)
+
+    @property
+    def paper(self):
+        return self.graph.result(self.steps.papers[0])
+
+    def estimate(self, key="robust", arm=1):
+        return self.graph.result(self.steps.estimates(estimator_named(key), arm))[arm - 1]
+
+    def effect(self, arm=1):
+        return self.graph.result(self.steps.effect(arm))
+
+    def share_weighting(self, other):
+        """For two studies of the same cohort, so that its treatment model is fitted once."""
+        self.graph, self.steps = other.graph, replace(self.steps, weighting=other.steps.weighting)
+        return self
 
 
-def effect_of(sample):
-    return gather_effect(
-        sample, {each.key: run_estimator(each, sample, StoppingSettings()) for each in ESTIMATORS}
-    )
+def study_of(linkage, cohort, outcome, *others, **settings):
+    return ArrayStudy(matches_from(linkage, cohort), cohort, outcome, *others, **settings)
 
 
 def codes(notices):

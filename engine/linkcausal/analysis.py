@@ -3,10 +3,6 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
-from linkcausal.design.balance import Balance
-from linkcausal.design.estimands import TARGETS
 from linkcausal.design.subclasses import Design
 from linkcausal.design.weighting import Weighting
 from linkcausal.effects.effect import Effect
@@ -15,7 +11,7 @@ from linkcausal.effects.estimator import Estimator
 from linkcausal.effects.sample import Sample
 from linkcausal.effects.stopping.link_sets import RankedLinks
 from linkcausal.effects.stopping.path import ThresholdPath
-from linkcausal.effects.stopping.subclassification import subclass_effects
+from linkcausal.effects.stopping.view import SetDetail as SetDetail
 from linkcausal.linkage.linked import Linked
 from linkcausal.outcomes.model import VariableValues
 from linkcausal.problems import Notice, by_level
@@ -23,37 +19,19 @@ from linkcausal.study.settings import Study
 from linkcausal.tables.model import Cohort, Guess, LogEntry, Table
 
 
-@dataclass(frozen=True)
-class SubclassEffect:
-    """`weight` is the subclass's share of the estimate. The estimate is NaN if it is not estimable."""
-
-    treated: int
-    controls: int
-    weight: float
-    estimate: float
-    variance: float
-
-
-@dataclass(frozen=True, eq=False)
-class SetDetail:
-    """One link set in full."""
-
-    estimate: Estimate
-    subclasses: tuple[SubclassEffect, ...]
-    balance: tuple[Balance, ...]
-
-
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """`sample`, `outcome`, `estimates` and the like are the first outcome's. `focused` puts another first."""
+    """All of a study's results. `sample`, `estimates` and the like are the first effect's; see `focused`."""
 
     study: Study
     linkages: Mapping[str, Linked]
     """By the name of the source."""
     design: Design
+    """The subclasses of the first effect's two arms."""
     weighting: Weighting | None
     """None while the slow estimates are pending."""
     effects: tuple[Effect, ...]
+    """One for each outcome and, within that, each treated arm."""
     checksums: Mapping[str, str] = field(default_factory=dict)
     """SHA-256 by the file's name in the study, for inputs that are files."""
     data_notices: tuple[Notice, ...] = ()
@@ -68,40 +46,48 @@ class Analysis:
 
     @property
     def effect(self) -> Effect:
+        """The first effect."""
         return self.effects[0]
 
     @property
     def sample(self) -> Sample:
+        """Its outcome on the whole cohort."""
         return self.effect.sample
 
     @property
     def outcome(self) -> VariableValues:
+        """How its outcome is made from the source's rows."""
         return self.sample.outcome
 
     @property
     def estimates(self) -> Mapping[str, Estimate]:
+        """Its estimates, by the estimators' keys."""
         return self.effect.estimates
 
     @property
     def primary(self) -> Estimator:
+        """The estimator that leads it."""
         return self.effect.primary
 
     @property
     def ranked(self) -> RankedLinks:
-        return self.sample.ranked
+        """Its links, in the order in which thresholds admit them."""
+        return self.effect.paper.ranked
 
     @property
     def path(self) -> ThresholdPath:
-        return self.sample.path
+        """Its estimate at every threshold."""
+        return self.effect.paper.path
 
     @property
     def pending(self) -> bool:
+        """Whether a slow estimate is still to come."""
         return any(effect.pending for effect in self.effects)
 
     @property
     def _variables(self) -> tuple[Cohort | VariableValues, ...]:
         outcomes = (effect.sample.outcome for effect in self.effects)
-        return (self.design.cohort, *outcomes, *self.sample.baselines.recipes)
+        return (self.sample.cohort, *outcomes, *self.sample.baselines.variables)
 
     @property
     def notices(self) -> tuple[Notice, ...]:
@@ -111,17 +97,22 @@ class Analysis:
             for part in (*self.tables.values(), *self.linkages.values(), *self._variables)
             for notice in part.notices
         )
-        return by_level((*self.data_notices, *earlier, *self.design.model_notices, *self._effect_notices()))
+        of_designs = (notice for effect in self.effects for notice in effect.paper.design.model_notices)
+        return by_level((*self.data_notices, *earlier, *of_designs, *self._effect_notices()))
 
     def _effect_notices(self) -> Iterator[Notice]:
+        """A warning that does not hold for every effect names the one that it is about."""
+        cohort = self.sample.cohort
         for effect in self.effects:
+            arm = f' in the arm "{cohort.arm_names[effect.arm]}"' if cohort.arms > 2 else ""
             for notice in effect.notices:
                 everywhere = all(notice in other.notices for other in self.effects)
-                named = f'For "{effect.sample.outcome.title}": {notice.text}'
+                named = f'For "{effect.sample.outcome.title}"{arm}: {notice.text}'
                 yield notice if everywhere else replace(notice, text=named)
 
     @property
     def log(self) -> tuple[LogEntry, ...]:
+        """What was changed or left out in each column, and why."""
         parts = (
             *self.tables.values(),
             *(each.identifiers for each in self.linkages.values()),
@@ -131,6 +122,7 @@ class Analysis:
 
     @property
     def guesses(self) -> tuple[Guess, ...]:
+        """How the files were read where the study does not say."""
         parts = (
             *self.tables.values(),
             *(each.identifiers for each in self.linkages.values()),
@@ -139,8 +131,9 @@ class Analysis:
         return tuple({guess.setting: guess for part in parts for guess in part.guesses}.values())
 
     def focused(self, at: int) -> "Analysis":
-        """The same analysis with another outcome first."""
-        return replace(self, effects=(*self.effects[at:], *self.effects[:at])) if at else self
+        """The same analysis with another of its effects first."""
+        effects = (*self.effects[at:], *self.effects[:at])
+        return replace(self, design=effects[0].paper.design, effects=effects) if at else self
 
     def with_stopping(self, study: Study) -> "Analysis":
         """This analysis for a study that differs only in k or the form of MEDOV. Takes no time."""
@@ -149,14 +142,4 @@ class Analysis:
 
     def detail(self, row: int) -> SetDetail:
         """The subclasses and balance of one row of the path."""
-        path, design = self.path, self.design
-        size = path.sets.links[row : row + 1]
-        effects = [subclass_effects(path.units, each, size) for each in range(design.subclasses)]
-        counts = [(int(each.treated[0]), int(each.controls[0])) for each in effects]
-        weights = TARGETS[design.estimand].subclass_weight(*np.array(counts).T).tolist()
-        subclasses = tuple(
-            SubclassEffect(*count, weight / (sum(weights) or 1), each.estimate[0], each.variance[0])
-            for count, weight, each in zip(counts, weights, effects, strict=True)
-        )
-        members = self.ranked.members[: size[0]]
-        return SetDetail(path.at(row), subclasses, design.balance_among(members))
+        return self.effect.paper.detail(row)

@@ -1,19 +1,15 @@
 """Studies that break the paper's assumptions, on generated people who are linked by the product itself."""
 
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import expit
 
-from linkcausal.design.weighting import Weigher
-from linkcausal.effects.partners import Partners
-from linkcausal.effects.sample import NO_BASELINES, draw_sample
 from linkcausal.linkage.matches import matches_of
 from linkcausal.pipeline.stages import Pipeline
 from linkcausal.simulation.people import generate_files
-from linkcausal.study.settings import CausalSettings, Field, FileA, LinkageSettings, Source, Study
-from tests.builders import cohort_of, design_of, linkage_of, outcome_of, sample_of
+from linkcausal.study.settings import Field, FileA, LinkageSettings, Source, Study
+from tests.builders import ArrayStudy, cohort_of, linkage_of, outcome_of, study_of
 
 NAMES = (
     Field("first", "name", ("first_name",), ("first_name",)),
@@ -90,25 +86,17 @@ CASES = {
 
 
 def draw_study(model, files, rng, primary=None):
-    """The sample, the same with perfect linkage, and the true effect."""
+    """The study, the same with perfect linkage, and the true effect."""
     size, everyone = files.size, len(files.in_b)
     covariates, logit, untreated, treated = model(files, *rng.normal(size=(2, everyone)))
     arm = rng.random(everyone) < expit(logit)
     mean, binary = np.where(arm, treated, untreated), model is rare
     y = (rng.random(everyone) < mean).astype(float) if binary else mean + 10 * rng.normal(size=everyone)
-    design = design_of(cohort_of(arm[:size], **{name: x[:size] for name, x in covariates.items()}))
-    outcome, weighting = (
-        outcome_of(y[files.person_b], binary),
-        partial(Weigher(design.cohort, "auto").weighting, "ate"),
-    )
-    partners, settings = (
-        Partners(design.cohort, matches_of(files.linked, design.cohort.arm_of_row)),
-        CausalSettings(primary),
-    )
-    sample = draw_sample(partners, design, weighting, outcome, NO_BASELINES, settings, "all-agree")
+    cohort = cohort_of(arm[:size], **{name: x[:size] for name, x in covariates.items()})
+    matches = matches_of(files.linked, cohort.arm_of_row)
+    study = ArrayStudy(matches, cohort, outcome_of(y[files.person_b], binary), primary=primary)
     exact = linkage_of(np.full(size, 60), np.ones(size))
-    perfect = sample_of(exact, design, outcome_of(np.where(files.in_b, y, np.nan)[:size], binary))
-    perfect = replace(perfect, weighting=weighting)
+    perfect = study_of(exact, cohort, outcome_of(np.where(files.in_b, y, np.nan)[:size], binary))
     _, _, untreated, treated = model(files, *np.random.default_rng(0).normal(size=(2, everyone)))
     truth = 14.0 if model is selective else float((treated - untreated).mean())
-    return sample, perfect, truth
+    return study, perfect.share_weighting(study), truth

@@ -4,7 +4,6 @@ Each run draws a cohort and a register from one generated population, and types 
 """
 
 import sys
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -15,7 +14,7 @@ from linkcausal.effects.measures import RISK_RATIO
 from linkcausal.pipeline.stages import Pipeline
 from linkcausal.study.settings import CausalSettings, FileA, LinkageSettings, Source, Study, Variable
 from tests.builders import outcome_of
-from tests.effects.studies import estimate, exact_sample
+from tests.effects.studies import robust
 from tests.linkage.people.admissions import USUAL, admissions, fields, population
 
 COHORT, STRANGERS = 3000, 7000
@@ -60,8 +59,7 @@ def one_run(people, case, run):
     names, rates, effect = CASES[case]
     cohort, register, died, risks = draw_files(people, rates, effect, 10 * run)
     analysis = Pipeline(cohort, register, threads=1).analysis(study_of(names))
-    exact = exact_sample(analysis.design.cohort, outcome_of(died, True))
-    found, perfect = analysis.effect.leading, estimate(replace(exact, weighting=analysis.sample.weighting))
+    found, perfect = analysis.effect.leading, robust(analysis.sample.cohort, outcome_of(died, True))
     ratio, best, truth = (
         *(RISK_RATIO.of(each, analysis.outcome) for each in (found, perfect)),
         risks[1] / risks[0],

@@ -12,9 +12,6 @@ from functools import lru_cache
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from linkcausal.effects.effect import PENDING, gather_effect, run_estimator
-from linkcausal.effects.registry import DEFAULT, ESTIMATORS
-from linkcausal.study.settings import StoppingSettings
 from tests.benchmarks.hard_studies import CASES, draw_study, link_files
 
 RUNS_FOR_A_LINKAGE = 10
@@ -24,13 +21,10 @@ files_for = lru_cache(3)(link_files)
 def one_run(case, run):
     model, *sizes = CASES[case]
     files = files_for(*sizes, run // RUNS_FOR_A_LINKAGE)
-    sample, perfect, truth = draw_study(model, files, np.random.default_rng([run, 11]), primary="etsr")
-    estimates = {
-        each.key: run_estimator(each, sample, StoppingSettings()) if each.adjusted else PENDING
-        for each in ESTIMATORS
-    }
-    shown = estimates["robust"], run_estimator(DEFAULT, perfect, StoppingSettings()), estimates["etsr"]
-    codes = {each.code for each in gather_effect(sample, estimates).notices if each.level != "note"}
+    study, perfect, truth = draw_study(model, files, np.random.default_rng([run, 11]), primary="etsr")
+    estimates = (effect := study.effect()).estimates
+    shown = estimates["robust"], perfect.estimate(), estimates["etsr"]
+    codes = {each.code for each in effect.notices if each.level != "note"}
     codes |= {"robust: " + each.code for each in estimates["robust"].notices}
     return [(each.estimate - truth, each.standard_error) for each in shown], codes
 

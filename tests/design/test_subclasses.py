@@ -64,7 +64,7 @@ def test_breaks_are_quantiles_of_the_target_group(estimand):
 
 def test_a_score_on_a_break_goes_up():
     design = design_of(confounded(101)[0], subclasses=10)
-    assert (design.treated + design.controls).tolist() == [10] * 9 + [11]
+    assert design.sizes.sum(axis=0).tolist() == [10] * 9 + [11]
 
 
 def test_few_distinct_scores_are_each_a_subclass():
@@ -80,13 +80,13 @@ def test_coinciding_breaks_give_fewer_subclasses_and_none_empty():
     x = np.where(np.arange(1000) < 700, 0, rng.integers(1, 9, 1000))
     design = design_of(cohort_of(rng.random(1000) < 0.3 + x / 20, x=x))
     assert design.subclasses == 2
-    assert (design.treated + design.controls).min() > 0
+    assert design.sizes.sum(axis=0).min() > 0
     assert "fewer-subclasses" in codes(design.notices)
 
 
 def test_no_covariates_gives_one_subclass_and_a_warning():
     design = design_of(cohort_of(np.arange(20) < 8))
-    assert (design.treated.tolist(), design.controls.tolist()) == ([8], [12])
+    assert design.sizes.tolist() == [[12], [8]]
     assert "no-covariates" in codes(design.notices)
 
 
@@ -103,7 +103,7 @@ def test_thin_subclasses_imbalance_and_ignored_settings_are_warned_of():
 def test_balance_equals_a_weighted_mean_difference(estimand):
     cohort, _ = confounded(400)
     design, w, x = design_of(cohort, estimand=estimand), cohort.treated, cohort.matrix[:, 0]
-    share = (design.treated / (design.treated + design.controls))[design.subclass]
+    share = (design.sizes[1] / design.sizes.sum(axis=0))[design.subclass]
     weight = np.where(w, 1 / share, 1 / (1 - share)) * (share if estimand == "att" else 1)
     scale = x[w].std(ddof=1) if estimand == "att" else np.sqrt((x[w].var(ddof=1) + x[~w].var(ddof=1)) / 2)
     after = np.average(x[w], weights=weight[w]) - np.average(x[~w], weights=weight[~w])

@@ -1,28 +1,20 @@
-"""Samples with exact links, made from arrays."""
+"""Studies with exact links, made from arrays."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from linkcausal.effects.effect import run_estimator
-from linkcausal.effects.registry import estimator_named
 from linkcausal.outcomes.model import FollowUp, PairValues, VariableValues
-from linkcausal.study.settings import StoppingSettings
-from tests.builders import design_of, linkage_of, sample_of
+from tests.builders import linkage_of, study_of
 
 
-def exact_sample(cohort, outcome, estimand="ate", **causal):
+def exact_study(cohort, outcome, **causal):
     size = len(cohort.rows)
-    design = design_of(cohort, estimand=estimand, subclasses=2)
-    return sample_of(linkage_of(np.full(size, 60), np.ones(size)), design, outcome, **causal)
-
-
-def estimate(sample, key="robust"):
-    return run_estimator(estimator_named(key), sample, StoppingSettings())
+    return study_of(linkage_of(np.full(size, 60), np.ones(size)), cohort, outcome, subclasses=2, **causal)
 
 
 def robust(cohort, outcome, **causal):
-    return estimate(exact_sample(cohort, outcome, **causal))
+    return exact_study(cohort, outcome, **causal).estimate()
 
 
 def timed(days, is_event, followed, horizon):

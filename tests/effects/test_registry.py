@@ -12,7 +12,7 @@ from linkcausal.study.settings import CausalSettings
 KEYS = {each.key for each in ESTIMATORS} - {"known", "identical", "medov"}
 OWN_MODULES = {
     "effects/stopping/rules.py",
-    "effects/corrected.py",
+    "effects/stopping/corrected.py",
     "effects/robust/estimator.py",
     "effects/crude.py",
 }

@@ -8,13 +8,11 @@ from linkcausal.effects.sample import links_alone_fail
 
 
 def known(sample, estimate=None):
-    return sample.marked(sample.ranked.members[sample.ranked.links.known])
+    return sample.usable & (sample.partners.by_person(sample.partners.matches.links.known, 0) == 1)
 
 
-def difference_in_medians(sample, stopping, progress):
-    treated, controls = (
-        sample.value[known(sample) & (sample.cohort.treated == arm)] for arm in (True, False)
-    )
+def difference_in_medians(sample, *_):
+    controls, treated = (sample.value[known(sample) & (sample.cohort.arm == arm)] for arm in (0, 1))
     variance = np.pi / 2 * (treated.var() / len(treated) + controls.var() / len(controls))
     return Estimate(float(np.median(treated) - np.median(controls)), variance, len(treated) + len(controls))
 
@@ -25,5 +23,6 @@ MEDIANS = Estimator(
     "Compares the middle people of the arms.",
     difference_in_medians,
     records=known,
-    obstacle=lambda sample: links_alone_fail(sample.outcome),
+    needs=("sample",),
+    obstacle=links_alone_fail,
 )

@@ -8,7 +8,7 @@ from linkcausal.progress import Cancelled, Progress
 from linkcausal.report.lab.sheets import advice_assumptions, advice_text
 from linkcausal.simulation.advice import advise, fit_outcome_model
 from linkcausal.study.settings import CausalSettings, Study
-from tests.builders import confounded, design_of, effect_of, linkage_of, outcome_of, sample_of
+from tests.builders import confounded, linkage_of, outcome_of, study_of
 
 SIZE = 500
 COHORT, BASE = confounded(SIZE)
@@ -16,12 +16,11 @@ COHORT, BASE = confounded(SIZE)
 
 def analysis_of(outcome, known=200, odds=0.5, binary=False, **causal):
     """The links after the first 300 have the log odds `odds`. File B has as many strangers as links."""
-    study = Study(causal=CausalSettings(subclasses=3, **causal))
+    study = Study(causal=CausalSettings(subclasses=3, models="linear", **causal))
     linkage = linkage_of(np.where(np.arange(SIZE) < 300, 20, odds), np.arange(SIZE) < known, size_b=2 * SIZE)
-    design = design_of(COHORT, subclasses=3, **causal)
     in_b = outcome_of(np.append(outcome, outcome[::-1]), binary)
-    sample = sample_of(linkage, design, in_b, regression=study.causal.regression, models="linear")
-    return Analysis(study, None, design, None, (effect_of(sample),))
+    effect = study_of(linkage, COHORT, in_b, **vars(study.causal)).effect()
+    return Analysis(study, {}, effect.paper.design, None, (effect,))
 
 
 def test_the_model_is_least_squares_on_the_known_links():

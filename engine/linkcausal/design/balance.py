@@ -21,11 +21,11 @@ _MOST_IN_PRODUCTS = 6
 
 @dataclass(frozen=True)
 class Balance:
-    """One term before and after subclassification; NaN where a difference is undefined."""
+    """One term's standardised mean difference before and after subclassification; NaN if undefined."""
 
     term: Term
-    treated_mean: float
     control_mean: float
+    treated_mean: float
     before: float
     after: float
 
@@ -53,40 +53,41 @@ def _standardised(difference: float, variance: float) -> float:
     return float(difference / np.sqrt(variance)) if variance > 0 else np.nan
 
 
-def _scale(treated: Floats, controls: Floats, estimand: Estimand) -> float:
+def _reference_variance(controls: Floats, treated: Floats, estimand: Estimand) -> float:
     """The variance that a difference is standardised by."""
-    return (
-        _variance(treated)
-        if TARGETS[estimand].treated_only
-        else (_variance(treated) + _variance(controls)) / 2
-    )
+    if TARGETS[estimand].treated_only:
+        return _variance(treated)
+    return (_variance(treated) + _variance(controls)) / 2
 
 
 def measure_balance(
     cohort: Cohort, subclass: Ints, subclasses: int, estimand: Estimand, members: Ints | None = None
 ) -> tuple[Balance, ...]:
-    """The divisor always comes from the whole cohort, so that all differences share one scale."""
+    """Each term's balance between two arms, among the cohort's rows `members` or else everyone.
+
+    The standard deviation always comes from the whole cohort, so that all differences share one scale.
+    """
     rows = slice(None) if members is None else members
-    arm = cohort.treated[rows]
-    cell = 2 * subclass[rows] + arm
-    counts = np.bincount(cell, minlength=2 * subclasses).reshape(-1, 2)
-    weights = TARGETS[estimand].subclass_weight(counts[:, 1], counts[:, 0])
+    arm = cohort.arm[rows]
+    cell = subclasses * arm + subclass[rows]
+    sizes = np.bincount(cell, minlength=2 * subclasses).reshape(2, -1)
+    weights = TARGETS[estimand].subclass_weight(sizes)
     used = weights > 0
     found = []
     for term, column in zip(cohort.terms, cohort.matrix.T, strict=True):
-        variance = _scale(column[cohort.treated], column[~cohort.treated], estimand)
+        variance = _reference_variance(column[~cohort.treated], column[cohort.treated], estimand)
         values = column[rows]
-        sums = np.bincount(cell, values, minlength=2 * subclasses).reshape(-1, 2)
-        means = (sums / np.where(counts > 0, counts, np.nan))[used]
-        after = np.average(means[:, 1] - means[:, 0], weights=weights[used]) if used.any() else np.nan
-        treated, control = _mean(values[arm]), _mean(values[~arm])
+        sums = np.bincount(cell, values, minlength=2 * subclasses).reshape(2, -1)
+        means = (sums / np.where(sizes > 0, sizes, np.nan))[:, used]
+        after = np.average(means[1] - means[0], weights=weights[used]) if used.any() else np.nan
+        control, treated = _mean(values[arm == 0]), _mean(values[arm == 1])
         before = _standardised(treated - control, variance)
-        found.append(Balance(term, treated, control, before, _standardised(float(after), variance)))
+        found.append(Balance(term, control, treated, before, _standardised(float(after), variance)))
     return tuple(found)
 
 
 def compare_linked(cohort: Cohort, members: Ints) -> tuple[Contrast, ...]:
-    """The treatment, then every term, in the cohort's rows `members` against the rest."""
+    """Compares the cohort's rows `members` with the rest: in the treatment, and then in every term."""
     linked = np.zeros(len(cohort.rows), bool)
     linked[members] = True
     terms = (Term("Treated", "Treated"), *cohort.terms)
@@ -102,20 +103,23 @@ def compare_linked(cohort: Cohort, members: Ints) -> tuple[Contrast, ...]:
 
 @dataclass(frozen=True)
 class Moment:
-    """A term, its square, or the product of two, before and after weighting."""
+    """The standardised mean difference in a term, a square or a product, before and after weighting."""
 
     terms: tuple[Term, ...]
-    """One, the same one twice, or two."""
+    """One term, the same one twice for a square, or two for a product."""
     before: float
     after: float
-    treated_mean: float
     control_mean: float
-    """With `treated_mean`, after weighting."""
+    treated_mean: float
+    """Both means are weighted."""
     variance_ratio: float
     """Treated over controls, after weighting; NaN for an indicator, a square or a product."""
+    arm: int = 1
+    """The treated arm that is compared with the controls."""
 
     @property
     def label(self) -> str:
+        """As in `age`, `age²` or `age × sex`."""
         first, *others = self.terms
         if others == [first]:
             return f"{first.label}²"
@@ -123,7 +127,10 @@ class Moment:
 
 
 def _moments(cohort: Cohort, products: bool) -> Iterator[tuple[tuple[Term, ...], Floats, bool]]:
-    """Each with whether it is a plain quantity. Centring makes a square measure spread and not level."""
+    """Each moment's terms, its values, and whether it is a quantity as it stands.
+
+    Squares and products are centred, so that they measure spread and not level.
+    """
     factors = []
     for term, column in zip(cohort.terms, cohort.matrix.T, strict=True):
         quantity = bool(((column != column.min()) & (column != column.max())).any())
@@ -149,8 +156,11 @@ def _moments(cohort: Cohort, products: bool) -> Iterator[tuple[tuple[Term, ...],
 def moment_balance(
     cohort: Cohort, weights: Floats, estimand: Estimand, products: bool = True, progress: Progress = SILENT
 ) -> tuple[Moment, ...]:
-    """Products are of the terms that differ most between the arms."""
-    arms = cohort.treated, ~cohort.treated
+    """The balance of each treated arm against the controls, under `weights` for the cohort's rows.
+
+    It covers every term, the squares of quantities, and products of the terms most related to treatment.
+    """
+    arms = [cohort.arm == arm for arm in range(cohort.arms)]
     sampling = np.ones(len(weights)) if cohort.weights is None else cohort.weights
     after, before = (
         [each[arm] / (each[arm].sum() or np.nan) for arm in arms] for each in (weights, sampling)
@@ -159,18 +169,18 @@ def moment_balance(
     for terms, column, quantity in _moments(cohort, products):
         progress.check()
         parts = [column[arm] for arm in arms]
-        scale = _scale(parts[0], parts[1], estimand)
         raw, means = (
             [float(w @ part) for w, part in zip(each, parts, strict=True)] for each in (before, after)
         )
-        ratio = np.nan
-        if quantity:
-            spreads = [
-                float(w @ (part - mean) ** 2) for w, part, mean in zip(after, parts, means, strict=True)
-            ]
-            ratio = spreads[0] / spreads[1] if spreads[1] > 0 else np.nan
-        unweighted, weighted = (_standardised(treated - control, scale) for treated, control in (raw, means))
-        found.append(Moment(terms, unweighted, weighted, means[0], means[1], ratio))
+        variances = [
+            float(w @ (part - mean) ** 2) if quantity else np.nan
+            for w, part, mean in zip(after, parts, means, strict=True)
+        ]
+        for arm in range(1, cohort.arms):
+            scale = _reference_variance(parts[0], parts[arm], estimand)
+            unweighted, weighted = (_standardised(each[arm] - each[0], scale) for each in (raw, means))
+            ratio = variances[arm] / variances[0] if variances[0] > 0 else np.nan
+            found.append(Moment(terms, unweighted, weighted, means[0], means[arm], ratio, arm))
     return tuple(found)
 
 
@@ -180,9 +190,9 @@ def chance_difference(sizes: Sequence[float]) -> float:
 
 
 def uneven_covariates(balance: Sequence[Moment], sizes: Sequence[float], limit: float = BALANCED) -> str:
-    """The terms that differ by enough to matter, and by more than chance would in arms of these sizes."""
-    chance = chance_difference(sizes)
-    uneven = (each for each in balance if abs(each.after) > max(limit, chance))
+    """Names the moments that differ by over `limit`, and by more than chance in arms of these sizes."""
+    limits = [max(limit, chance_difference((sizes[0], size))) for size in sizes]
+    uneven = (each for each in balance if abs(each.after) > limits[each.arm])
 
     def named(moment: Moment) -> str:
         names = dict.fromkeys(f'"{term.covariate}"' for term in moment.terms)

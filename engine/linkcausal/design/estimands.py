@@ -13,18 +13,39 @@ Counts = Ints | Floats
 
 @dataclass(frozen=True)
 class Target:
+    """An estimand's target population."""
+
     label: str
     """For menus."""
     among: str
     """Follows "the effect" in a sentence."""
     shares: str
     """How the subclasses are weighted, after "by"."""
-    subclass_weight: Callable[[Counts, Counts], Floats]
-    """From a subclass's numbers of treated and controls."""
-    tilt: Callable[[Floats], tuple[Floats, Floats]]
-    """How much a control and a treated person count, given their propensity scores."""
+    subclass_weight: Callable[[Counts], Floats]
+    """A subclass's weight in the estimate, from its numbers of controls and of treated."""
+    membership: Callable[[Floats], Floats]
+    """How much a person counts in the target population, for each arm that they might be in.
+
+    It takes the propensity scores. Both are [arm, person].
+    """
     treated_only: bool = False
     needs_overlap: bool = True
+
+
+def _is_treated(scores: Floats) -> Floats:
+    """With several treated arms, the treated are those who had any of the treatments."""
+    treated = np.ones_like(scores)
+    treated[0] = 0
+    return treated
+
+
+def _overlap(scores: Floats) -> Floats:
+    """(h/e)², with h = 1/Σ(1/e) the overlap weight of Li and Li (2019); for two arms, h = e(1 − e).
+
+    Its mean over the arms is h. Unlike h itself, it is unbiased to first order when e is estimated.
+    """
+    others = np.array([np.delete(scores, arm, axis=0).prod(axis=0) for arm in range(len(scores))])
+    return np.asarray((others / others.sum(axis=0)) ** 2)
 
 
 TARGETS: dict[Estimand, Target] = {
@@ -32,24 +53,23 @@ TARGETS: dict[Estimand, Target] = {
         "Everyone (ATE)",
         "",
         "their shares of the links",
-        lambda treated, controls: np.asarray(treated + controls, float),
-        lambda scores: (np.ones_like(scores), np.ones_like(scores)),
+        lambda sizes: np.asarray(sizes[0] + sizes[1], float),
+        np.ones_like,
     ),
     "att": Target(
         "The treated (ATT)",
         " among the treated",
         "their shares of the treated links",
-        lambda treated, controls: np.asarray(treated, float),
-        lambda scores: (np.zeros_like(scores), np.ones_like(scores)),
+        lambda sizes: np.asarray(sizes[1], float),
+        _is_treated,
         treated_only=True,
     ),
     "overlap": Target(
         "Those who could be in either arm (overlap)",
         " among those who could have been in either arm",
         "n₁n₀/n, the product of their arms' sizes over their total",
-        lambda treated, controls: np.asarray(treated * controls / np.maximum(treated + controls, 1e-300)),
-        # (w − e)² averages e(1 − e), and allows for e having been estimated.
-        lambda scores: (scores**2, (1 - scores) ** 2),
+        lambda sizes: np.asarray(sizes[0] * sizes[1] / np.maximum(sizes[0] + sizes[1], 1e-300)),
+        _overlap,
         needs_overlap=False,
     ),
 }

@@ -7,7 +7,7 @@ import numpy as np
 
 from linkcausal.arrays import Bools, Floats, Hashes, scramble, totals
 from linkcausal.least_squares import factorise
-from linkcausal.problems import InputError, Notice
+from linkcausal.problems import Check, InputError, Notice
 from linkcausal.progress import SILENT, Progress
 from linkcausal.tables.model import Cohort
 
@@ -15,15 +15,59 @@ _ITERATIONS = 100
 _EXTREME = 1e-6
 _COVARIATES = ("file_a", "covariates")
 
+REDUNDANT_COVARIATE = Check(
+    "redundant-covariate",
+    "note",
+    "design",
+    "A covariate is constant, or is determined by the others.",
+    "{names}: constant, or partly determined by the other covariates. The redundant terms are left out of "
+    "the models. Remove any covariate that is there by mistake.",
+    setting=_COVARIATES,
+)
+NO_COVARIATES = Check(
+    "no-covariates",
+    "caution",
+    "design",
+    "No covariate varies, so nothing is adjusted for.",
+    "No covariate varies, so nothing is adjusted for. Unless treatment was randomised, add the confounders "
+    "as covariates.",
+    setting=_COVARIATES,
+)
+SEPARATION = Check(
+    "separation",
+    "caution",
+    "design",
+    "The covariates all but decide some people's treatment, so they have nobody to be compared with.",
+    {
+        "one covariate": 'Some values of "{name}" occur in one arm only, so those records ({n}) have no one '
+        "to be compared with. Merge its rare categories, restrict File A, or remove it.",
+        "together": "Some records ({n}) have a propensity score of almost 0 or 1, mostly through {names}. "
+        "They have no one to be compared with. Check those covariates, or restrict File A.",
+    },
+    setting=_COVARIATES,
+    cause="overlap",
+)
+NOT_CONVERGED = Check(
+    "propensity-not-converged",
+    "caution",
+    "design",
+    "The logistic regression behind the subclasses did not converge.",
+    "The propensity model did not converge. Check {names} for extreme values or rare categories, and check "
+    "the balance before using the subclasses.",
+    setting=_COVARIATES,
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Propensity:
+    """Each person's probability of being treated, by row of the cohort."""
+
     scores: Floats
     notices: tuple[Notice, ...] = ()
 
 
 def covariate_hashes(cohort: Cohort) -> Hashes:
-    """Equal for rows with equal covariates."""
+    """A hash of each person's covariates."""
     hashes = np.zeros(len(cohort.rows), np.uint64)
     for column in cohort.matrix.T:
         hashes = scramble(hashes ^ (column + 0.0).view(np.uint64))
@@ -31,10 +75,11 @@ def covariate_hashes(cohort: Cohort) -> Hashes:
 
 
 def fit_propensity(cohort: Cohort, progress: Progress = SILENT) -> Propensity:
+    """The scores behind the subclasses, for a cohort of two arms. Complete separation is refused."""
     progress.update("Fitting propensity scores")
     one_sided = _one_sided_covariates(cohort)
     notices = list(one_sided)
-    # Fitting distinct rows in order of their hashes keeps row order out of even the last digit.
+    # Fit on the distinct covariate patterns, sorted by hash, so that row order changes no digit.
     _, first, pattern = np.unique(covariate_hashes(cohort), return_index=True, return_inverse=True)
     in_model = [at for at, term in enumerate(cohort.terms) if not term.reference]
     x = cohort.matrix[first][:, in_model]
@@ -42,28 +87,12 @@ def fit_propensity(cohort: Cohort, progress: Progress = SILENT) -> Propensity:
     kept = _independent(x)
     names = np.array([cohort.terms[at].covariate for at in in_model], dtype=object)
     if not kept.all():
-        notices.append(
-            Notice(
-                "redundant-covariate",
-                f"{_listed(names[~kept])}: constant, or partly determined by the other covariates. The "
-                "redundant terms are left out of the models. Remove any covariate that is there by mistake.",
-                level="note",
-                setting=_COVARIATES,
-            )
-        )
+        notices.append(REDUNDANT_COVARIATE.notice(names=_listed(names[~kept])))
     if not kept.any():
-        notices.append(
-            Notice(
-                "no-covariates",
-                "No covariate varies, so nothing is adjusted for. Unless treatment was randomised, add the "
-                "confounders as covariates.",
-                level="caution",
-                setting=_COVARIATES,
-            )
-        )
+        notices.append(NO_COVARIATES.notice())
         return Propensity(np.full(len(pattern), cohort.treated.mean()), tuple(notices))
     treated = totals(pattern, cohort.treated.astype(float))
-    scores, slopes, converged = _logistic(x[:, kept], treated, np.bincount(pattern) - treated)
+    scores, slopes, converged = _logistic(x[:, kept], np.bincount(pattern) - treated, treated)
     progress.check()
     # Rounding makes scores that are equal in theory equal in fact, so that no break falls between them.
     scores = np.round(scores, 12)[pattern]
@@ -75,27 +104,9 @@ def fit_propensity(cohort: Cohort, progress: Progress = SILENT) -> Propensity:
         )
     extreme = (scores < _EXTREME) | (scores > 1 - _EXTREME)
     if extreme.any() and not one_sided:
-        notices.append(
-            Notice(
-                "separation",
-                f"Some records ({{n}}) have a propensity score of almost 0 or 1, mostly through {strongest}. "
-                "They have no one to be compared with. Check those covariates, or restrict File A.",
-                (int(extreme.sum()),),
-                level="caution",
-                setting=_COVARIATES,
-                cause="overlap",
-            )
-        )
+        notices.append(SEPARATION.notice(int(extreme.sum()), wording="together", names=strongest))
     if not converged:
-        notices.append(
-            Notice(
-                "propensity-not-converged",
-                f"The propensity model did not converge. Check {strongest} for extreme values or rare "
-                "categories, and check the balance before using the subclasses.",
-                level="caution",
-                setting=_COVARIATES,
-            )
-        )
+        notices.append(NOT_CONVERGED.notice(names=strongest))
     return Propensity(scores, tuple(notices))
 
 
@@ -109,7 +120,8 @@ def _independent(x: Floats) -> Bools:
     return np.asarray(factorise(gram[np.newaxis])[1][0, 1:])
 
 
-def _logistic(x: Floats, treated: Floats, controls: Floats) -> tuple[Floats, Floats, bool]:
+def _logistic(x: Floats, controls: Floats, treated: Floats) -> tuple[Floats, Floats, bool]:
+    """Fitted probabilities, slopes and whether it converged, from each pattern's numbers in the arms."""
     # Slow to import, and `linkcausal link` never gets here.
     from sklearn.exceptions import ConvergenceWarning
     from sklearn.linear_model import LogisticRegression
@@ -146,15 +158,5 @@ def _one_sided_covariates(cohort: Cohort) -> list[Notice]:
                 "controls, so no one can be compared. Remove it from the covariates."
             )
         if rows.any():
-            notices.append(
-                Notice(
-                    "separation",
-                    f'Some values of "{covariate}" occur in one arm only, so those records ({{n}}) have no '
-                    "one to be compared with. Merge its rare categories, restrict File A, or remove it.",
-                    (int(rows.sum()),),
-                    level="caution",
-                    setting=_COVARIATES,
-                    cause="overlap",
-                )
-            )
+            notices.append(SEPARATION.notice(int(rows.sum()), wording="one covariate", name=covariate))
     return notices

@@ -1,18 +1,75 @@
 """Subclasses of the propensity score. Made from all of File A, before any outcome is seen."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from linkcausal.arrays import Bools, Floats, Ints
+from linkcausal.arrays import Floats, Ints
 from linkcausal.design.balance import BALANCED, Balance, measure_balance, moment_balance, uneven_covariates
 from linkcausal.design.estimands import TARGETS
 from linkcausal.design.propensity import Propensity
 from linkcausal.design.weighting import USE_OVERLAP, effective_size
-from linkcausal.problems import Notice
+from linkcausal.problems import Check, Notice
 from linkcausal.study.settings import CausalSettings, Estimand
 from linkcausal.tables.model import Cohort
+
+_SUBCLASSES = ("causal", "subclasses")
+
+IGNORED_SETTING = Check(
+    "ignored-setting",
+    "note",
+    "design",
+    "A setting has no effect, given the other settings.",
+    {
+        "subclasses": "The number of subclasses is ignored, because the breaks are set by hand. Remove one "
+        "or the other."
+    },
+)
+FEWER_SUBCLASSES = Check(
+    "fewer-subclasses",
+    "note",
+    "design",
+    "Some breaks coincide, so there are fewer subclasses than were asked for.",
+    "There are fewer subclasses ({made}) than were asked for ({asked}), because some breaks coincide or have "
+    "no propensity score between them. Check the balance, and add covariates or move the breaks if it is "
+    "poor.",
+    setting=_SUBCLASSES,
+)
+THIN_SUBCLASS = Check(
+    "thin-subclass",
+    "caution",
+    "design",
+    "A subclass has under two people in an arm, so the stopping rules give no estimate.",
+    "{subclasses_have} under two treated or under two controls in File A, so no link set can give an "
+    "estimate. Use fewer subclasses, or move the breaks.",
+    setting=_SUBCLASSES,
+    cause="subclasses",
+)
+_STILL_DIFFER = f"Within subclasses, the arms still differ by over {BALANCED} standard deviations in "
+IMBALANCE = Check(
+    "imbalance",
+    "caution",
+    "design",
+    "Within subclasses, the arms still differ in a covariate or its square.",
+    {
+        "means": _STILL_DIFFER + "{names}. Use more subclasses or move the breaks, and adjust by regression.",
+        "squares": _STILL_DIFFER + "{names}. An estimate that uses the subclasses may keep some confounding; "
+        "prefer the robust estimate.",
+    },
+    setting=_SUBCLASSES,
+)
+POOR_OVERLAP = Check(
+    "poor-overlap",
+    "caution",
+    "design",
+    "Over a tenth of the target population have propensity scores beyond the other arm's range.",
+    "Over a tenth of the records that the estimate is about ({n}) have propensity scores beyond the other "
+    "arm's range. They stay in the analysis. Restrict File A, or use the overlap estimand.",
+    setting=USE_OVERLAP.setting,
+    fixes=(USE_OVERLAP,),
+    cause="overlap",
+)
 
 
 @dataclass(frozen=True)
@@ -21,21 +78,21 @@ class Support:
 
     low: float
     high: float
-    treated_outside: int
     controls_outside: int
+    treated_outside: int
 
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """`scores` and `subclass` (from 0) follow the cohort's rows; `treated` and `controls` are counts."""
+    """A cohort of two arms, cut into subclasses. `scores` and `subclass` (from 0) follow its rows."""
 
     cohort: Cohort
     estimand: Estimand
     scores: Floats
     breaks: Floats
     subclass: Ints
-    treated: Ints
-    controls: Ints
+    sizes: Ints
+    """The number of people: [arm, subclass]."""
     support: Support
     balance: tuple[Balance, ...]
     model_notices: tuple[Notice, ...]
@@ -44,10 +101,22 @@ class Design:
 
     @property
     def notices(self) -> tuple[Notice, ...]:
+        """All its warnings."""
         return (*self.model_notices, *self.subclass_notices)
 
     @property
+    def controls(self) -> Ints:
+        """The number of controls in each subclass."""
+        return self.sizes[0, :]
+
+    @property
+    def treated(self) -> Ints:
+        """The number of treated people in each subclass."""
+        return self.sizes[1, :]
+
+    @property
     def subclasses(self) -> int:
+        """How many there are."""
         return len(self.breaks) + 1
 
     def balance_among(self, members: Ints) -> tuple[Balance, ...]:
@@ -56,40 +125,27 @@ class Design:
 
 
 def subclassify(cohort: Cohort, propensity: Propensity, settings: CausalSettings) -> Design:
-    scores, arm = propensity.scores, cohort.treated
+    """Cuts the propensity scores at the settings' breaks or quantiles, and checks overlap and balance."""
+    scores, treated, estimand = propensity.scores, cohort.treated, settings.estimand
     breaks, asked = _choose_breaks(
-        scores, scores[arm] if TARGETS[settings.estimand].treated_only else scores, settings
+        scores, scores[treated] if TARGETS[estimand].treated_only else scores, settings
     )
-    subclass = np.searchsorted(breaks, scores, side="right")
-    count = len(breaks) + 1
-    treated, controls = (np.bincount(subclass[rows], minlength=count) for rows in (arm, ~arm))
-    low = float(max(scores[arm].min(), scores[~arm].min()))
-    high = float(min(scores[arm].max(), scores[~arm].max()))
-    outside = (scores < low) | (scores > high)
-    support = Support(low, high, int((outside & arm).sum()), int((outside & ~arm).sum()))
-    balance = measure_balance(cohort, subclass, count, settings.estimand)
-    notices = _subclass_notices(settings, asked, treated, controls)
-    weights = subclass_weights(subclass, arm, count, settings.estimand)
-    squares = [
-        each
-        for each in moment_balance(cohort, weights, settings.estimand, products=False)
-        if len(each.terms) > 1
-    ]
-    sizes = [effective_size(weights[rows]) for rows in (arm, ~arm)]
-    notices += _balance_notices(balance, uneven_covariates(squares, sizes))
-    general = (*propensity.notices, *_support_notices(support, settings.estimand, treated, controls))
+    subclass, count = np.searchsorted(breaks, scores, side="right"), len(breaks) + 1
+    sizes = _sizes(subclass, cohort.arm, count)
+    low = float(max(scores[treated].min(), scores[~treated].min()))
+    high = float(min(scores[treated].max(), scores[~treated].max()))
+    support = Support(
+        low, high, *np.bincount(cohort.arm[(scores < low) | (scores > high)], minlength=2).tolist()
+    )
+    balance = measure_balance(cohort, subclass, count, estimand)
+    weights = subclass_weights(subclass, cohort.arm, count, estimand)
+    of_model = (*propensity.notices, *_support_notices(support, estimand, sizes))
+    of_subclasses = (
+        *_subclass_notices(settings, asked, sizes),
+        *_balance_notices(cohort, balance, weights, estimand),
+    )
     return Design(
-        cohort,
-        settings.estimand,
-        scores,
-        breaks,
-        subclass,
-        treated,
-        controls,
-        support,
-        balance,
-        general,
-        tuple(notices),
+        cohort, estimand, scores, breaks, subclass, sizes, support, balance, of_model, of_subclasses
     )
 
 
@@ -99,15 +155,18 @@ def subclasses_have(numbers: Sequence[str]) -> str:
     return f"subclasses {', '.join(first)} and {last} have" if first else f"subclass {last} has"
 
 
-def subclass_weights(subclass: Ints, treated: Bools, subclasses: int, estimand: Estimand) -> Floats:
-    """With these, the difference in weighted mean outcomes is the estimate without regression."""
-    arm = treated.astype(np.intp)
-    counts = np.bincount(2 * subclass + arm, minlength=2 * subclasses).reshape(-1, 2)
-    target = TARGETS[estimand].subclass_weight(counts[:, 1], counts[:, 0])
-    return np.asarray(target[subclass] / counts[subclass, arm], float)
+def subclass_weights(subclass: Ints, arm: Ints, subclasses: int, estimand: Estimand) -> Floats:
+    """Each person's weight, such that the difference in weighted means is the estimate without regression."""
+    sizes = _sizes(subclass, arm, subclasses)
+    return np.asarray(TARGETS[estimand].subclass_weight(sizes)[subclass] / sizes[arm, subclass], float)
+
+
+def _sizes(subclass: Ints, arm: Ints, subclasses: int) -> Ints:
+    return np.bincount(subclasses * arm + subclass, minlength=2 * subclasses).reshape(2, -1)
 
 
 def _choose_breaks(scores: Floats, reference: Floats, settings: CausalSettings) -> tuple[Floats, int]:
+    """The breaks that leave no subclass empty, and the number of subclasses that was asked for."""
     distinct = np.unique(scores)
     if settings.breaks is not None:
         breaks = np.array(settings.breaks, dtype=float)
@@ -123,74 +182,28 @@ def _choose_breaks(scores: Floats, reference: Floats, settings: CausalSettings) 
     return breaks[first[(below > 0) & (below < len(distinct))]], len(breaks) + 1
 
 
-def _subclass_notices(settings: CausalSettings, asked: int, treated: Ints, controls: Ints) -> list[Notice]:
-    notices = []
+def _subclass_notices(settings: CausalSettings, asked: int, sizes: Ints) -> Iterator[Notice]:
     if settings.subclasses not in (asked, CausalSettings.subclasses):
-        notices.append(
-            Notice(
-                "ignored-setting",
-                "The number of subclasses is ignored, because the breaks are set by hand. Remove one or "
-                "the other.",
-                level="note",
-                setting=("causal", "subclasses"),
-            )
-        )
-    if len(treated) < asked:
-        notices.append(
-            Notice(
-                "fewer-subclasses",
-                f"There are fewer subclasses ({len(treated)}) than were asked for ({asked}), because some "
-                "breaks coincide or have no propensity score between them. Check the balance, and add "
-                "covariates or move the breaks if it is poor.",
-                level="note",
-                setting=("causal", "subclasses"),
-            )
-        )
-    if thin := [str(at + 1) for at in np.flatnonzero(np.minimum(treated, controls) < 2)]:
-        notices.append(
-            Notice(
-                "thin-subclass",
-                f"{subclasses_have(thin).capitalize()} under two treated or under two controls in File A, "
-                "so no link set can give an estimate. Use fewer subclasses, or move the breaks.",
-                level="caution",
-                setting=("causal", "subclasses"),
-                cause="subclasses",
-            )
-        )
-    return notices
+        yield IGNORED_SETTING.notice(wording="subclasses", setting=_SUBCLASSES)
+    if sizes.shape[1] < asked:
+        yield FEWER_SUBCLASSES.notice(made=sizes.shape[1], asked=asked)
+    if thin := [str(at + 1) for at in np.flatnonzero(sizes.min(axis=0) < 2)]:
+        yield THIN_SUBCLASS.notice(subclasses_have=subclasses_have(thin).capitalize())
 
 
-def _balance_notices(balance: tuple[Balance, ...], uneven_squares: str) -> list[Notice]:
-    uneven = dict.fromkeys(f'"{each.term.covariate}"' for each in balance if abs(each.after) > BALANCED)
-    if not (uneven or uneven_squares):
-        return []
-    remedy = "Use more subclasses or move the breaks, and adjust by regression."
-    if uneven_squares:
-        remedy = "An estimate that uses the subclasses may keep some confounding; prefer the robust estimate."
-    text = (
-        f"Within subclasses, the arms still differ by over {BALANCED} standard deviations in "
-        f"{', '.join(filter(None, (*uneven, uneven_squares)))}. {remedy}"
-    )
-    return [Notice("imbalance", text, level="caution", setting=("causal", "subclasses"))]
+def _balance_notices(
+    cohort: Cohort, balance: tuple[Balance, ...], weights: Floats, estimand: Estimand
+) -> Iterator[Notice]:
+    means = dict.fromkeys(f'"{each.term.covariate}"' for each in balance if abs(each.after) > BALANCED)
+    moments = moment_balance(cohort, weights, estimand, products=False)
+    sizes = [effective_size(weights[cohort.arm == arm]) for arm in range(2)]
+    squares = uneven_covariates([each for each in moments if len(each.terms) > 1], sizes)
+    if names := ", ".join(filter(None, (*means, squares))):
+        yield IMBALANCE.notice(wording="squares" if squares else "means", names=names)
 
 
-def _support_notices(support: Support, estimand: Estimand, treated: Ints, controls: Ints) -> list[Notice]:
+def _support_notices(support: Support, estimand: Estimand, sizes: Ints) -> Iterator[Notice]:
     target = TARGETS[estimand]
     outside = support.treated_outside + (0 if target.treated_only else support.controls_outside)
-    if not target.needs_overlap or outside <= 0.1 * target.subclass_weight(treated, controls).sum():
-        return []
-    text = (
-        "Over a tenth of the records that the estimate is about ({n}) have propensity scores beyond the "
-        "other arm's range. They stay in the analysis. Restrict File A, or use the overlap estimand."
-    )
-    return [
-        Notice(
-            "poor-overlap",
-            text,
-            (outside,),
-            level="caution",
-            setting=("causal", "estimand"),
-            fixes=(USE_OVERLAP,),
-            cause="overlap",
-        )
-    ]
+    if target.needs_overlap and outside > 0.1 * target.subclass_weight(sizes).sum():
+        yield POOR_OVERLAP.notice(outside)

@@ -1,4 +1,4 @@
-"""Inverse probability weights from a flexible propensity model, and their diagnostics."""
+"""Inverse probability weights from a flexible propensity model, for any number of arms."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from linkcausal.arrays import Bools, Floats, Ints, scramble
+from linkcausal.arrays import Floats, Ints, scramble
 from linkcausal.design.balance import Moment, moment_balance, uneven_covariates
 from linkcausal.design.estimands import TARGETS
 from linkcausal.design.propensity import covariate_hashes
 from linkcausal.learning.basis import standardised
-from linkcausal.learning.learn import Learned, LearningTask, learn
+from linkcausal.learning.learn import FittedMeans, LearningTask, learn
 from linkcausal.learning.trees import FOLDS
-from linkcausal.problems import Fix, Notice
+from linkcausal.problems import Check, Fix, Notice
 from linkcausal.progress import SILENT, Progress
 from linkcausal.study.settings import Estimand, Models
 from linkcausal.tables.model import Cohort
@@ -22,33 +22,52 @@ _FEWEST_CLUSTERS_IN_A_FOLD = 4
 _LINEAR_CAP = 1e6
 TOO_UNEVEN = 0.25
 """The usual limit of the standardised difference that a regression can be trusted to mend."""
-THIN_SHARE = 0.1
-"""An arm whose effective size is a smaller share of its size than this rests on a few heavy weights."""
 USE_OVERLAP = Fix("Use the overlap estimand", ("causal", "estimand"), "overlap")
+
+WEIGHTED_IMBALANCE = Check(
+    "weighted-imbalance",
+    "caution",
+    "design",
+    "After weighting, the arms still differ in a covariate or a baseline.",
+    {
+        "covariates": "After weighting, the arms still differ in {names}, so the estimate leans on the "
+        "outcome model there. Use the automatic models, or an estimand with more overlap.",
+        "baseline": "After weighting, the arms still differ in a baseline, so the estimate leans on the "
+        "outcome model there. See the baseline table, and consider the overlap estimand.",
+    },
+    setting=USE_OVERLAP.setting,
+    cause="overlap",
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Weighting:
-    """`propensity` follows `steady_order`; `weights` follow the cohort's rows and average 1 in each arm."""
+    """The weights that make every arm resemble the estimand's population, and the balance they achieve."""
 
     cohort: Cohort
-    propensity: Learned
+    propensity: FittedMeans
+    """The probability of each arm, with the people in `canonical_order`."""
     weights: Floats
+    """By row of the cohort. They include the sampling weights, and average 1 in each arm."""
     balance: tuple[Moment, ...]
     notices: tuple[Notice, ...]
 
-    def effective_size(self, treated: bool) -> float:
-        return effective_size(self.weights[self.cohort.treated == treated])
+    def effective_size(self, arm: int) -> float:
+        """Kish's effective sample size of one arm."""
+        return effective_size(self.weights[self.cohort.arm == arm])
 
 
 def effective_size(weights: Floats) -> float:
-    """Kish's: the number of equal weights that would be as precise."""
+    """Kish's effective sample size: the number of equal weights that would be as precise."""
     return float(weights.sum() ** 2 / (weights @ weights)) if weights.any() else 0.0
 
 
-def steady_order(cohort: Cohort, *tie_breaks: NDArray[Any]) -> Ints:
-    """The cohort's rows in an order that the file's own does not affect. Only equal rows need tie breaks."""
-    hashes = scramble(covariate_hashes(cohort) + cohort.treated.astype(np.uint64))
+def canonical_order(cohort: Cohort, *tie_breaks: NDArray[Any]) -> Ints:
+    """The cohort's rows sorted by a hash of their contents, so that the file's order changes no model.
+
+    The `tie_breaks` order only people whose arm, covariates, weight and cluster are all equal.
+    """
+    hashes = scramble(covariate_hashes(cohort) + cohort.arm.astype(np.uint64))
     for column in (cohort.weights, cohort.clusters):
         if column is not None:
             hashes = scramble(hashes ^ column.astype(float).view(np.uint64))
@@ -56,78 +75,74 @@ def steady_order(cohort: Cohort, *tie_breaks: NDArray[Any]) -> Ints:
 
 
 def folds_of(size: int, clusters: Ints | None) -> Ints:
-    """For rows in their steady order. A cluster stays together, if there are enough to share out."""
+    """Cross-fitting folds for rows in canonical order. Clusters stay whole, if there are enough of them."""
     if clusters is not None and len(np.unique(clusters)) >= FOLDS * _FEWEST_CLUSTERS_IN_A_FOLD:
         return clusters % FOLDS
     return np.arange(size) % FOLDS
 
 
 def model_columns(cohort: Cohort, rows: Ints) -> Floats:
+    """The standardised covariates of these rows, without the reference categories."""
     used = [at for at, term in enumerate(cohort.terms) if not term.reference]
-    return cohort.matrix[np.ix_(rows, np.array(used, np.int64))]
+    return standardised(cohort.matrix[np.ix_(rows, np.array(used, np.int64))])
 
 
-def arm_weights(scores: Floats, arm: Bools, estimand: Estimand, models: Models) -> Floats:
-    """What makes each arm resemble the estimand's population.
+def fit_arm_probabilities(
+    x: Floats, arm: Ints, sampling: Floats, clusters: Ints | None, models: Models, progress: Progress
+) -> FittedMeans:
+    """Each person's probability of each arm given the covariates `x`: [arm, person].
+
+    It is a multinomial logit, fitted as one logistic model of each treated arm against the controls (Begg
+    and Gray, 1984).
+    """
+    progress.update("Modelling who is treated")
+    folds, against_control, kinds = folds_of(len(arm), clusters), [], []
+    for each in range(1, int(arm.max()) + 1):
+        weights = sampling * ((arm == 0) | (arm == each))
+        fitted = learn(LearningTask(x, folds, (arm == each).astype(float), weights, True), models, progress)
+        against_control.append(fitted.means[0])
+        kinds.append(fitted.kind)
+    scores = np.array(against_control)
+    if len(scores) > 1:
+        odds = scores / (1 - scores)
+        scores = odds / (1 + odds.sum(axis=0))
+    return FittedMeans(np.vstack([1 - scores.sum(axis=0), scores]), max(kinds, key=len))
+
+
+def treatment_model(cohort: Cohort, models: Models, progress: Progress = SILENT) -> FittedMeans:
+    """The probability of each arm for the whole cohort, in `canonical_order`."""
+    order = canonical_order(cohort)
+    sampling = np.ones(len(order)) if cohort.weights is None else cohort.weights[order]
+    clusters = None if cohort.clusters is None else cohort.clusters[order]
+    x = model_columns(cohort, order)
+    return fit_arm_probabilities(x, cohort.arm[order], sampling, clusters, models, progress)
+
+
+def balancing_weights(propensity: FittedMeans, arm: Ints, estimand: Estimand, models: Models) -> Floats:
+    """Each person's inverse probability weight for the estimand, before any scaling.
 
     Flexible models' weights are capped at √n · ln n / 5 (Gruber and others, 2022), which steadies a small
-    study and vanishes in a large one. The outcome model answers for what the cap leaves out.
+    study and vanishes in a large one. The outcome model makes up for what the cap leaves out.
     """
-    control, treated = TARGETS[estimand].tilt(scores)
-    size = max(len(scores), 100)
+    size = max(len(arm), 100)
     cap = _LINEAR_CAP if models == "linear" else np.sqrt(size) * np.log(size) / 5
-    wanted = scores * treated + (1 - scores) * control
-    return np.asarray(np.minimum(wanted / np.where(arm, scores, 1 - scores), cap))
+    in_target = (propensity.means * TARGETS[estimand].membership(propensity.means)).sum(axis=0)
+    return np.asarray(np.minimum(in_target / propensity.own(arm), cap))
 
 
-class Weigher:
-    """Fits the propensity model when it is first wanted, and keeps it."""
-
-    def __init__(self, cohort: Cohort, models: Models) -> None:
-        self._cohort, self._models = cohort, models
-        self._propensity: Learned | None = None
-        self._kept: dict[Estimand, Weighting] = {}
-
-    def weighting(self, estimand: Estimand, progress: Progress = SILENT) -> Weighting:
-        if self._propensity is None:
-            self._propensity = _fit_propensity(self._cohort, self._models, progress)
-        if estimand not in self._kept:
-            self._kept[estimand] = _weigh(self._cohort, self._propensity, estimand, self._models, progress)
-        return self._kept[estimand]
-
-
-def _fit_propensity(cohort: Cohort, models: Models, progress: Progress) -> Learned:
-    progress.update("Modelling who is treated")
-    order = steady_order(cohort)
-    folds = folds_of(len(order), None if cohort.clusters is None else cohort.clusters[order])
-    sampling = np.ones(len(order)) if cohort.weights is None else cohort.weights[order]
-    x, arm = standardised(model_columns(cohort, order)), cohort.treated[order].astype(float)
-    found = learn(LearningTask(x, folds, arm, sampling, logistic=True), models, progress)
-    return Learned(found.means, found.kind)
-
-
-def _weigh(
-    cohort: Cohort, propensity: Learned, estimand: Estimand, models: Models, progress: Progress
+def weigh(
+    cohort: Cohort, propensity: FittedMeans, estimand: Estimand, models: Models, progress: Progress = SILENT
 ) -> Weighting:
-    order, weights = steady_order(cohort), np.empty(len(cohort.rows))
-    weights[order] = arm_weights(propensity.means[0], cohort.treated[order], estimand, models)
+    """Turns the `treatment_model` into weights for one estimand, and checks their balance."""
+    order, weights = canonical_order(cohort), np.empty(len(cohort.rows))
+    weights[order] = balancing_weights(propensity, cohort.arm[order], estimand, models)
     if cohort.weights is not None:
         weights *= cohort.weights
-    arms = cohort.treated, ~cohort.treated
+    arms = [cohort.arm == arm for arm in range(cohort.arms)]
     for arm in arms:
         weights[arm] /= weights[arm].mean()
     balance, notices = moment_balance(cohort, weights, estimand, progress=progress), []
-    sizes = [effective_size(weights[arm]) for arm in arms]
-    if uneven := uneven_covariates(balance, sizes, TOO_UNEVEN):
-        notices.append(
-            Notice(
-                "weighted-imbalance",
-                f"After weighting, the arms still differ in {uneven}, so the estimate leans on the outcome "
-                "model there. Use the automatic models, or an estimand with more overlap.",
-                level="caution",
-                setting=("causal", "estimand"),
-                fixes=(USE_OVERLAP,) if TARGETS[estimand].needs_overlap else (),
-                cause="overlap",
-            )
-        )
+    if uneven := uneven_covariates(balance, [effective_size(weights[arm]) for arm in arms], TOO_UNEVEN):
+        fixes = (USE_OVERLAP,) if TARGETS[estimand].needs_overlap else ()
+        notices.append(WEIGHTED_IMBALANCE.notice(wording="covariates", names=uneven, fixes=fixes))
     return Weighting(cohort, propensity, weights, balance, tuple(notices))

@@ -8,13 +8,14 @@ from linkcausal.design.balance import BALANCED, chance_difference, compare_linke
 from linkcausal.effects.estimate import Estimate
 from linkcausal.effects.sample import Sample
 from linkcausal.effects.stopping.subclassification import outcome_weights
+from linkcausal.effects.stopping.view import PaperView
 
 _BEYOND_CHANCE = 2.6
 """Standard errors of the gap: a false alarm in 1% of studies."""
 _MATTERS = 1.5
 """Standard errors of the estimate. Such a bias takes a 95% interval's coverage down to two thirds."""
-_PLAIN = 2.0
-"""The same, for the bias that the outcome model foresees in the rule. It is steadier than the gap itself."""
+_PREDICTED = 2.0
+"""The same, for the rule's bias as the outcome model predicts it, which is less noisy than the gap."""
 _FEW_UNLINKED = 0.05
 
 
@@ -27,39 +28,39 @@ class Gap:
     shape: float
     """The rest: curves that the subclasses miss, and chance."""
     matters: bool
+    """It is beyond chance, and large enough to spoil an interval."""
 
     @property
     def total(self) -> float:
+        """The whole difference."""
         return self.false_links + self.who_was_linked + self.shape
 
 
-def explain_gap(sample: Sample, weighted: Estimate, rule: Estimate) -> Gap | None:
-    if (
-        (workings := weighted.workings) is None
-        or rule.row is None
-        or not (weighted.estimable and rule.estimable)
-    ):
+def explain_gap(sample: Sample, paper: PaperView, weighted: Estimate, rule: Estimate) -> Gap | None:
+    """Splits the difference between two estimates, and tests it. None if they cannot be compared."""
+    people, cohort = weighted.person_level, sample.cohort
+    if people is None or rule.row is None or not (weighted.estimable and rule.estimable):
         return None
-    if sample.cohort.weights is not None:
-        return None  # The rule ignores the sampling weights, so the two describe different populations.
-    members = sample.ranked.members[: rule.links]
-    weights = outcome_weights(sample.path.units.take(slice(rule.links)))
-    # The two share most records, so their errors largely cancel.
-    apart = workings.influence.copy()
-    apart[members] -= weights * np.nan_to_num(sample.value - workings.fitted)[members]
-    if (clusters := sample.cohort.clusters) is not None:
-        apart = np.asarray(np.bincount(clusters, apart), float)
-    gap, false = weighted.estimate - rule.estimate, float(weights @ workings.false_link_error[members])
-    who, who_variance = workings.selection
+    if cohort.weights is not None or cohort.arms > 2:
+        return None  # The rule ignores sampling weights and other arms, so it describes another population.
+    members = paper.ranked.members[: rule.links]
+    weights = outcome_weights(paper.path.units.take(slice(rule.links)))
+    # The two share most records, so the gap's variance comes from the difference of their influences.
+    influence = people.means.difference(1)[1]
+    influence[members] -= weights * np.nan_to_num(sample.value - people.fitted)[members]
+    if cohort.clusters is not None:
+        influence = np.asarray(np.bincount(cohort.clusters, influence), float)
+    gap, false_links = weighted.estimate - rule.estimate, float(weights @ people.false_link_error[members])
+    selection, selection_variance = people.selection
     error = max(weighted.standard_error, rule.standard_error)
-    foreseen = (
-        workings.modelled - weights @ workings.fitted[members] + false
-    )  # NaN if some were not modelled.
-    beyond_chance = gap**2 > _BEYOND_CHANCE**2 * (apart @ apart) or (
-        who**2 > _BEYOND_CHANCE**2 * who_variance and abs(who) > error
+    significant = gap**2 > _BEYOND_CHANCE**2 * (influence @ influence) or (
+        selection**2 > _BEYOND_CHANCE**2 * selection_variance and abs(selection) > error
     )
-    plain = abs(foreseen) > _PLAIN * error and gap * np.sign(foreseen) > error
-    return Gap(false, who, gap - false - who, bool(plain or (beyond_chance and abs(gap) > _MATTERS * error)))
+    # NaN, and so never large, if the outcome model leaves out some of the rule's links.
+    predicted = people.modelled - weights @ people.fitted[members] + false_links
+    as_predicted = abs(predicted) > _PREDICTED * error and gap * np.sign(predicted) > error
+    matters = as_predicted or (significant and abs(gap) > _MATTERS * error)
+    return Gap(false_links, selection, gap - false_links - selection, bool(matters))
 
 
 def unlike_the_rest(sample: Sample) -> tuple[str, ...]:

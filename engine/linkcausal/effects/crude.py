@@ -2,37 +2,40 @@
 
 from dataclasses import replace
 
-from linkcausal.effects.estimate import Estimate
+from linkcausal.effects.estimate import NO_ESTIMATE, Estimate
 from linkcausal.effects.estimator import CLUSTER, WEIGHT, Estimator
-from linkcausal.effects.robust.estimator import estimate_by_weighting, records_used
+from linkcausal.effects.link_errors.correction import CorrectedOutcomes
+from linkcausal.effects.robust.diagnostics import NOT_ESTIMABLE, UNADJUSTED_UNSTEADY, too_few, unsteady
+from linkcausal.effects.robust.estimator import records_used
+from linkcausal.effects.robust.fitting import fit_models
+from linkcausal.effects.robust.population import whole_cohort
 from linkcausal.effects.sample import Sample
-from linkcausal.problems import Notice
 from linkcausal.progress import Progress
-from linkcausal.study.settings import StoppingSettings
-
-_CONFOUNDED = Notice(
-    "crude-leads",
-    "The crude estimate adjusts for no covariate, so it is the treatment's effect only if treatment was "
-    "assigned at random. Otherwise let the robust estimate lead.",
-    level="serious",
-    setting=("causal", "primary"),
-)
 
 
-def _estimate(sample: Sample, stopping: StoppingSettings, progress: Progress) -> Estimate:
-    found = estimate_by_weighting(sample, False, progress)
-    leads = sample.settings.primary == CRUDE.key and sample.cohort.terms
-    return replace(found, notices=(*found.notices, _CONFOUNDED)) if leads else found
+def estimate_crude(
+    sample: Sample, corrected: CorrectedOutcomes, progress: Progress
+) -> Estimate | tuple[Estimate, ...]:
+    """Each treated arm against the controls among the linked: the robust estimate with no covariates."""
+    cohort = whole_cohort(sample, corrected.shares, covariates=False)
+    if too_few(cohort) or not len(sample.partners.matches.links):
+        return replace(NO_ESTIMATE, notices=(NOT_ESTIMABLE.notice(),))
+    fitted = fit_models(sample, corrected, cohort.linked_only(), "ate", "linear", progress)
+    return tuple(
+        replace(each, notices=(UNADJUSTED_UNSTEADY.notice(),)) if unsteady(fitted, each, arm) else each
+        for arm, each in enumerate(fitted.with_survival(progress), 1)
+    )
 
 
 CRUDE = Estimator(
     "crude",
     "Crude",
     "The plain difference between the arms. It allows for linkage errors, but not for confounding.",
-    _estimate,
+    estimate_crude,
     records=records_used,
+    needs=("sample", "corrected_outcomes"),
     honours=(WEIGHT, CLUSTER),
-    cost="slow",
+    slow=True,
     adjusted=False,
     symbol="cross",
 )

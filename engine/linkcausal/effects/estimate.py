@@ -12,36 +12,68 @@ from linkcausal.problems import Notice
 Z_95 = NormalDist().inv_cdf(0.975)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ArmMeans:
-    """Each arm's mean outcome, or risk, and the covariance of the two."""
+    """Each arm's mean outcome or risk, by the arm's code, so the control's first; and their covariance."""
 
-    treated: float
-    control: float
-    treated_variance: float
-    control_variance: float
-    covariance: float
+    means: Floats
+    covariance: Floats
+    influence: Floats | None = None
+    """From a weighting estimator: [arm, person]. To first order, a mean's error is the sum of its row."""
 
-    def variance_of(self, by_treated: float, by_control: float) -> float:
-        """The variance of a contrast with these slopes in the two means."""
-        own = by_treated**2 * self.treated_variance + by_control**2 * self.control_variance
-        return max(own + 2 * by_treated * by_control * self.covariance, 0.0)
+    @property
+    def control(self) -> float:
+        """The controls' mean."""
+        return float(self.means[0])
+
+    @property
+    def treated(self) -> float:
+        """The treated arm's mean, where there are two arms, as after `pair`."""
+        _, treated = self.means.tolist()
+        return float(treated)
+
+    @property
+    def variances(self) -> Floats:
+        """Each mean's variance."""
+        return self.covariance.diagonal()
+
+    def variance_of(self, *slopes: float) -> float:
+        """The delta method's variance of a function of the means, given its slope in each."""
+        gradient = np.array(slopes)
+        return max(float(gradient @ self.covariance @ gradient), 0.0)
+
+    def difference(self, arm: int) -> tuple[float, Floats]:
+        """An arm's mean less the controls', and each person's influence on that."""
+        assert self.influence is not None
+        return float(self.means[arm] - self.means[0]), self.influence[arm] - self.influence[0]
+
+    def pair(self, arm: int) -> "ArmMeans":
+        """The controls and one treated arm, without the influences, which describe single people."""
+        return ArmMeans(self.means[[0, arm]], self.covariance[np.ix_([0, arm], [0, arm])])
 
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """Adjusted cumulative incidence. The other arrays are [arm, day], with the controls first."""
+    """Adjusted cumulative incidence at some `days`. The other arrays are [arm, day]."""
 
     days: Floats
     risk: Floats
     variance: Floats
     at_risk: Floats
     events: Floats
-    """So far. Where links are uncertain, this and `at_risk` are expected numbers."""
+    """Cumulative. Where links are uncertain, this and `at_risk` are expected numbers."""
+
+    def pair(self, arm: int) -> "Curves":
+        """Those of the controls and one treated arm."""
+        return Curves(
+            self.days, *(each[[0, arm]] for each in (self.risk, self.variance, self.at_risk, self.events))
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Survival:
+    """What a time to an event adds to the risks at the horizon, for the controls and one treated arm."""
+
     curves: Curves
     restricted_mean: ArmMeans
     """Days without the event, up to the horizon."""
@@ -50,22 +82,24 @@ class Survival:
 
 
 @dataclass(frozen=True, eq=False)
-class Workings:
-    """What a weighting estimator made of each row of the cohort. It describes single people."""
+class PersonLevel:
+    """What a weighting estimator made of each row of the cohort, in every arm. It is never released."""
 
+    arm: int
+    """The treated arm of the estimate that this belongs to."""
+    means: ArmMeans
+    """Of all the arms, with each person's influence on each."""
     outcome: Floats
     """Corrected for linkage errors and censoring; NaN if unused."""
     weight: Floats
     fitted: Floats
     """The outcome model's mean in the person's own arm."""
-    influence: Floats
-    """To first order, the estimate's error is the sum of these."""
     false_link_error: Floats
-    """What the linked outcome is expected to lack through the link's chance of being false."""
+    """The person's true outcome less the linked one, in expectation, given that the link may be false."""
     modelled: float
     """The effect by the outcome model alone."""
-    selection: tuple[float, float] = (0.0, 0.0)
-    """The effect less that among the linked, with the variance of this difference."""
+    selection: tuple[float, float]
+    """The effect less the effect among the linked, and the variance of this difference."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,26 +111,29 @@ class Subgroups:
     estimates: tuple["Estimate", ...]
     members: tuple[Bools, ...]
     p_value: float
-    """For the levels all having the same difference in means."""
+    """Of the Wald test that all levels have the same difference in means."""
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """A difference in means or risks; NaN if there is none. `row` is its row of the threshold path."""
+    """One treated arm's mean or risk less the controls', with its variance; NaN if there is none."""
 
     estimate: float
     variance: float
     links: int | None
+    """How many it rests on; in a register, the expected number."""
     threshold: float | None = None
     row: int | None = None
+    """Its row of the threshold path."""
     arms: ArmMeans | None = field(default=None, compare=False)
+    """The means of the controls and of its treated arm."""
     critical: float = Z_95
     """Standard errors on each side of a 95% interval."""
     survival: Survival | None = field(default=None, compare=False)
     subgroups: tuple[Subgroups, ...] = field(default=(), compare=False)
     by_threshold: tuple["Estimate", ...] = field(default=(), compare=False)
     """In a register of events, with the links above each probability taken as the events."""
-    workings: Workings | None = field(default=None, compare=False)
+    person_level: PersonLevel | None = field(default=None, compare=False)
     models: tuple[tuple[str, str], ...] = field(default=(), compare=False)
     """What was modelled, and with which kind of model."""
     notices: tuple[Notice, ...] = field(default=(), compare=False)
@@ -105,18 +142,22 @@ class Estimate:
 
     @property
     def estimable(self) -> bool:
+        """Whether there is a number."""
         return bool(np.isfinite(self.estimate))
 
     @property
     def standard_error(self) -> float:
+        """The root of the variance."""
         return sqrt(self.variance)
 
     @property
     def ci_low(self) -> float:
+        """The lower end of the 95% interval."""
         return self.estimate - self.critical * self.standard_error
 
     @property
     def ci_high(self) -> float:
+        """The upper end of the 95% interval."""
         return self.estimate + self.critical * self.standard_error
 
 

@@ -1,4 +1,4 @@
-"""Warnings for data that speak against the corrected estimate's assumptions."""
+"""Tests of what the corrections for false links assume."""
 
 from collections.abc import Iterator
 from statistics import NormalDist
@@ -7,7 +7,7 @@ import numpy as np
 
 from linkcausal.arrays import Bools, Floats
 from linkcausal.effects.sample import NEAR_CERTAIN
-from linkcausal.problems import Notice
+from linkcausal.problems import Check, Notice
 
 _CERTAIN = 0.999
 """Above this, probabilities differ by the rarity of a name and not by any real risk of error."""
@@ -17,39 +17,49 @@ _CRITICAL = NormalDist().inv_cdf(1 - 0.005 / 2)
 _RATE_RATIO = 1.03
 _RANK_SHIFT = 0.02
 
+FEW_CERTAIN_LINKS = Check(
+    "few-certain-links",
+    "caution",
+    "estimates",
+    "Under half of the links are near certain, so the correction leans on their probabilities.",
+    "Under half of the links are near certain (probability 0.95 or more), so the correction for false links "
+    "depends heavily on the probabilities being right. Add linking fields, or review some pairs.",
+    setting=("linkage", "fields"),
+)
+LINK_RATE_DIFFERS = Check(
+    "link-rate-differs",
+    "caution",
+    "estimates",
+    "One arm has a link and an outcome more often than the other.",
+    "The {arm} have a link and an outcome more often than the other arm, by more than chance explains. The "
+    "corrected estimate assumes that this does not depend on treatment, and every estimate may describe a "
+    "selected group. Compare linked with unlinked records, and find out how each arm's identifiers and "
+    "outcomes were collected.",
+)
+LINK_QUALITY_DIFFERS = Check(
+    "link-quality-differs",
+    "caution",
+    "estimates",
+    "One arm's links are more certain than the other's.",
+    "The {arm} have more certain links than the other arm, by more than chance explains. The corrected "
+    "estimate assumes that linkage errors do not depend on treatment, so it may be biased. Compare it with "
+    "the known links' estimate, and review uncertain pairs in both arms.",
+)
+
 
 def doubt_notices(probability: Floats) -> Iterator[Notice]:
+    """Warns if most of the links with these probabilities are in doubt."""
     if np.mean(probability >= NEAR_CERTAIN) < 0.5:
-        yield Notice(
-            "few-certain-links",
-            "Under half of the links are near certain (probability 0.95 or more), so the correction for "
-            "false links depends heavily on the probabilities being right. Add linking fields, or review "
-            "some pairs.",
-            level="caution",
-            setting=("linkage", "fields"),
-        )
+        yield FEW_CERTAIN_LINKS.notice()
 
 
 def assumption_notices(cohort_treated: Bools, treated: Bools, probability: Floats) -> Iterator[Notice]:
-    """`treated` and `probability` describe the links that the corrected estimate uses."""
+    """Tests that two arms are linked as often and as surely. `treated` and `probability` follow the links."""
     yield from doubt_notices(probability)
     if higher := _links_more_often(cohort_treated, treated, probability):
-        yield Notice(
-            "link-rate-differs",
-            f"The {higher} have a link and an outcome more often than the other arm, by more than chance "
-            "explains. The corrected estimate assumes that this does not depend on treatment, and every "
-            "estimate may describe a selected group. Compare linked with unlinked records, and find out how "
-            "each arm's identifiers and outcomes were collected.",
-            level="caution",
-        )
+        yield LINK_RATE_DIFFERS.notice(arm=higher)
     if higher := _has_surer_links(treated, probability):
-        yield Notice(
-            "link-quality-differs",
-            f"The {higher} have more certain links than the other arm, by more than chance explains. The "
-            "corrected estimate assumes that linkage errors do not depend on treatment, so it may be "
-            "biased. Compare it with the known links' estimate, and review uncertain pairs in both arms.",
-            level="caution",
-        )
+        yield LINK_QUALITY_DIFFERS.notice(arm=higher)
 
 
 def _links_more_often(cohort_treated: Bools, treated: Bools, probability: Floats) -> str | None:
@@ -73,7 +83,7 @@ def _has_surer_links(treated: Bools, probability: Floats) -> str | None:
 
 
 def _higher_arm(values: Floats, treated: Bools) -> str | None:
-    """The arm with the significantly higher mean, by the variance over all reshuffles of the arms."""
+    """The arm with the significantly higher mean, by the normal approximation to a permutation test."""
     difference = values[treated].mean() - values[~treated].mean()
     variance = values.var(ddof=1) * (1 / treated.sum() + 1 / (~treated).sum())
     if difference**2 <= _CRITICAL**2 * variance:

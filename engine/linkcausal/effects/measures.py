@@ -13,6 +13,8 @@ OnScale = tuple[float, float] | None
 
 @dataclass(frozen=True)
 class Interval:
+    """An estimate with its 95% interval."""
+
     estimate: float
     low: float
     high: float
@@ -20,6 +22,8 @@ class Interval:
 
 @dataclass(frozen=True)
 class Measure:
+    """A contrast of a treated arm with the controls. If `logarithmic`, its interval is on the log scale."""
+
     key: str
     label: Callable[[VariableValues], str]
     on_scale: Callable[[Estimate], OnScale]
@@ -28,9 +32,11 @@ class Measure:
 
     @property
     def null(self) -> float:
+        """Its value when there is no effect."""
         return 1.0 if self.logarithmic else 0.0
 
     def of(self, estimate: Estimate, outcome: VariableValues) -> Interval | None:
+        """The measure with its Wald interval; None if it does not apply to the outcome, or is undefined."""
         found = self.on_scale(estimate) if estimate.estimable and self.applies(outcome) else None
         if found is None or not all(map(math.isfinite, found)):
             return None
@@ -46,20 +52,20 @@ _LARGEST_LOG = 700
 
 
 def _difference(arms: ArmMeans) -> OnScale:
-    return arms.treated - arms.control, arms.variance_of(1, -1)
+    return arms.treated - arms.control, arms.variance_of(-1, 1)
 
 
 def _log_ratio(estimate: Estimate) -> OnScale:
     if (arms := estimate.arms) is None or min(arms.treated, arms.control) <= 0:
         return None
-    return math.log(arms.treated / arms.control), arms.variance_of(1 / arms.treated, -1 / arms.control)
+    return math.log(arms.treated / arms.control), arms.variance_of(-1 / arms.control, 1 / arms.treated)
 
 
 def _log_odds_ratio(estimate: Estimate) -> OnScale:
     if (arms := estimate.arms) is None or not (0 < arms.treated < 1 and 0 < arms.control < 1):
         return None
     treated, control = arms.treated, arms.control
-    slopes = 1 / (treated * (1 - treated)), -1 / (control * (1 - control))
+    slopes = -1 / (control * (1 - control)), 1 / (treated * (1 - treated))
     return math.log(treated / (1 - treated) * (1 - control) / control), arms.variance_of(*slopes)
 
 

@@ -1,9 +1,9 @@
 """Every estimator, in the order in which results list them."""
 
-from linkcausal.effects import corrected, crude
+from linkcausal.effects import crude
 from linkcausal.effects.estimator import Estimator
 from linkcausal.effects.robust import estimator as robust
-from linkcausal.effects.stopping import rules
+from linkcausal.effects.stopping import corrected, rules
 from linkcausal.problems import InputError, Problem
 from linkcausal.study.schema import nearest
 from linkcausal.study.settings import CausalSettings
@@ -27,10 +27,12 @@ UNADJUSTED = crude.CRUDE
 
 
 def estimator_named(key: str) -> Estimator:
+    """The estimator with this key."""
     return {each.key: each for each in ESTIMATORS}[key]
 
 
 def chosen_primary(settings: CausalSettings) -> Estimator:
+    """The estimator that the study asks to lead. An unknown key is refused."""
     keys = [each.key for each in ESTIMATORS]
     if settings.primary is not None and settings.primary not in keys:
         text = f'The leading estimate "{settings.primary}" is not one that LinkCausal gives. '

@@ -28,6 +28,7 @@ def _needed(ratio: float) -> float:
 
 
 def e_value(sample: Sample, estimate: Estimate) -> EValue | None:
+    """VanderWeele and Ding's E-value. A difference in means is first turned into a rough risk ratio."""
     if sample.outcome.binary:
         if (found := RISK_RATIO.of(estimate, sample.outcome)) is None:
             return None
@@ -47,25 +48,27 @@ class MissedEvents:
     """Further events that the linkage would have to have missed in the arm with the lower mean."""
 
     treated: bool
+    """Whether that is the treated arm."""
     expected: float
     """The events that the estimate already credits that arm with."""
     to_remove: float
+    """For the estimate to be no effect."""
     to_reach_null: float
     """For the interval to include no effect."""
 
 
 def missed_events(sample: Sample, estimate: Estimate) -> MissedEvents | None:
-    """For a risk from a register. The missed are taken to be typical of their arm."""
+    """The tipping point for a risk from a register, taking the missed to be typical of their arm."""
     if (
-        sample.outcome.no_row != "zero"
+        not sample.link_is_outcome
         or not sample.outcome.binary
-        or estimate.workings is None
+        or (people := estimate.person_level) is None
         or not estimate.estimable
     ):
         return None
     treated = estimate.estimate < 0
-    arm = sample.cohort.treated == treated
+    arm = sample.cohort.arm == (people.arm if treated else 0)
     size, gap = int(arm.sum()), abs(estimate.estimate)
     beyond = max(gap - estimate.critical * estimate.standard_error, 0)
-    expected = max(float(np.nansum(np.sort(estimate.workings.outcome[arm]))), 0)
+    expected = max(float(np.nansum(np.sort(people.outcome[arm]))), 0)
     return MissedEvents(treated, expected, gap * size, beyond * size)

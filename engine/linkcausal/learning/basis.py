@@ -5,86 +5,107 @@ from itertools import combinations
 
 import numpy as np
 
-from linkcausal.arrays import Bools, Floats, Ints
+from linkcausal.arrays import Floats, Ints
 
 FREE = -1
 """The block of columns that are not shrunk."""
 
 _KNOTS = 7
-_REACH = 4.0
+_WINSORISE_AT = 4.0
 """Standard deviations beyond which curves and products go flat, so that an outlier cannot steer them."""
 _MOST_CURVES = 40
 _MOST_IN_PRODUCTS = 10
-"""With `_MOST_CURVES`, keeps a wide study's model to a few hundred columns."""
+"""These two limits keep the model of a study with many covariates to a few hundred columns."""
 _LINEAR, _PRODUCTS, _BY_ARM, _CURVES_BY_ARM, _FIRST_CURVE = range(5)
-_SIDES = np.array([[-0.5], [0.5]])
 
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """A square and a bend at each knot, less the straight line that they contain."""
+    """A spline in one covariate: its square and a hinge at each knot, with their linear trend removed."""
 
     column: int
     knots: Floats
     line: Floats
+    """The intercept and slope of each of the spline's columns on the covariate."""
 
     def raw(self, x: Floats) -> Floats:
-        near = x[:, self.column].clip(-_REACH, _REACH)
+        """The square and the hinges, before their linear trend is removed."""
+        near = x[:, self.column].clip(-_WINSORISE_AT, _WINSORISE_AT)
         return np.column_stack([near**2 / 2, np.maximum(near[:, np.newaxis] - self.knots, 0)])
 
     def expand(self, x: Floats) -> Floats:
+        """The spline's columns for these rows."""
         return np.asarray(self.raw(x) - self.line[0] - x[:, [self.column]] * self.line[1])
 
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """Takes standardised covariates. Without curves it is a separate unshrunk linear model in each arm."""
+    """The terms of a model. Unless `shrunk`, it is a separate, unpenalised linear model in each arm."""
 
-    by_arm: bool
+    arms: int
+    """1 for a model that takes no account of the arms."""
     curves: tuple[Curve, ...] = ()
     products: tuple[tuple[int, int], ...] = ()
     shrunk: bool = False
 
     def expand(self, x: Floats) -> "Columns":
+        """The design matrix for rows of standardised covariates."""
         parts = [(np.ones((len(x), 1)), FREE), (x, _LINEAR if self.shrunk else FREE)]
         curves = [curve.expand(x) for curve in self.curves]
         by_arm = [(parts[0][0], FREE), (x, _BY_ARM if self.shrunk else FREE)]
         by_arm += [(columns[:, :1], _CURVES_BY_ARM) for columns in curves]
         parts += [(columns, _FIRST_CURVE + at) for at, columns in enumerate(curves)]
         if self.products:
-            near, (first, second) = x.clip(-_REACH, _REACH), np.array(self.products).T
+            near, (first, second) = x.clip(-_WINSORISE_AT, _WINSORISE_AT), np.array(self.products).T
             parts.append((near[:, first] * near[:, second], _PRODUCTS))
-        by_arm = by_arm if self.by_arm else []
-        blocks = np.concatenate([np.full(columns.shape[1], block) for columns, block in parts + by_arm])
+        by_arm = by_arm if self.arms > 1 else []
+        every_part = parts + by_arm * (self.arms - 1)
+        blocks = np.concatenate([np.full(columns.shape[1], block) for columns, block in every_part])
         shared, varying = (
             np.hstack([x[:, :0], *(columns for columns, _ in each)]) for each in (parts, by_arm)
         )
-        return Columns(shared, varying, blocks)
+        return Columns(shared, varying, blocks, _helmert_contrasts(self.arms))
 
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """The model's columns are `shared`, and then `varying` times −½ for a control or +½ for the treated."""
+    """A design matrix: `shared`, and then `varying` times each contrast of the arms."""
 
     shared: Floats
     varying: Floats
     blocks: Ints
+    """For each column of the whole matrix, the block whose ridge penalty it shares."""
+    contrasts: Floats
+    """[contrast, arm]."""
 
-    def in_arms(self, arm: Bools, rows: Ints | slice = slice(None)) -> Floats:
-        return np.hstack([self.shared[rows], self.varying[rows] * (arm[:, np.newaxis] - 0.5)])
+    def in_arms(self, arm: Ints, rows: Ints | slice = slice(None)) -> Floats:
+        """The matrix for these rows, each in the arm given."""
+        by_arm = (self.varying[rows] * contrast[arm, np.newaxis] for contrast in self.contrasts)
+        return np.hstack([self.shared[rows], *by_arm])
 
     def scores(self, slopes: Floats) -> Floats:
-        """[arm, row]."""
+        """The linear predictor of every row in every arm: [arm, row]."""
         split = self.shared.shape[1]
-        return np.asarray(self.shared @ slopes[:split] + _SIDES * (self.varying @ slopes[split:]))
+        scores = np.tile(self.shared @ slopes[:split], (self.contrasts.shape[1], 1))
+        by_contrast = slopes[split:].reshape(len(self.contrasts), self.varying.shape[1])
+        for contrast, own in zip(self.contrasts, by_contrast, strict=True):
+            scores += contrast[:, np.newaxis] * (self.varying @ own)
+        return scores
 
     def sums(self, weights: Floats) -> Floats:
-        """[arm, column], with every row put in each arm in turn. `weights` are [arm, row]."""
-        return np.hstack([weights @ self.shared, _SIDES * (weights @ self.varying)])
+        """Weighted column sums with every row put in each arm in turn: [arm, row] in, [arm, column] out."""
+        varying = weights @ self.varying
+        return np.hstack([weights @ self.shared, *(each[:, np.newaxis] * varying for each in self.contrasts)])
+
+
+def _helmert_contrasts(arms: int) -> Floats:
+    """Orthogonal and of equal length, so a ridge penalty treats all arms alike. Two arms are −½ and +½."""
+    arm, step = np.arange(arms), np.arange(1, arms)[:, np.newaxis]
+    return np.asarray((step * (arm == step) - (arm < step)) / np.sqrt(2 * step * (step + 1)))
 
 
 def standardised(x: Floats) -> Floats:
-    """Without the columns that do not vary."""
+    """The columns that vary, each scaled to mean 0 and standard deviation 1."""
     varying = x[:, np.ptp(x, axis=0) > 0]
     varying -= varying.mean(axis=0)
     varying /= np.abs(varying).max(axis=0)  # So that the squares of huge values cannot overflow.
@@ -92,8 +113,8 @@ def standardised(x: Floats) -> Floats:
     return varying
 
 
-def curved_basis(x: Floats, target: Floats, weights: Floats, by_arm: bool) -> Basis:
-    """Where there are too many covariates to bend or multiply, those nearest to the target come first."""
+def curved_basis(x: Floats, target: Floats, weights: Floats, arms: int) -> Basis:
+    """Splines and pairwise products. If there are too many, those most correlated with the target stay."""
     centred = weights * (target - np.average(target, weights=weights))
     strongest = np.argsort(-np.abs(centred @ x).round(6), kind="stable").tolist()
     curves: list[Curve] = []
@@ -105,4 +126,4 @@ def curved_basis(x: Floats, target: Floats, weights: Floats, by_arm: bool) -> Ba
             raw, centred = Curve(column, knots, np.empty(0)).raw(x), x[:, column] - values.mean()
             slope = centred @ raw / (centred @ centred)
             curves.append(Curve(column, knots, np.array([raw.mean(axis=0) - slope * values.mean(), slope])))
-    return Basis(by_arm, tuple(curves), tuple(combinations(strongest[:_MOST_IN_PRODUCTS], 2)), shrunk=True)
+    return Basis(arms, tuple(curves), tuple(combinations(strongest[:_MOST_IN_PRODUCTS], 2)), shrunk=True)

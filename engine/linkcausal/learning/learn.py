@@ -1,4 +1,4 @@
-"""One fitted mean: a smooth model, and under `auto` boosted trees for what that leaves."""
+"""Fits a conditional mean: a penalised regression and, under `auto`, boosted trees on its residuals."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from linkcausal.arrays import Bools, Floats, Ints, slices
+from linkcausal.arrays import Floats, Ints, slices
 from linkcausal.learning.basis import Basis, Columns, curved_basis
 from linkcausal.learning.regression import LARGEST_LOGIT, Regression, expit, fit_linear, fit_logistic
 from linkcausal.learning.trees import Trees, boost
@@ -21,7 +21,10 @@ _CHUNK = 20_000
 
 @dataclass(frozen=True, eq=False)
 class LearningTask:
-    """Rows come in an order that does not depend on the files'. Those of weight 0 are only predicted."""
+    """A target to predict from covariates. Rows of weight 0 are predicted but not fitted on.
+
+    Rows must come in an order that does not depend on the files' order, since subsamples follow it.
+    """
 
     x: Floats
     """Standardised."""
@@ -29,8 +32,13 @@ class LearningTask:
     target: Floats
     weights: Floats
     logistic: bool
-    arm: Bools | None = None
-    """If given, a mean is predicted for each arm."""
+    arm: Ints | None = None
+    """Codes from 0, all of which occur. If given, each row's mean is predicted for every arm."""
+
+    @property
+    def arms(self) -> int:
+        """How many means each row gets."""
+        return 1 if self.arm is None else int(self.arm.max()) + 1
 
 
 class _Expanded:
@@ -38,7 +46,7 @@ class _Expanded:
 
     def __init__(self, task: LearningTask, basis: Basis) -> None:
         self._x, self._basis = task.x, basis
-        self._arm = np.zeros(len(task.x), bool) if task.arm is None else task.arm
+        self._arm = np.zeros(len(task.x), np.int64) if task.arm is None else task.arm
         self._whole = basis.expand(task.x) if len(task.x) <= _CHUNK else None
         self.blocks = (self._whole or basis.expand(task.x[:1])).blocks
 
@@ -68,33 +76,41 @@ class _Smooth:
 
 
 @dataclass(frozen=True, eq=False)
-class Learned:
+class FittedMeans:
+    """A model's predictions for the rows of its task."""
+
     means: Floats
     """[arm, row], with the controls first; one row of means if there are no arms."""
     kind: str
+    """The kind of model, in words for the report."""
     smooth: _Smooth | None = None
 
-    def own(self, arm: Bools) -> Floats:
-        return np.asarray(np.where(arm, self.means[-1], self.means[0]))
+    def own(self, arm: Ints) -> Floats:
+        """Each row's prediction in its own arm."""
+        return self.means[arm, np.arange(len(arm))]
 
     def _slope(self, means: Floats) -> Floats:
         return means * (1 - means) if self.smooth and self.smooth.task.logistic else np.ones_like(means)
 
-    def pull(self, demand: Floats) -> tuple[Floats, Floats]:
-        """How far each record's target moves Σ demand · means, for each arm's sum; and its leverage."""
-        pull, leverage = np.zeros(demand.shape), np.zeros(demand.shape[1])
+    def influence(self, loadings: Floats) -> tuple[Floats, Floats]:
+        """The derivative of each arm's Σ loadings · means by each row's target, and each row's leverage.
+
+        `loadings` and the derivatives are [arm, row]. Both are those of the regression, without any trees.
+        """
+        derivative, leverage = np.zeros(loadings.shape), np.zeros(loadings.shape[1])
         if (smooth := self.smooth) is None or smooth.task.arm is None:
-            return pull, leverage
-        demand = demand * self._slope(self.means)
-        wanted = np.sum([columns.sums(demand[:, part]) for part, columns in smooth.columns.chunks()], axis=0)
+            return derivative, leverage
+        loadings = loadings * self._slope(self.means)
+        chunks = smooth.columns.chunks()
+        gradient = np.sum([columns.sums(loadings[:, part]) for part, columns in chunks], axis=0)
         slope = self._slope(self.own(smooth.task.arm))
         for part in slices(len(smooth.rows), _CHUNK):
             rows, weights = smooth.rows[part], smooth.weights[part]
             columns = smooth.columns.own(rows)
             solved = columns @ smooth.fit.inverse
-            pull[:, rows] = weights * (wanted @ solved.T)
+            derivative[:, rows] = weights * (gradient @ solved.T)
             leverage[rows] = weights * slope[rows] * np.einsum("ij,ij->i", solved, columns)
-        return pull, leverage
+        return derivative, leverage
 
 
 @cache
@@ -109,7 +125,7 @@ def _training_rows(task: LearningTask, models: Models) -> tuple[Ints, Floats]:
     used = np.flatnonzero(task.weights > 0)
     classes = np.zeros(len(used), int) if task.arm is None else task.arm[used].astype(int)
     if task.logistic:
-        classes += 2 * (task.target[used] > 0.5)
+        classes += task.arms * (task.target[used] > 0.5)
     weights = task.weights[used].copy()
     for each in np.flatnonzero(np.bincount(classes) > _MOST_IN_A_CLASS) if models != "linear" else ():
         inside = np.flatnonzero(classes == each)
@@ -121,21 +137,24 @@ def _training_rows(task: LearningTask, models: Models) -> tuple[Ints, Floats]:
 
 
 def without_trees(models: Models) -> Models:
+    """The same choice of models, with the boosted trees left out."""
     return "curves" if models == "auto" else models
 
 
-def learn(task: LearningTask, models: Models, progress: Progress) -> Learned:
+def learn(task: LearningTask, models: Models, progress: Progress) -> FittedMeans:
+    """Predicts the target for every row, by `linear` regression, penalised `curves`, or `auto`.
+
+    `auto` adds cross-fitted boosted trees to the curves, if they lower the held-out loss.
+    """
     rows, weights = _training_rows(task, models)
-    sides, size = (1 if task.arm is None else 2), len(task.x)
+    arms, size = task.arms, len(task.x)
     target = task.target[rows]
     if not np.ptp(target):
-        return Learned(np.full((sides, size), target[0]), "constant")
+        return FittedMeans(np.full((arms, size), target[0]), "constant")
     centre, spread = (0.0, 1.0) if task.logistic else (float(np.median(target)), float(target.std()))
     target = (target - centre) / spread
     flexible = models != "linear" and task.x.shape[1] > 0
-    expanded = _Expanded(
-        task, curved_basis(task.x[rows], target, weights, sides > 1) if flexible else Basis(sides > 1)
-    )
+    expanded = _Expanded(task, curved_basis(task.x[rows], target, weights, arms) if flexible else Basis(arms))
     columns, blocks = expanded.own(rows), expanded.blocks
     if task.logistic:
         fit = fit_logistic(columns, blocks, target, weights, progress)
@@ -144,22 +163,22 @@ def learn(task: LearningTask, models: Models, progress: Progress) -> Learned:
     smooth, fitted = _Smooth(task, rows, weights, expanded, fit), columns @ fit.slopes
     del columns
     trees = _boost_residuals(smooth, target, fitted, progress) if flexible and models == "auto" else None
-    scores = np.empty((sides, size))
+    scores = np.empty((arms, size))
     for part, chunk in expanded.chunks():
         progress.check()
-        scores[:, part] = chunk.scores(fit.slopes)[:sides]
+        scores[:, part] = chunk.scores(fit.slopes)
         if trees:
             with _thread_pools().limit(limits=1, user_api="openmp"):
-                for side, found in enumerate(scores[:, part]):
-                    arm = None if task.arm is None else np.full(len(found), bool(side))
-                    found += trees.predict(_features(task.x[part], arm, found), task.folds[part])
+                for arm, found in enumerate(scores[:, part]):
+                    features = _features(task.x[part], np.full(len(found), arm), arms, found)
+                    found += trees.predict(features, task.folds[part])
     kind = "curves with boosted trees" if trees else "curves" if flexible else "linear"
-    return Learned(expit(scores) if task.logistic else centre + spread * scores, kind, smooth)
+    return FittedMeans(expit(scores) if task.logistic else centre + spread * scores, kind, smooth)
 
 
-def _features(x: Floats, arm: Bools | None, fitted: Floats) -> Floats:
+def _features(x: Floats, arm: Ints | None, arms: int, fitted: Floats) -> Floats:
     # Rounded, so that the last digits, which depend on the thread count, cannot move a split.
-    return np.column_stack([x, fitted.round(4), *([] if arm is None else [arm])])
+    return np.column_stack([x, fitted.round(4), *(arm == each for each in range(1, arms))])
 
 
 def _boost_residuals(smooth: _Smooth, target: Floats, fitted: Floats, progress: Progress) -> Trees | None:
@@ -175,8 +194,8 @@ def _boost_residuals(smooth: _Smooth, target: Floats, fitted: Floats, progress: 
         score = score.clip(-LARGEST_LOGIT, LARGEST_LOGIT)
         return np.asarray(weights[which] * (np.logaddexp(0, score) - target[which] * score))
 
-    features = _features(task.x[rows], None if task.arm is None else task.arm[rows], fitted)
+    features = _features(task.x[rows], None if task.arm is None else task.arm[rows], task.arms, fitted)
     residual, information = ((target - mean) / slope).round(5), (weights * slope).round(7) + 1e-7
-    # On one thread the sums in a tree have one order.
+    # One thread, so that the order of the sums, and hence the trees, is always the same.
     with _thread_pools().limit(limits=1, user_api="openmp"):
         return boost(features, residual, information, task.folds[rows], loss, progress)

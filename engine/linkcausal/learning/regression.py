@@ -14,7 +14,7 @@ from linkcausal.progress import Progress
 
 LARGEST_LOGIT = 20.0
 _LEAST_PENALTY, _MOST_PENALTY = 1e-10, 1e4
-"""For each record. The least only keeps collinear columns solvable."""
+"""Limits on the penalty, per record. The lower one only keeps collinear columns solvable."""
 _FIRST_PENALTY = 0.01
 _LEAST_LOGISTIC_PENALTY = 0.05
 """A prior standard deviation of 4.5 in the log odds, which stops separated records from running away."""
@@ -28,12 +28,15 @@ _CHUNK = 20_000
 
 @dataclass(frozen=True, eq=False)
 class Regression:
+    """A fitted ridge regression."""
+
     slopes: Floats
     inverse: Floats
-    """Of the penalised information."""
+    """The inverse of the penalised information matrix."""
 
 
 def expit(logits: Floats) -> Floats:
+    """The inverse logit, kept just inside 0 and 1."""
     return np.asarray(1 / (1 + np.exp(-logits.clip(-LARGEST_LOGIT, LARGEST_LOGIT))))
 
 
@@ -58,7 +61,7 @@ class _Penalties:
         return Regression(inverse @ score, inverse)
 
     def freedom(self, fit: Regression) -> Floats:
-        """How much of each column's slope the data, and not the penalty, determine."""
+        """Each column's effective degrees of freedom, from 0 (shrunk away) to 1 (not shrunk)."""
         return np.asarray((1 - self.values * fit.inverse.diagonal()).clip(0, 1))
 
     def update(self, fit: Regression, dispersion: float) -> None:
@@ -70,7 +73,10 @@ class _Penalties:
 
 
 def fit_linear(columns: Floats, blocks: Ints, target: Floats, weights: Floats) -> Regression:
-    """`weights` average 1, `target` is standardised, and the first column is the intercept."""
+    """Weighted ridge regression, with a penalty for each of the columns' `blocks`.
+
+    `weights` average 1, `target` is standardised, and the first column is the intercept.
+    """
     gram, score = _gram(columns, weights), (weights * target) @ columns
     squares, penalties = float(weights @ target**2), _Penalties(blocks, len(target))
     fit = penalties.solve(gram, score)
@@ -86,7 +92,7 @@ def fit_linear(columns: Floats, blocks: Ints, target: Floats, weights: Floats) -
 def fit_logistic(
     columns: Floats, blocks: Ints, target: Floats, weights: Floats, progress: Progress
 ) -> Regression:
-    """By quasi-likelihood, so the target may be a fraction, or stray beyond 0 and 1."""
+    """As `fit_linear`, with a logit link. By quasi-likelihood, so the target need not be 0 or 1."""
     penalties = _Penalties(blocks, len(target), _LEAST_LOGISTIC_PENALTY)
     share = np.clip(np.average(target, weights=weights), 1e-6, 1 - 1e-6)
     slopes = np.zeros(columns.shape[1])

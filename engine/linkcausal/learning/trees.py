@@ -13,7 +13,7 @@ FOLDS = 5
 _FEWEST_RECORDS = 500
 _MOST_TREES, _PATIENCE = 400, 8
 _TREES_AT_A_TIME = 50
-"""Between checks for Cancel."""
+"""How many trees are grown between checks for Cancel."""
 _SHAPE = {"learning_rate": 0.1, "max_leaf_nodes": 10, "min_samples_leaf": 20}
 _BINS = 64
 _LEAF_PENALTY = 5.0
@@ -28,6 +28,8 @@ Loss = Callable[[Floats, Ints], Floats]
 
 @dataclass(frozen=True, eq=False)
 class Trees:
+    """A boosted model for each fold. `edges` bin the features, and `blend` scales the predictions."""
+
     edges: tuple[Floats, ...]
     models: tuple[Any, ...]
     blend: float
@@ -57,7 +59,7 @@ def _binned(features: Floats, edges: tuple[Floats, ...]) -> Floats:
 
 
 def _gain(loss: Loss, added: Floats, rows: Ints) -> float:
-    """In standard errors."""
+    """The fall in the loss of these rows, in standard errors."""
     gains = loss(np.zeros(len(rows)), rows) - loss(added, rows)
     return float(gains.sum() / max(np.sqrt(len(gains)) * gains.std(), 1e-300))
 
@@ -65,7 +67,10 @@ def _gain(loss: Loss, added: Floats, rows: Ints) -> float:
 def boost(
     features: Floats, residual: Floats, weights: Floats, folds: Ints, loss: Loss, progress: Progress
 ) -> Trees | None:
-    """The first fold chooses how many trees to grow, and whether the other folds are worth their time."""
+    """Boosts trees on the residuals, or gives None if they do not lower the held-out loss.
+
+    The first fold chooses how many trees to grow, and whether the other folds are worth their time.
+    """
     if len(residual) < _FEWEST_RECORDS or len(np.unique(folds)) < FOLDS or not features.shape[1]:
         return None
     # Slow to import, and a small study never gets here.

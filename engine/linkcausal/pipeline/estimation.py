@@ -1,77 +1,190 @@
-"""The stages from the cohort, the matches and the variables to the estimates."""
+"""The stages from the cohort, the matches and the variables to the estimates.
+
+The stages of a `Plan` are at the end. What they are built from takes plain steps, so that the simulation can
+supply a cohort and outcomes of its own.
+"""
 
 from collections.abc import Callable
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
+from linkcausal.arrays import Floats
 from linkcausal.design.propensity import fit_propensity
 from linkcausal.design.subclasses import Design, subclassify
-from linkcausal.design.weighting import Weigher, Weighting
-from linkcausal.effects.effect import PENDING, Effect, gather_effect, run_estimator
+from linkcausal.design.weighting import Weighting, treatment_model, weigh
+from linkcausal.effects.effect import PENDING, Effect, gather_effect
 from linkcausal.effects.estimate import Estimate
+from linkcausal.effects.estimator import Estimator, Need
+from linkcausal.effects.link_errors.correction import CorrectedOutcomes, correct_outcomes
+from linkcausal.effects.link_errors.priors import prior_adjustment
 from linkcausal.effects.partners import Partners
 from linkcausal.effects.registry import ESTIMATORS, chosen_primary
-from linkcausal.effects.sample import Baselines, Sample, draw_sample
-from linkcausal.outcomes.model import VariableValues
+from linkcausal.effects.robust.estimator import LinkModel, link_model
+from linkcausal.effects.sample import Baselines, Sample, join_outcome
+from linkcausal.effects.stopping.view import PaperView, paper_view
 from linkcausal.pipeline.cohort import cohort
 from linkcausal.pipeline.graph import Step
 from linkcausal.pipeline.linking import matches
 from linkcausal.pipeline.plan import Plan, stage
 from linkcausal.pipeline.variables import variable, variables
-from linkcausal.progress import Progress
 from linkcausal.study.narrowing import only
-from linkcausal.study.settings import CausalSettings, KnownLinks, StoppingSettings
+from linkcausal.study.settings import CausalSettings, StoppingSettings, Study, Variable
+from linkcausal.tables.model import Cohort
+
+WaitFor = Callable[[Step[Any]], bool]
+
+
+def design_of(people: Step[Cohort], causal: CausalSettings, arm: int = 1) -> Step[Design]:
+    """The subclasses of the propensity score, for the controls and one treated arm."""
+    pair, cuts = Step(Cohort.pair, people, arm), only(causal, "estimand", "subclasses", "quantiles", "breaks")
+    return Step(subclassify, pair, Step(fit_propensity, pair), cuts)
+
+
+def weighting_of(people: Step[Cohort], causal: CausalSettings) -> Step[Weighting]:
+    """The inverse probability weights of all the arms. A new estimand does not refit their model."""
+    return Step(weigh, people, Step(treatment_model, people, causal.models), causal.estimand, causal.models)
+
+
+class _Reusing(Step[LinkModel | None]):
+    """A step that is also handed an `earlier` result, which may save it time but cannot change its own.
+
+    So that result is left out of the key, and editing one outcome refits nothing for the others.
+    """
+
+    def __init__(self, work: Callable[..., LinkModel | None], *inputs: object, earlier: object) -> None:
+        super().__init__(work, *inputs)
+        self.inputs = (*inputs, earlier)
+
+
+@dataclass(frozen=True, eq=False)
+class Estimation:
+    """The steps from one outcome's sample to its effects."""
+
+    sample: Step[Sample]
+    designs: tuple[Step[Design], ...]
+    """For each treated arm."""
+    weighting: Step[Weighting]
+    causal: CausalSettings
+    stopping: StoppingSettings
+    prior_adjustment: Step[Floats] | None = None
+    """That of the source's links, for its outcomes to share."""
+    earlier_link_model: Step[LinkModel | None] | None = None
+    """Another outcome's, for the same cohort and settings."""
+
+    @cached_property
+    def papers(self) -> tuple[Step[PaperView], ...]:
+        """The paper's view of each treated arm against the controls."""
+        regression = only(self.causal, "regression", "adjust_for")
+        return tuple(
+            Step(paper_view, self.sample, each, regression, self.stopping.known) for each in self.designs
+        )
+
+    @cached_property
+    def corrected_outcomes(self) -> Step[CorrectedOutcomes]:
+        """The outcomes, corrected for false and missed links."""
+        return Step(correct_outcomes, self.sample, self.prior_adjustment, self.causal.models)
+
+    @cached_property
+    def link_model(self) -> Step[LinkModel | None]:
+        """The model of who is linked."""
+        inputs = self.sample, self.corrected_outcomes, only(self.causal, "population", "models")
+        return _Reusing(link_model, *inputs, earlier=self.earlier_link_model)
+
+    def estimates(self, estimator: Estimator, arm: int = 1) -> Step[tuple[Estimate, ...]]:
+        """One estimator's run. Unless it needs the paper's view, it is the same step for every arm."""
+        offered: dict[Need, object] = {
+            "sample": self.sample,
+            "paper": self.papers[arm - 1],
+            "stopping": self.stopping,
+            "corrected_outcomes": self.corrected_outcomes,
+            "weighting": self.weighting,
+            "link_model": self.link_model,
+            "model_settings": only(self.causal, "estimand", "population", "models"),
+        }
+        return Step(Estimator.run, estimator, self.sample, tuple(offered[need] for need in estimator.needs))
+
+    def effect(self, arm: int = 1, wait_for: WaitFor = lambda step: True) -> Step[Effect]:
+        """Every estimate for one treated arm. A slow one is left pending unless `wait_for` its step."""
+        steps = ((each, self.estimates(each, arm)) for each in ESTIMATORS)
+        runs = tuple(step if not each.slow or wait_for(step) else None for each, step in steps)
+        settings = only(self.causal, "primary", "population", "regression", "adjust_for")
+        return Step(_gather, self.sample, arm, self.papers[arm - 1], runs, settings)
+
+
+def _gather(
+    sample: Sample,
+    arm: int,
+    paper: PaperView,
+    runs: tuple[tuple[Estimate, ...] | None, ...],
+    settings: CausalSettings,
+) -> Effect:
+    return gather_effect(
+        sample, arm, paper, tuple(run[arm - 1] if run else PENDING for run in runs), settings
+    )
 
 
 @stage
-def design(plan: Plan) -> Step[Design]:
-    """The subclasses of the propensity score."""
-    cuts = only(plan.study.causal, "estimand", "subclasses", "quantiles", "breaks")
-    return Step(subclassify, cohort(plan), Step(fit_propensity, cohort(plan)), cuts)
+def design(plan: Plan, arm: int = 1) -> Step[Design]:
+    """The study's subclasses."""
+    return design_of(cohort(plan), plan.study.causal, arm)
 
 
 @stage
 def weighting(plan: Plan) -> Step[Weighting]:
-    """The design's weights and their diagnostics. Slower than `design`."""
-    return Step(Weigher.weighting, _weigher(plan), plan.study.causal.estimand)
+    """The study's weights and their diagnostics. Slower than `design`."""
+    return weighting_of(cohort(plan), plan.study.causal)
 
 
-def effects(plan: Plan, wait_for: Callable[[Step[Any]], bool]) -> tuple[Step[Effect], ...]:
-    """One for each outcome. A slow estimate is left pending unless `wait_for` its step."""
-    study, found = plan.study, []
+@stage
+def partners(plan: Plan, source: str) -> Step[Partners]:
+    """Each person's link to one source."""
+    return Step(Partners, cohort(plan), matches(plan, source))
+
+
+@stage
+def sample(plan: Plan, outcome: Variable) -> Step[Sample]:
+    """One outcome and the baselines, each read through the links to its own source."""
+    study = plan.study
+    sources = (each.source for each in study.variables("baselines"))
+    others = tuple(None if source == outcome.source else partners(plan, source) for source in sources)
+    fill_in = study.file_a.missing_covariates == "indicator"
+    baselines = Step(Baselines, variables(plan, "baselines"), others, fill_in)
+    return Step(join_outcome, partners(plan, outcome.source), variable(plan, "outcomes", outcome), baselines)
+
+
+def effects(plan: Plan, wait_for: WaitFor) -> tuple[Step[Effect], ...]:
+    """One for each outcome and, within that, each treated arm. See `Estimation.effect` for `wait_for`."""
+    study = plan.study
     chosen_primary(study.causal)
-    baselines = Step(Baselines, variables(plan, "baselines"), study.file_a.missing_covariates == "indicator")
+    arms = range(1, 2 + len(study.file_a.also_treated))
+    designs = tuple(design(plan, arm) for arm in arms)
+    found: list[Step[Effect]] = []
+    link_models: dict[str, Step[LinkModel | None]] = {}
     for outcome in study.variables("outcomes"):
-        partners = Step(Partners, cohort(plan), matches(plan, outcome.source))
-        inputs = variable(plan, "outcomes", outcome), baselines, study.causal, study.stopping.known
-        sample = Step(_sample, partners, design(plan), _weigher(plan), *inputs)
-        estimates = []
-        for each in ESTIMATORS:
-            stopping = study.stopping if each.cost == "instant" else StoppingSettings()
-            step = Step(run_estimator, each, sample, stopping)
-            estimates.append(step if each.cost != "slow" or wait_for(step) else None)
-        found.append(Step(_gather, sample, tuple(estimates)))
+        prior = (
+            Step(prior_adjustment, partners(plan, outcome.source)) if _uses_priors(study, outcome) else None
+        )
+        steps = Estimation(
+            sample(plan, outcome),
+            designs,
+            weighting(plan),
+            study.causal,
+            study.stopping,
+            prior,
+            link_models.get(outcome.source),
+        )
+        link_models[outcome.source] = steps.link_model
+        found += [steps.effect(arm, wait_for) for arm in arms]
     return tuple(found)
 
 
-def _weigher(plan: Plan) -> Step[Weigher]:
-    return Step(Weigher, cohort(plan), plan.study.causal.models)
-
-
-def _sample(
-    partners: Partners,
-    subclasses: Design,
-    weigher: Weigher,
-    outcome: VariableValues,
-    baselines: Baselines,
-    causal: CausalSettings,
-    known: KnownLinks,
-    progress: Progress,
-) -> Sample:
-    weigh = partial(weigher.weighting, causal.estimand)
-    return draw_sample(partners, subclasses, weigh, outcome, baselines, causal, known, progress)
-
-
-def _gather(sample: Sample, estimates: tuple[Estimate | None, ...]) -> Effect:
-    found = zip(ESTIMATORS, estimates, strict=True)
-    return gather_effect(sample, {each.key: estimate or PENDING for each, estimate in found})
+def _uses_priors(study: Study, outcome: Variable) -> bool:
+    """Events in a register have a model of their own, and baselines leave only the sure links."""
+    events = study.source(outcome.source).lists == "events" and outcome.take in (
+        "any",
+        "time",
+        "count",
+        "sum",
+    )
+    return not events and all(each.source != outcome.source for each in study.variables("baselines"))

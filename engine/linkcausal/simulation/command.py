@@ -10,6 +10,7 @@ from linkcausal.study.settings import Method, Models
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Adds an option for each field of `LabSettings`."""
     add = parser.add_argument
     add("--out", type=Path, required=True, metavar="DIR", help="the folder to write to")
     add(
@@ -63,6 +64,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def lab_settings(options: argparse.Namespace) -> LabSettings:
+    """The settings that the parsed options give."""
     return LabSettings(**{field.name: getattr(options, field.name) for field in fields(LabSettings)})
 
 

@@ -21,10 +21,12 @@ FIRST_EXAMPLE = "rehabilitation"
 
 
 def example_folder() -> Path:
+    """Where the examples are installed."""
     return Path(str(files("linkcausal_resources") / "example"))
 
 
 def example_path(name: str = FIRST_EXAMPLE) -> Path:
+    """An installed example's study file."""
     return example_folder() / EXAMPLES[name][0]
 
 

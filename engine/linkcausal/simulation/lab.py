@@ -34,22 +34,26 @@ class LabResult:
     measures: Measures
 
     def of(self, measure: str, scenario: str) -> Floats:
+        """One measure in one scenario, for every run."""
         return self.measures[measure][:, self.settings.scenarios.index(scenario)]
 
     def truth(self, scenario: str) -> float:
+        """The true effect in a scenario."""
         return true_effect(SCENARIOS[scenario], self.partners / self.size_a)
 
     def performance(self, scenario: str) -> dict[str, Performance]:
+        """Each estimator's bias, error and coverage in a scenario."""
         runs, truth = self.of("estimates", scenario), self.truth(scenario)
         return {name: assess(runs[:, at], truth) for at, name in enumerate(lab_estimators())}
 
     def sweep(self, scenario: str) -> dict[float, Performance]:
+        """The same for ETSR at each of the usual values of k."""
         runs, truth = self.of("sweep", scenario), self.truth(scenario)
         return {k: assess(runs[:, at], truth) for at, k in enumerate(K_SWEEP)}
 
 
 def simulate(settings: LabSettings, progress: Progress = SILENT, workers: int | None = None) -> LabResult:
-    """A run depends on the seed and its own number alone, so `workers` changes nothing but the time."""
+    """Runs the simulation study. A run depends only on the seed and its number, whatever the `workers`."""
     settings.check()
     register = load_register(settings, progress)
     progress.update("Preparing the simulation")

@@ -112,6 +112,7 @@ def surname_vocabulary(size: int) -> Strings:
 
 @cache
 def street_addresses() -> Strings:
+    """Every house number on every street."""
     numbers = range(1, _HOUSE_NUMBERS + 1)
     parts = product(numbers, _STREET_KINDS, _STREET_NAMES)
     return np.array([f"{number} {name} {kind}" for number, kind, name in parts], dtype=object)

@@ -34,7 +34,7 @@ def mean_of_present(values: Floats) -> Floats:
 
 
 def assess(runs: Floats, truth: float) -> Performance:
-    """`runs` has a row of estimate, variance, threshold and links for each run."""
+    """Bias, error and coverage, from a row of estimate, variance, threshold and links for each run."""
     estimate, variance, threshold, links = runs[np.isfinite(runs[:, 0])].T
     error, count = estimate - truth, len(estimate)
     covered = (np.abs(error) <= Z_95 * np.sqrt(variance)).astype(float)

@@ -31,10 +31,12 @@ class Quiet(Progress):
         self._outer = outer
 
     def check(self) -> None:
+        """Raises if the whole simulation has been cancelled."""
         self._outer.check()
 
 
 def run_trials(experiment: Experiment, progress: Progress, workers: int | None = None) -> list[Measures]:
+    """Every run's results, in order. `workers` is the number of processes, by default one for each core."""
     runs = experiment.settings.runs
     if workers is None:
         workers = min(cores(), _MOST_WORKERS, runs // _RUNS_TO_REPAY_A_WORKER)
@@ -52,6 +54,7 @@ def run_trials(experiment: Experiment, progress: Progress, workers: int | None =
 
 
 def report_run(done: int, runs: int, progress: Progress) -> None:
+    """Reports how many runs are done."""
     progress.update(f"Simulating run {min(done + 1, runs):,} of {runs:,}", done / runs)
 
 

@@ -31,6 +31,7 @@ class Register:
 
     @property
     def partners(self) -> int:
+        """How many people are in both files."""
         return len(self.firsts)
 
     @property
@@ -39,10 +40,12 @@ class Register:
         return self.partners + min(self.partners, len(self.singles) // 2)
 
     def size_b(self, settings: LabSettings) -> int:
+        """The size that the settings ask for, or else every record that File A leaves."""
         return settings.size_b or 2 * self.partners + len(self.singles) - self.size_a
 
 
 def load_register(settings: LabSettings, progress: Progress = SILENT) -> Register:
+    """The people in the settings' file, or generated ones if there is none."""
     wanted = [*COLUMNS, _ID]
     if settings.people is None:
         progress.update("Generating people")

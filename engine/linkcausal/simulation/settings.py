@@ -81,6 +81,7 @@ class LabSettings:
 
     @property
     def scenarios(self) -> tuple[str, ...]:
+        """The names of the scenarios to run."""
         return SCENARIO_GROUPS.get(self.scenario, (self.scenario,))
 
     @property
@@ -98,6 +99,7 @@ class LabSettings:
         )
 
     def check(self) -> None:
+        """Refuses values that are out of range."""
         problems = Problems()
         for option, value, low, high in (
             ("The number of runs (--runs)", self.runs, 1, MOST_RUNS),

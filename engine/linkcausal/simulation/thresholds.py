@@ -22,6 +22,7 @@ class LinkRates:
 
 
 def link_rates(result: LabResult) -> LinkRates:
+    """How many links each threshold admits, and how many of them are right."""
     units, duplicates = np.moveaxis(result.measures["sets"], 2, 0)
     kinds = result.measures["kinds"]
     rate = mean_of_present(1 - kinds.sum(axis=2) / np.where(units > 0, units, np.nan))

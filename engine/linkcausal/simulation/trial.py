@@ -2,26 +2,26 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import groupby
 
 import numpy as np
 
 from linkcausal.arrays import Floats, Ints
-from linkcausal.design.propensity import fit_propensity
-from linkcausal.design.subclasses import subclassify
-from linkcausal.design.weighting import Weigher
-from linkcausal.effects.effect import run_estimator
 from linkcausal.effects.estimate import Estimate
 from linkcausal.effects.estimator import Estimator
+from linkcausal.effects.link_errors.priors import prior_adjustment
 from linkcausal.effects.partners import Partners
 from linkcausal.effects.registry import ESTIMATORS
-from linkcausal.effects.sample import NO_BASELINES, Sample, draw_sample
+from linkcausal.effects.sample import NO_BASELINES, join_outcome
 from linkcausal.effects.stopping.path import ThresholdPath
 from linkcausal.effects.stopping.rules import K_SWEEP, tethered
 from linkcausal.effects.stopping.subclassification import Units, estimate_effect, outcome_weights
+from linkcausal.effects.stopping.view import PaperView
 from linkcausal.linkage.matches import matches_of
 from linkcausal.outcomes.model import column_outcome
+from linkcausal.pipeline.cohort import cohort as cohort_stage
+from linkcausal.pipeline.estimation import Estimation, design_of, weighting_of
+from linkcausal.pipeline.graph import Graph, Step, given
 from linkcausal.pipeline.stages import Pipeline
 from linkcausal.progress import SILENT, Progress
 from linkcausal.simulation.false_links import CORRECT, classify_links
@@ -52,11 +52,12 @@ class Experiment:
 
 
 def tried_estimators() -> list[Estimator]:
-    """An unadjusted estimate would show only the confounding."""
+    """The estimators that adjust for covariates. An unadjusted one would show only the confounding."""
     return [each for each in ESTIMATORS if each.adjusted]
 
 
 def lab_estimators() -> tuple[str, ...]:
+    """The keys of the lab's estimates, after that of perfect linkage."""
     return (PERFECT, *(each.key for each in tried_estimators()))
 
 
@@ -65,41 +66,58 @@ def figures(estimates: Iterable[Estimate]) -> Floats:
     return np.array([(each.estimate, each.variance, each.threshold, each.links) for each in estimates], float)
 
 
+def try_estimators(steps: Estimation) -> Step[tuple[PaperView, list[Estimate]]]:
+    """The paper's view of a study of two arms, and the estimate of each of the `tried_estimators`."""
+    return Step(_first_arm, steps.papers[0], tuple(map(steps.estimates, tried_estimators())))
+
+
+def _first_arm(paper: PaperView, runs: tuple[tuple[Estimate, ...], ...]) -> tuple[PaperView, list[Estimate]]:
+    return paper, [run[0] for run in runs]
+
+
 def run_trial(experiment: Experiment, run: int, progress: Progress = SILENT) -> Measures:
-    """The scenarios share one linkage, and those with the same twist share a design."""
+    """Draws two files and analyses every scenario. All share one linkage, and those of one twist a design."""
     settings, study = experiment.settings, experiment.settings.study
     plain = draw_world(experiment.register, settings, run)
     pipeline = Pipeline(plain.frame_a, plain.frame_b, threads=1)
-    linked, cohort = pipeline.linked(study, progress), pipeline.cohort(study, progress)
+    linked, cohort = (
+        pipeline.linked(study, progress),
+        pipeline.result(cohort_stage(pipeline.plan(study)), progress),
+    )
+    matches = given(matches_of(linked, cohort.arm_of_row))
     found: dict[str, list[Floats]] = {"estimates": [], "sweep": [], "path": [], "shifts": []}
     shared: Measures = {}
     for twist, scenarios in groupby(
         (SCENARIOS[name] for name in settings.scenarios), lambda each: each.twist
     ):
-        world = twisted(plain, twist)
-        cohort = replace(cohort, matrix=world.a.covariates)
-        design = subclassify(cohort, fit_propensity(cohort, progress), study.causal)
-        partners = Partners(cohort, matches_of(linked, cohort.arm_of_row))
-        weighting = partial(Weigher(cohort, settings.models).weighting, design.estimand)
+        world, graph, link_model, asked = twisted(plain, twist), Graph(), None, []
+        people = given(replace(cohort, matrix=world.a.covariates))
+        designs, weighting = (design_of(people, study.causal),), weighting_of(people, study.causal)
+        partners = Step(Partners, people, matches)
+        prior = None if twist == "register" else Step(prior_adjustment, partners)
         weights: dict[int, Floats] = {}
         for scenario in scenarios:
             own, in_b = outcomes(world, scenario)
             outcome = column_outcome(OutcomeColumn("File B", "y", in_b, binary=twist == "register"))
             outcome = replace(outcome, no_row="zero") if twist == "register" else outcome
-            sample = draw_sample(
-                partners, design, weighting, outcome, NO_BASELINES, study.causal, "all-agree", progress
-            )
-            estimates = [run_estimator(each, sample, study.stopping, progress) for each in tried_estimators()]
-            path, rows = sample.path, _rows(sample.path, experiment.cuts)
+            sample = Step(join_outcome, partners, given(outcome), NO_BASELINES)
+            steps = Estimation(sample, designs, weighting, study.causal, study.stopping, prior, link_model)
+            asked.append(try_estimators(steps))
+            graph.hold(asked)  # Saves the time that the graph would spend measuring spare results.
+            (paper, estimates), link_model = graph.result(asked[-1], progress), steps.link_model
+            path, rows = paper.path, _rows(paper.path, experiment.cuts)
             at_cuts = np.column_stack(
                 [np.append(each, np.nan)[rows] for each in (path.estimate, path.variance)]
             )
-            kinds, sizes = classify_links(world, design, sample.ranked), np.append(path.sets.links, 0)[rows]
-            found["estimates"].append(figures([_perfect(world, sample, own), *estimates]))
+            kinds, sizes = (
+                classify_links(world, paper.design, paper.ranked),
+                np.append(path.sets.links, 0)[rows],
+            )
+            found["estimates"].append(figures([_perfect(world, paper, own), *estimates]))
             found["sweep"].append(figures(tethered(path, k) for k in K_SWEEP))
             found["path"].append(at_cuts)
             found["shifts"].append(
-                _shifts(sample, own, kinds, np.where(np.isfinite(at_cuts[:, 0]), sizes, 0), weights)
+                _shifts(paper, own, kinds, np.where(np.isfinite(at_cuts[:, 0]), sizes, 0), weights)
             )
             codes = {notice.code for each in estimates for notice in each.notices}
             shared = shared or {
@@ -110,19 +128,19 @@ def run_trial(experiment: Experiment, run: int, progress: Progress = SILENT) -> 
     return {name: np.array(values, float) for name, values in {**found, **shared}.items()}
 
 
-def _shifts(sample: Sample, own: Floats, kinds: Ints, sizes: Ints, weights: dict[int, Floats]) -> Floats:
+def _shifts(paper: PaperView, own: Floats, kinds: Ints, sizes: Ints, weights: dict[int, Floats]) -> Floats:
     """How far each kind of false link moves the estimate in sets of these sizes; NaN for a size of 0.
 
     A false link moves it by its weight times the error in its outcome. `weights` keeps those by size.
     """
     errors, shifts = (
-        sample.ranked.outcome - own[sample.ranked.links.row_a],
+        paper.ranked.outcome - own[paper.ranked.links.row_a],
         np.full((len(sizes), CORRECT), np.nan),
     )
     for at, size in enumerate(sizes.tolist()):
         if size:
             if size not in weights:
-                weights[size] = outcome_weights(sample.path.units.take(slice(size)))
+                weights[size] = outcome_weights(paper.path.units.take(slice(size)))
             shifts[at] = np.bincount(kinds[:size], weights[size] * errors[:size], CORRECT)[:CORRECT]
     return shifts
 
@@ -132,8 +150,10 @@ def _rows(path: ThresholdPath, cuts: Floats) -> Ints:
     return np.array([0 if path.sets.has_known else -1, *map(path.sets.row_at, cuts)])
 
 
-def _perfect(world: World, sample: Sample, own: Floats) -> Estimate:
+def _perfect(world: World, paper: PaperView, own: Floats) -> Estimate:
     """Subclassification on every true link. In a register, that gives everyone's outcome."""
-    design, covariates = sample.design, world.a.covariates if sample.settings.regression else None
+    design, covariates = paper.design, None if paper.path.units.covariates is None else world.a.covariates
     everyone = Units(design.subclass, world.a.treated, own, covariates, design.subclasses, design.estimand)
-    return estimate_effect(everyone.take(slice(world.partners if not sample.outcome.in_register else None)))
+    return estimate_effect(
+        everyone.take(slice(world.partners if not paper.sample.outcome.in_register else None))
+    )

@@ -20,6 +20,8 @@ _RISK_SHIFT = 2.0
 
 
 def twisted(world: World, twist: Twist) -> World:
+    """The world with x2 redrawn as the scenario needs."""
+
     def redrawn(traits: Attributes, in_b: Bools) -> Attributes:
         x1, x2 = traits.covariates.T
         w = traits.treated
@@ -36,7 +38,7 @@ def twisted(world: World, twist: Twist) -> World:
 
 
 def outcomes(world: World, scenario: Scenario) -> tuple[Floats, Floats]:
-    """Of the people of File A, and of File B."""
+    """The true outcomes of File A's people, and of File B's."""
     size_a = len(world.frame_a)
     if scenario.twist == "register":
         return (np.arange(size_a) < world.partners).astype(float), np.ones(len(world.frame_b))
@@ -54,7 +56,7 @@ def outcomes(world: World, scenario: Scenario) -> tuple[Floats, Floats]:
 
 
 def true_effect(scenario: Scenario, share_in_b: float) -> float:
-    """Over File A. In the register, Bayes' rule gives each person's risk from their x2 and arm."""
+    """The average effect over File A. In the register, Bayes' rule gives each risk from x2 and the arm."""
     if scenario.twist != "register" or share_in_b == 1:
         return scenario.effect
     nodes, weights = np.polynomial.hermite_e.hermegauss(40)

@@ -16,10 +16,12 @@ from linkcausal.simulation.trial import Experiment, run_trial
 
 
 def as_line(message: object) -> bytes:
+    """One message between the processes."""
     return json.dumps(message, default=np.ndarray.tolist).encode() + b"\n"
 
 
 def describe(experiment: Experiment) -> bytes:
+    """The first line that a worker reads."""
     register = experiment.register
     rows = register.firsts, register.seconds, register.singles
     return as_line([{**asdict(experiment.settings), "people": None}, register.columns, rows, experiment.cuts])

@@ -24,6 +24,7 @@ class Attributes:
     noise: Floats
 
     def outcomes(self, scenario: Scenario) -> Floats:
+        """Each person's outcome in one of the paper's scenarios."""
         x1, x2 = self.covariates.T
         slopes = scenario.slopes
         surface = 0.2 * x1**2 + np.exp(0.7 * x2) if slopes is None else slopes[0] * x1 + slopes[1] * x2
@@ -42,6 +43,7 @@ class World:
 
 
 def draw_world(register: Register, settings: LabSettings, run: int) -> World:
+    """One run's files: splits the register in two, draws treatments and covariates, and adds errors."""
     # Each purpose has its own stream, so that changing one setting leaves the other draws as they were.
     split, for_a, for_b, errors, homes = np.random.default_rng([run, settings.seed]).spawn(5)
     partners, size_a, size_b = register.partners, register.size_a, register.size_b(settings)

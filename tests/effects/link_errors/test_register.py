@@ -14,14 +14,12 @@ from linkcausal.study.settings import Decision
 from tests.builders import (
     codes,
     cohort_of,
-    design_of,
-    effect_of,
     linkage_of,
     matches_from,
     outcome_of,
-    sample_of,
+    study_of,
 )
-from tests.effects.studies import estimate, robust, timed
+from tests.effects.studies import robust, timed
 
 
 def register(cohort, factor, outcome=None, differ=False, **causal):
@@ -36,9 +34,7 @@ def register(cohort, factor, outcome=None, differ=False, **causal):
     outcome = outcome or VariableValues(
         "b.csv", "y", True, rows, lambda members, _: PairValues(np.ones(len(members)))
     )
-    return sample_of(
-        linkage, design_of(cohort), replace(outcome, no_row="zero"), **{"models": "linear", **causal}
-    )
+    return study_of(linkage, cohort, replace(outcome, no_row="zero"), **{"models": "linear", **causal})
 
 
 def blurred(event, separation, rng):
@@ -57,7 +53,7 @@ def drawn(size, seed):
 
 def test_sure_links_give_the_analysis_of_the_true_events():
     cohort, event, _, _ = drawn(800, 0)
-    found = effect_of(register(cohort, np.where(event, 1e15, 1e-15), primary="etsr"))
+    found = register(cohort, np.where(event, 1e15, 1e-15), primary="etsr").effect()
     expected = robust(cohort, outcome_of(event, True), models="linear")
     assert (found.leading.estimate, found.leading.variance) == pytest.approx(
         (expected.estimate, expected.variance)
@@ -70,21 +66,21 @@ def test_sure_links_give_the_analysis_of_the_true_events():
 def test_without_covariates_a_risk_is_the_mixtures_maximum_likelihood():
     cohort, event, _, rng = drawn(4000, 1)
     factor = blurred(event, 2.5, rng)
-    arms = estimate(register(cohort_of(cohort.treated), factor)).arms
+    arms = register(cohort_of(cohort.treated), factor).estimate().arms
     own = factor[cohort.treated]
     best = minimize_scalar(lambda risk: -np.log(1 - risk + risk * own).sum(), bounds=(0, 1)).x
     information = (((own - 1) / (1 - best + best * own)) ** 2).sum()
     assert arms.treated == pytest.approx(best, abs=2e-4)
-    assert arms.treated_variance == pytest.approx(1 / information, rel=0.06)
+    assert arms.variances[1] == pytest.approx(1 / information, rel=0.06)
 
 
 def test_blurred_evidence_leaves_the_risks_unbiased_and_widens_the_interval():
     errors, spreads = [], []
     for seed in range(40):
         cohort, event, risks, rng = drawn(1500, seed)
-        found = estimate(register(cohort, blurred(event, np.where(cohort.treated, 2, 4), rng)))
+        found = register(cohort, blurred(event, np.where(cohort.treated, 2, 4), rng)).estimate()
         errors.append([found.arms.control - risks[0], found.arms.treated - risks[1]])
-        spreads.append(found.arms.treated_variance**0.5)
+        spreads.append(found.arms.variances[1] ** 0.5)
     assert np.abs(np.mean(errors, axis=0)).max() < 0.008
     assert np.std(errors, axis=0)[1] == pytest.approx(np.mean(spreads), rel=0.25)
     assert "events-in-doubt" in codes(found.notices)
@@ -97,7 +93,7 @@ def test_a_candidate_who_died_before_the_start_is_hardly_believed():
         "b.csv", "y", True, np.arange(3000), lambda _, b: PairValues(1.0 - earlier[b], earlier=earlier[b])
     )
     factor, truth = blurred(event, 2, rng), robust(cohort, outcome_of(event, True), models="linear")
-    dated, undated = (estimate(register(cohort, factor, outcome)) for outcome in (brought, None))
+    dated, undated = (register(cohort, factor, outcome).estimate() for outcome in (brought, None))
     assert dated.arms.control == pytest.approx(truth.arms.control, abs=0.03)
     assert truth.variance < dated.variance < undated.variance
 
@@ -107,7 +103,7 @@ def test_each_candidate_brings_its_own_date():
     days, followed = np.ceil(rng.uniform(0, 100, 5000)), np.minimum(np.ceil(rng.uniform(20, 300, 5000)), 100)
     everyone = np.ones(5000, bool)
     truth = robust(cohort, timed(np.where(event, days, np.inf), everyone, followed, 100), models="linear")
-    found = estimate(register(cohort, blurred(event, 3.5, rng), timed(days, everyone, followed, 100)))
+    found = register(cohort, blurred(event, 3.5, rng), timed(days, everyone, followed, 100)).estimate()
     assert np.abs(found.survival.curves.risk - truth.survival.curves.risk).max() < 0.015
     assert found.survival.log_hazard_ratio == pytest.approx(truth.survival.log_hazard_ratio, abs=0.06)
 
@@ -124,11 +120,11 @@ def test_review_overrules_the_evidence():
 def test_unequal_errors_are_serious_only_with_weak_fields_and_the_tipping_point_tips():
     cohort, event, _, rng = drawn(3000, 5)
     for separation, level in ((2, "serious"), (8, "caution")):
-        sample = register(cohort, blurred(event, separation, rng), differ=True)
-        found = estimate(sample)
+        study = register(cohort, blurred(event, separation, rng), differ=True)
+        found = study.estimate()
         [notice] = [each for each in found.notices if each.code == "errors-differ-by-arm"]
         assert notice.level == level and "of the treated" in notice.text
-    missed = missed_events(sample, found)
+    missed = missed_events(study.sample, found)
     spared = np.flatnonzero(cohort.treated & ~event)
     event[rng.choice(spared, round(missed.to_remove), replace=False)] = True
     assert missed.treated and found.estimate < -0.06

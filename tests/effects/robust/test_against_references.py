@@ -11,7 +11,7 @@ from linkcausal.effects.measures import MEASURES, RISK_RATIO
 from linkcausal.effects.sensitivity import e_value
 from linkcausal.tables.model import Grouping
 from tests.builders import cohort_of, confounded, outcome_of
-from tests.effects.studies import estimate, exact_sample, robust
+from tests.effects.studies import exact_study, robust
 
 SIZE = 900
 COHORT, Y = confounded(SIZE, 3)
@@ -51,7 +51,7 @@ def test_linear_models_give_the_usual_aipw(estimand, binary, weighted):
     assert (found.arms.control, found.arms.treated) == pytest.approx(means, abs=1e-7)
     assert found.estimate == pytest.approx(means[1] - means[0], abs=1e-7)
     assert found.variance == pytest.approx(((influence[1] - influence[0]) ** 2).sum(), rel=1e-6)
-    assert found.arms.covariance == pytest.approx(influence[0] @ influence[1], rel=1e-5)
+    assert found.arms.covariance[0, 1] == pytest.approx(influence[0] @ influence[1], rel=1e-5)
 
 
 def test_the_unlinked_are_stood_for_unless_only_the_linked_are_asked_for():
@@ -79,7 +79,7 @@ def test_clustered_errors_are_those_of_a_clustered_regression():
 
 def test_the_crude_estimate_is_a_weighted_regression_on_the_arm():
     weights = np.random.default_rng(1).uniform(1, 9, SIZE)
-    found = estimate(exact_sample(replace(COHORT, weights=weights), Y), "crude")
+    found = exact_study(replace(COHORT, weights=weights), Y).estimate("crude")
     expected = sm.WLS(Y, sm.add_constant(COHORT.treated * 1.0), weights).fit(cov_type="HC0")
     assert (found.arms.control, found.estimate) == pytest.approx(expected.params)
     assert found.standard_error == pytest.approx(expected.bse[1])
@@ -87,9 +87,9 @@ def test_the_crude_estimate_is_a_weighted_regression_on_the_arm():
 
 def test_ratios_and_the_e_value_match_a_two_by_two_table():
     w, y = np.repeat([1, 1, 0, 0], [30, 70, 60, 90]), np.repeat([1, 0, 1, 0], [30, 70, 60, 90])
-    sample = exact_sample(cohort_of(w), outcome_of(y, True))
-    found, table = estimate(sample), sm.stats.Table2x2(np.array([[30, 70], [60, 90]]))
-    measures = {each.key: each.of(found, sample.outcome) for each in MEASURES}
+    study = exact_study(cohort_of(w), outcome_of(y, True))
+    found, table = study.estimate(), sm.stats.Table2x2(np.array([[30, 70], [60, 90]]))
+    measures = {each.key: each.of(found, study.sample.outcome) for each in MEASURES}
     for key, value, interval in (
         ("ratio", table.riskratio, table.riskratio_confint()),
         ("odds_ratio", table.oddsratio, table.oddsratio_confint()),
@@ -98,7 +98,7 @@ def test_ratios_and_the_e_value_match_a_two_by_two_table():
             (value, *interval), rel=5e-3
         )
     assert measures["hazard_ratio"] is None
-    needed = e_value(sample, found)
+    needed = e_value(study.sample, found)
     assert (needed.estimate, needed.interval) == pytest.approx((2, 1))  # 4/3 + sqrt(4/3 * 1/3)
 
 
@@ -131,8 +131,8 @@ def test_it_is_near_statas_teffects_aipw_on_cattaneos_births():
 
 def test_the_ratio_of_counts_is_that_of_a_poisson_regression():
     counts = np.random.default_rng(0).poisson(np.where(COHORT.treated, 0.6, 1.1)) * 1.0
-    sample = exact_sample(COHORT, replace(outcome_of(counts), counted=True))
-    found = RISK_RATIO.of(estimate(sample, "crude"), sample.outcome)
+    study = exact_study(COHORT, replace(outcome_of(counts), counted=True))
+    found = RISK_RATIO.of(study.estimate("crude"), study.sample.outcome)
     expected = sm.GLM(counts, sm.add_constant(COHORT.treated * 1.0), sm.families.Poisson()).fit(
         cov_type="HC0"
     )

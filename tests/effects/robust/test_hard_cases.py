@@ -7,19 +7,17 @@ from hypothesis import strategies as st
 from scipy.special import expit
 from threadpoolctl import threadpool_limits
 
-from linkcausal.effects.sample import Baselines
+from linkcausal.effects.robust.estimator import ROBUST
 from linkcausal.progress import Cancelled, Progress
 from tests.builders import (
     codes,
     cohort_of,
     confounded,
-    design_of,
-    effect_of,
     linkage_of,
     outcome_of,
-    sample_of,
+    study_of,
 )
-from tests.effects.studies import estimate, exact_sample, robust, shuffled
+from tests.effects.studies import exact_study, robust, shuffled
 
 
 def drawn(size, logit, mean, seed=0):
@@ -46,7 +44,7 @@ def near(found, truth=2.0):
 
 def test_curves_mend_curved_confounding_and_a_leading_rule_is_warned_of():
     assert not near(robust(*CURVED, models="linear"))
-    effect = effect_of(exact_sample(*CURVED, primary="etsr", models="curves"))
+    effect = exact_study(*CURVED, primary="etsr", models="curves").effect()
     assert near(effect.estimates["robust"]) and not near(effect.leading)
     warned = {each.code: each for each in effect.notices}
     assert warned["estimates-differ"].level == "serious"
@@ -67,7 +65,7 @@ def test_row_order_and_threads_change_nothing():
     order = np.random.default_rng(0).permutation(len(y))
     linkage = linkage_of(np.full(len(y), 60), np.ones(len(y)), keys_a=order.astype(np.uint64))
     with threadpool_limits(1):
-        other = estimate(sample_of(linkage, design_of(shuffled(cohort, order)), y[order]))
+        other = study_of(linkage, shuffled(cohort, order), y[order]).estimate()
     found = robust(cohort, y)
     assert abs(found.estimate - other.estimate) < 1e-9 * found.standard_error
     assert found.variance == pytest.approx(other.variance, rel=1e-9)
@@ -79,11 +77,11 @@ def test_selective_linkage_is_allowed_for_and_blamed():
     y = np.where(
         np.random.default_rng(1).random(3000) < expit(x), y + 2 * cohort.treated * (x - x.mean()), np.nan
     )
-    effect = effect_of(exact_sample(cohort, y, primary="etsr", models="curves"))
+    effect = exact_study(cohort, y, primary="etsr", models="curves").effect()
     assert near(effect.estimates["robust"]) and not near(effect.leading)
     assert effect.gap.who_was_linked == pytest.approx(effect.gap.total, rel=0.25)
     assert {"estimates-differ", "linked-differ"} <= codes(effect.notices)
-    assert "linked-differ" not in codes(effect_of(exact_sample(cohort, y, models="curves")).notices)
+    assert "linked-differ" not in codes(exact_study(cohort, y, models="curves").effect().notices)
 
 
 def test_false_links_are_taken_out_and_blamed():
@@ -92,9 +90,7 @@ def test_false_links_are_taken_out_and_blamed():
     y += 20 * cohort.treated
     score = np.where(np.arange(size) < 1500, 30, 1.0)
     row_b = np.where(rng.random(size) < 1 / (1 + 2**-score), np.arange(size), rng.integers(0, size, size))
-    effect = effect_of(
-        sample_of(linkage_of(score, np.ones(size), row_b), design_of(cohort), y, models="curves")
-    )
+    effect = study_of(linkage_of(score, np.ones(size), row_b), cohort, y, models="curves").effect()
     assert near(effect.leading, 22) and effect.tethered.estimate < 18
     assert effect.gap.false_links == pytest.approx(effect.gap.total, rel=0.1)
 
@@ -104,10 +100,8 @@ def test_a_baseline_that_comes_through_the_link_is_adjusted_for():
     hidden = cohort.matrix[:, 0].copy()
     cohort = replace(cohort, matrix=cohort.matrix[:, 1:], terms=cohort.terms[1:])
     linkage = linkage_of(np.where(np.arange(1500) % 4, 30, 2), np.arange(1500) % 4 > 0)
-    baselines = Baselines((outcome_of(hidden),))
-    found = effect_of(
-        sample_of(linkage, design_of(cohort), y, baselines=baselines, models="curves")
-    ).estimates
+    baselines = (outcome_of(hidden),)
+    found = study_of(linkage, cohort, y, baselines=baselines, models="curves").effect().estimates
     assert all(near(found[key]) for key in ("robust", "etsr", "corrected"))
     assert found["robust"].links == 1125
     assert not near(robust(cohort, y, models="curves"))
@@ -124,7 +118,7 @@ def test_a_setting_that_the_leading_estimate_cannot_honour_is_serious():
     cohort, y = confounded(400)
     cohort = replace(cohort, weights=np.linspace(1, 3, 400))
     for primary, level in (("etsr", "serious"), ("robust", "note")):
-        effect = effect_of(exact_sample(cohort, y, primary=primary))
+        effect = exact_study(cohort, y, primary=primary).effect()
         notices = effect.notices
         assert effect.gap is None
         assert [each.level for each in notices if each.setting == ("file_a", "weight")] == [level]
@@ -153,17 +147,16 @@ def test_it_follows_the_outcomes_origin_and_unit(shift, scale):
 
 
 def test_it_can_be_cancelled_while_it_fits():
-    from linkcausal.effects.robust.estimator import estimate_by_weighting
-
+    study = exact_study(*confounded(300))
     progress = Progress(lambda activity, _: progress.cancel() if "outcome" in activity else None)
     with pytest.raises(Cancelled):
-        estimate_by_weighting(exact_sample(*confounded(300)), True, progress)
+        study.graph.result(study.steps.estimates(ROBUST), progress)
 
 
 def test_a_baseline_that_weighting_cannot_balance_is_warned_of():
     cohort, y = confounded(600)
     noise = np.random.default_rng(1).normal(size=600)
     for shift, warned in ((0.3, False), (4, True)):
-        baselines = Baselines((outcome_of(noise + shift * cohort.treated),))
+        baselines = (outcome_of(noise + shift * cohort.treated),)
         found = robust(cohort, y, baselines=baselines, models="curves")
         assert ("weighted-imbalance" in codes(found.notices)) == warned

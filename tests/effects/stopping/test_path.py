@@ -10,21 +10,18 @@ from linkcausal.effects.stopping.rules import medov, mev, tethered
 from tests.builders import (
     codes,
     confounded,
-    design_of,
-    effect_of,
     linkage_of,
-    sample_of,
+    study_of,
 )
 from tests.effects.stopping.test_subclassification import slow_estimate
 
 
-def traced(linkage, cohort, y, regression=True, known="all-agree", estimand="ate", **causal):
-    design = design_of(cohort, estimand=estimand, **causal)
-    return sample_of(linkage, design, y, known, regression=regression, models="linear", **causal)
+def traced(linkage, cohort, y, regression=True, known="all-agree", **causal):
+    return study_of(linkage, cohort, y, known, regression=regression, models="linear", **causal)
 
 
-def warnings(sample):
-    return codes(effect_of(sample).notices)
+def warnings(study):
+    return codes(study.effect().notices)
 
 
 def noisy_linkage(size, seed):
@@ -39,12 +36,12 @@ def noisy_linkage(size, seed):
 def test_path_and_rules_equal_their_definitions(seed, regression, k):
     (cohort, y), linkage = confounded(300, seed), noisy_linkage(300, seed)
     links, result = linkage.links, traced(linkage, cohort, y, regression, subclasses=2)
-    path, rows = result.path, []
+    path, rows = result.paper.path, []
     for threshold in [np.inf, *np.unique(links.score[~links.known])[::-1]]:
         chosen = links.known | (links.score >= threshold)
         w, outcome = cohort.treated[chosen], y[links.row_b[chosen]]
         s1, s0 = outcome[w].var(ddof=1), outcome[~w].var(ddof=1)
-        fit = slow_estimate(path.units.take(chosen[result.ranked.links.row_a]))
+        fit = slow_estimate(path.units.take(chosen[result.paper.ranked.links.row_a]))
         repeats = chosen.sum() - len(set(links.row_b[chosen]))
         rows.append((chosen.sum(), repeats, *fit, s1 + s0, s1 / w.sum() + s0 / (~w).sum()))
     size, duplicates, estimate, variance, spread, mean_difference = np.array(rows).T
@@ -61,14 +58,14 @@ def test_path_and_rules_equal_their_definitions(seed, regression, k):
 
 def test_equal_values_take_the_smaller_set():
     cohort, y = confounded(300)
-    path = traced(noisy_linkage(300, 0), cohort, y).path
+    path = traced(noisy_linkage(300, 0), cohort, y).paper.path
     assert path.select(least=np.array([2.0, 1, 1, *[3] * (len(path.sets) - 3)])).row == 1
 
 
 def test_a_threshold_finds_its_set():
     cohort, y = confounded(6)
     linkage = linkage_of([4, 9, 7, 7, 2, 5], [1, 1, 0, 0, 0, 0])
-    sets = traced(linkage, cohort, y).ranked.sets
+    sets = traced(linkage, cohort, y).paper.ranked.sets
     assert [sets.links[sets.row_at(t)] for t in (10, 7, 6, 5, 0)] == [2, 4, 4, 5, 6]
 
 
@@ -76,7 +73,7 @@ def test_identical_links_can_be_the_anchor_and_both_baselines_are_reported():
     (cohort, y), linkage = confounded(900), noisy_linkage(900, 0)
     links = replace(linkage.links, identical=linkage.links.known & (np.arange(900) % 2 == 0))
     linkage = replace(linkage, links=links)
-    usual, strict = (traced(linkage, cohort, y, known=each).path for each in ("all-agree", "identical"))
+    usual, strict = (traced(linkage, cohort, y, known=each).paper.path for each in ("all-agree", "identical"))
     assert (usual.anchor.links, strict.anchor.links) == (links.known.sum(), links.identical.sum())
     assert usual.identical.estimate == pytest.approx(strict.anchor.estimate)
     assert strict.known.estimate == pytest.approx(usual.anchor.estimate)
@@ -86,8 +83,8 @@ def test_identical_links_can_be_the_anchor_and_both_baselines_are_reported():
 def test_too_few_known_links_move_the_anchor(known_links):
     cohort, y = confounded(300)
     result = traced(linkage_of(np.arange(300)[::-1] // 10, np.arange(300) < known_links), cohort, y)
-    assert not result.path.known.estimable
-    assert result.path.anchor.row == np.isfinite(result.path.estimate).argmax() > 0
+    assert not result.paper.path.known.estimable
+    assert result.paper.path.anchor.row == np.isfinite(result.paper.path.estimate).argmax() > 0
     assert "anchor-moved" in warnings(result)
 
 
@@ -95,14 +92,14 @@ def test_too_few_known_links_move_the_anchor(known_links):
 def test_nothing_estimable_says_why(count):
     (cohort, y), linkage = confounded(300), noisy_linkage(300, 0)
     result = traced(replace(linkage, links=linkage.links.take(np.arange(count))), cohort, y)
-    assert not any(each.estimable for each in effect_of(result).estimates.values())
+    assert not any(each.estimable for each in result.effect().estimates.values())
     assert "not-estimable" in warnings(result)
 
 
 def test_chance_links_give_no_estimate():
     (cohort, y), linkage = confounded(300), noisy_linkage(300, 0)
     result = traced(replace(linkage, nobody_in_common=True), cohort, y)
-    assert not any(each.estimable for each in effect_of(result).estimates.values())
+    assert not any(each.estimable for each in result.effect().estimates.values())
 
 
 def test_links_without_outcome_or_covariates_are_counted():
@@ -110,14 +107,14 @@ def test_links_without_outcome_or_covariates_are_counted():
     y[:7] = np.nan
     cohort = replace(cohort, rows=cohort.rows[4:], arm=cohort.arm[4:], matrix=cohort.matrix[4:])
     result = traced(linkage_of(np.full(300, 20), np.ones(300)), cohort, y)
-    sample = result.ranked
-    assert (sample.without_covariates, sample.without_outcome, result.path.anchor.links) == (4, 3, 293)
-    assert {"links-without-covariates", "links-without-outcome"} <= warnings(result)
+    counts = {each.code: each.counts for each in result.effect().notices}
+    assert (counts["links-without-covariates"], counts["links-without-outcome"]) == ((4,), (3,))
+    assert result.paper.path.anchor.links == 293
 
 
 def test_adjusting_for_a_subset():
     cohort, y = confounded(300)
-    path = traced(linkage_of(np.full(300, 20), np.ones(300)), cohort, y, adjust_for=("x2",)).path
+    path = traced(linkage_of(np.full(300, 20), np.ones(300)), cohort, y, adjust_for=("x2",)).paper.path
     assert sorted(path.units.covariates.ravel()) == sorted(cohort.matrix[:, 1])
 
 
@@ -140,7 +137,7 @@ def test_an_outlier_among_known_links_is_warned_of():
 
 def test_warnings_about_the_rules():
     cohort, y = confounded(3000)
-    path = traced(noisy_linkage(3000, 0), cohort, y + 20 * cohort.treated).path
+    path = traced(noisy_linkage(3000, 0), cohort, y + 20 * cohort.treated).paper.path
     first, last = path.at(0), path.at(len(path.sets) - 1)
     assert not list(rule_notices(path, {"mev": path.at(1), "etsr": first}))
     assert codes(rule_notices(path, {"mev": last, "etsr": first})) == {"last-set", "rules-disagree"}

@@ -86,7 +86,7 @@ def test_outcomes_and_covariates_near_a_billion_stay_accurate(regression):
 def test_a_late_outlier_leaves_earlier_sets_exact(regression):
     units = random_units(3, 400, regression)
     units.outcome[-1] = 1e15
-    estimate, variance, _ = running_effect(units, np.array([200, 400]))
+    estimate, variance, *_ = running_effect(units, np.array([200, 400]))
     assert (estimate[0], variance[0]) == pytest.approx(slow_estimate(units.take(slice(200))), rel=1e-9)
 
 
@@ -108,5 +108,5 @@ def test_arm_means_by_hand(estimand, share):
     found = estimate_effect(Units(np.repeat([0, 1], [4, 6]), treated, outcome, None, 2, estimand))
     shares = np.array([share, 1 - share])
     assert (found.arms.treated, found.arms.control) == pytest.approx((shares @ [5, 10], shares @ [2, 4]))
-    assert found.arms.control_variance == pytest.approx(shares**2 @ [1, 4])
-    assert (found.arms.covariance, found.arms.variance_of(1, -1)) == pytest.approx((0, found.variance))
+    assert found.arms.variances[0] == pytest.approx(shares**2 @ [1, 4])
+    assert (found.arms.covariance[0, 1], found.arms.variance_of(1, -1)) == pytest.approx((0, found.variance))

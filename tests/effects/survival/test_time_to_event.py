@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.special import expit
 
-from tests.builders import cohort_of, effect_of
-from tests.effects.studies import exact_sample, robust, timed
+from tests.builders import cohort_of
+from tests.effects.studies import exact_study, robust, timed
 from tests.effects.survival.trial import HORIZON, arrays, study
 
 # R's survival 3.8.12, by censoring, competing events and weights. For the controls and then the treated,
@@ -63,8 +63,8 @@ def test_risks_restricted_means_and_hazards_are_those_of_r(censoring, competing,
     survival, arms = found.survival, found.arms
     halfway, free = survival.curves.risk[:, survival.curves.days == 30].ravel(), survival.restricted_mean
     ours = (
-        *(halfway[0], arms.control, arms.control_variance**0.5, free.control),
-        *(halfway[1], arms.treated, arms.treated_variance**0.5, free.treated),
+        *(halfway[0], arms.control, arms.variances[0] ** 0.5, free.control),
+        *(halfway[1], arms.treated, arms.variances[1] ** 0.5, free.treated),
         *(survival.log_hazard_ratio, survival.log_hazard_ratio_variance**0.5),
     )
     expected = np.array(FROM_R[censoring, competing, weighted])
@@ -76,9 +76,9 @@ def test_risks_restricted_means_and_hazards_are_those_of_r(censoring, competing,
 
 
 def test_the_rules_stand_aside_only_when_someone_is_censored():
-    whole = effect_of(exact_sample(*study(False, False), primary="etsr"))
+    whole = exact_study(*study(False, False), primary="etsr").effect()
     assert whole.leading.estimate == pytest.approx(whole.estimates["robust"].estimate)
-    censored = effect_of(exact_sample(*study(True, False), primary="etsr"))
+    censored = exact_study(*study(True, False), primary="etsr").effect()
     assert censored.primary.key == "robust" and "follow-up ends" in censored.tethered.absent
 
 
@@ -96,7 +96,7 @@ def test_confounding_and_censoring_that_follow_a_covariate_are_allowed_for():
     assert np.abs(curves.risk - truth).max() < 0.02
     assert found.survival.restricted_mean.treated == pytest.approx(HORIZON - truth[1, :-1].sum(), abs=1)
     assert (curves.risk[1, -1], curves.variance[1, -1]) == pytest.approx(
-        (found.arms.treated, found.arms.treated_variance)
+        (found.arms.treated, found.arms.variances[1])
     )
     assert abs(robust(cohort_of(arm), outcome).arms.control - truth[0, -1]) > 0.08
 
@@ -109,6 +109,6 @@ def test_follow_up_can_end_in_either_file():
         return replace(in_a.of(members, rows_b), last_seen=followed[rows_b])
 
     follow_up = replace(in_a.follow_up, days=np.full(len(followed), HORIZON), ends_in_b=True)
-    found = effect_of(exact_sample(cohort, replace(in_a, of=of, follow_up=follow_up)))
+    found = exact_study(cohort, replace(in_a, of=of, follow_up=follow_up)).effect()
     assert found.leading.arms.treated == pytest.approx(FROM_R[True, True, False][5], rel=2e-6)
     assert not found.tethered.estimable

@@ -1,4 +1,4 @@
-"""A person's outcome as a weighted sum over the File B people who may be theirs."""
+"""A person's outcome as a weighted sum of the outcomes of the source's people who may be their partner."""
 
 from dataclasses import dataclass
 
@@ -8,36 +8,40 @@ from linkcausal.arrays import Bools, Floats, Hashes, Ints, totals
 from linkcausal.outcomes.model import VariableValues
 
 NOBODY = -1
-"""In a register of events, the share of having no partner."""
+"""Stands for a row of the source in the term for having no partner there."""
 
 
 @dataclass(frozen=True, eq=False)
 class OutcomeShares:
-    """A person's shares add up to 1, and some are negative: they take out what a wrong link brings.
+    """The terms of each person's sum. Their shares add up to 1, and negative ones undo false links.
 
     So the weighted sum of any function of the outcome is unbiased for that function of the true outcome.
     """
 
     member: Ints
+    """Each term's row of the cohort. The next four arrays follow the terms too."""
     share: Floats
     value: Floats
     days: Floats
     """To the event or a competing one; infinite if there is none or the outcome is not a time."""
     followed: Floats
+    """Days of follow-up."""
     probability: Floats
-    weight: Floats
-    """With `probability`, by row of the cohort: how much its sum can be trusted, from 0 to 1."""
+    """By row of the cohort: the probability of the link; 1 in a register, and 0 without an outcome."""
+    precision: Floats
+    """By row of the cohort: the inverse variance of the person's weighted sum, relative to a sure link's."""
 
     def sums(self, values: Floats) -> Floats:
-        return totals(self.member, self.share * values, len(self.weight))
+        """Each person's weighted sum of a value that is given for every term."""
+        return totals(self.member, self.share * values, len(self.precision))
 
 
 def gather_shares(
     outcome: VariableValues, member: Ints, row_b: Ints, share: Floats, probability: Floats
 ) -> OutcomeShares:
-    """The share of a File B person who turns out to have no value goes to the person's other shares.
+    """Looks up the outcome of each term. One that has no value is dropped, and the person's others rescaled.
 
-    Each person's shares must come in an order that the files' own does not affect.
+    Each person's terms must come in an order that does not depend on the files' order.
     """
     somebody = row_b != NOBODY
     found = outcome.of(member[somebody], row_b[somebody])
@@ -62,7 +66,7 @@ def gather_shares(
 
 
 def neighbours(ranked: Floats, places: Floats, hashes: Hashes, count: int) -> Ints:
-    """For each place, `count` positions of the rising `ranked` that lie about it: [place, count].
+    """Nearest-neighbour matching: for each of `places`, `count` positions in the sorted `ranked` around it.
 
     Among many equal values the hash picks the spot, so that different people get different neighbours.
     """
@@ -73,7 +77,7 @@ def neighbours(ranked: Floats, places: Floats, hashes: Hashes, count: int) -> In
 
 
 def thinned(hashes: Hashes, most: int) -> Bools:
-    """About `most` of the records, chosen by their hashes."""
+    """A repeatable subsample of about `most` records, chosen by their hashes."""
     if len(hashes) <= most:
         return np.ones(len(hashes), bool)
     return hashes < np.uint64(int(most / len(hashes) * 2**64))

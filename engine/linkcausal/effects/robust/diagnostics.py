@@ -1,149 +1,177 @@
-"""Warnings for data that the robust estimate can say little about."""
+"""Warnings for data that the weighting estimates can say little about."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from linkcausal.arrays import Floats
 from linkcausal.design.balance import chance_difference
 from linkcausal.design.estimands import TARGETS
-from linkcausal.design.weighting import THIN_SHARE, TOO_UNEVEN, USE_OVERLAP, effective_size
+from linkcausal.design.weighting import TOO_UNEVEN, USE_OVERLAP, WEIGHTED_IMBALANCE, effective_size
 from linkcausal.effects.estimate import Estimate
+from linkcausal.effects.estimator import CLUSTER
 from linkcausal.effects.link_assumptions import doubt_notices
-from linkcausal.effects.robust.aipw import LEAST_REACH, Fit, Members
-from linkcausal.effects.robust.population import CorrectedOutcomes
+from linkcausal.effects.link_errors.register import Posterior
+from linkcausal.effects.robust.aipw import Fit
+from linkcausal.effects.robust.fitting import FittedOutcome
+from linkcausal.effects.robust.population import LEAST_LINK_PROPENSITY, AnalysisSet
 from linkcausal.effects.sample import Sample
 from linkcausal.linkage.people.repeats import REPEATS_IN_B
-from linkcausal.problems import Fix, Notice
+from linkcausal.problems import Check, Fix, Notice
 
 _FEWEST_IN_AN_ARM = 5
 _FEWEST_EFFECTIVE = 10
 _FEWEST_EVENTS = 5
 _FEWEST_CLUSTERS = 20
-_UNREACHED_SHARE = 0.05
+_SELDOM_LINKED_SHARE = 0.05
+_THIN_SHARE = 0.1
+"""An arm whose effective size is a smaller share of its size than this rests on a few heavy weights."""
 _WEAK_EVIDENCE = 0.95
 """Where the linkage keeps less of the information than this, simulated risks came out 4% or more too low."""
 _FIELDS = ("linkage", "fields")
 USE_LINKED = Fix("Describe only the linked", ("causal", "population"), "linked")
 
+_EFFECTIVE = "The effective sample sizes are {n} treated and {n} controls."
+_RESTS_ON_FEW = (
+    "estimate's interval rests on very few records or events in an arm, or on outcomes that do not vary, so "
+    "it may be too narrow. Check the outcome, and use fewer covariates."
+)
+NOT_ESTIMABLE = Check(
+    "robust-not-estimable",
+    "serious",
+    "estimates",
+    "An arm has too few links with an outcome for a robust or crude estimate.",
+    f"There is no robust or crude estimate, because an arm has under {_FEWEST_IN_AN_ARM} plausible links "
+    "with an outcome. Check the linking fields, and whether File B lists people more than once.",
+    setting=_FIELDS,
+    cause=REPEATS_IN_B,
+)
+ROBUST_UNSTEADY = Check(
+    "robust-unsteady",
+    "serious",
+    "estimates",
+    "The robust estimate's interval rests on very few records or events.",
+    f"The robust {_RESTS_ON_FEW}",
+    cause="unsteady",
+)
+UNADJUSTED_UNSTEADY = Check(
+    "unadjusted-unsteady",
+    "serious",
+    "estimates",
+    "The crude estimate's interval rests on very few records or events.",
+    f"The unadjusted {_RESTS_ON_FEW}",
+    cause="unsteady",
+)
+FEW_CLUSTERS = Check(
+    "few-clusters",
+    "caution",
+    "estimates",
+    f"There are under {_FEWEST_CLUSTERS} clusters, so the interval may be too narrow.",
+    "There are few clusters ({n}), so the interval is rough, and may be too narrow.",
+    setting=CLUSTER,
+)
+SELDOM_LINKED = Check(
+    "seldom-linked",
+    "serious",
+    "estimates",
+    "Some kinds of people are almost never linked, so their outcomes come from the model alone.",
+    "Some kinds of people (about {n} of File A) are almost never linked, so their outcomes come from the "
+    f"model alone. {_EFFECTIVE} Describe only the linked, or restrict File A.",
+    setting=USE_LINKED.setting,
+    fixes=(USE_LINKED,),
+)
+HEAVY_WEIGHTS = Check(
+    "heavy-weights",
+    "caution",
+    "estimates",
+    "A few records carry much of an arm's weight.",
+    "Some kinds of people are almost never in one arm, or seldom linked, so a few records carry much of the "
+    f"weight. {_EFFECTIVE} Use the overlap estimand, or describe only the linked.",
+    setting=USE_OVERLAP.setting,
+    cause="overlap",
+)
+ERRORS_DIFFER = Check(
+    "errors-differ-by-arm",
+    "serious",
+    "estimates",
+    "One arm's identifiers have more errors, so more of its events in a register may be missed.",
+    "The identifiers of the {arm} have more errors than the other arm's, so more of their events may be "
+    "missed. The estimate allows for this as far as the fields let it. See how many missed events would "
+    "remove the effect, and add linking fields.",
+    setting=_FIELDS,
+    cause="missed-events",
+)
+EVENTS_IN_DOUBT = Check(
+    "events-in-doubt",
+    "caution",
+    "estimates",
+    "The linking fields leave it in doubt for many people whether they are in the register.",
+    "The linking fields leave it in doubt for many people whether they are in File B, so the risks lean on "
+    "the linkage model and may be too low. Add linking fields.",
+    setting=_FIELDS,
+    cause="missed-events",
+)
 
-def too_few(people: Members, sample: Sample | None = None) -> Notice | None:
-    usable = people.trust > 0
-    unlinked = sample is not None and not len(sample.partners.matches.links)
-    if not unlinked and min(usable[people.arm].sum(), usable[~people.arm].sum()) >= _FEWEST_IN_AN_ARM:
-        return None
-    text = (
-        f"There is no robust or crude estimate, because an arm has under {_FEWEST_IN_AN_ARM} plausible links "
-        "with an outcome. Check the linking fields, and whether File B lists people more than once."
+
+def too_few(people: AnalysisSet) -> bool:
+    """Whether an arm has too few outcomes for any estimate."""
+    return bool(people.with_outcome.min() < _FEWEST_IN_AN_ARM)
+
+
+def unsteady(fitted: FittedOutcome, found: Estimate, arm: int) -> bool:
+    """Whether the interval of this arm against the controls rests on too few people or events."""
+    fit, people = fitted.fit, fitted.fit.people
+    weighted, unweighted = _effective_sizes(fit, arm)
+    counts = (
+        (people.precision * each)[people.in_arm[side]].sum()
+        for each in (fit.outcome, 1 - fit.outcome)
+        for side in (0, arm)
     )
-    return Notice("robust-not-estimable", text, level="serious", setting=_FIELDS, cause=REPEATS_IN_B)
+    rare = fitted.sample.outcome.binary and min(counts) < _FEWEST_EVENTS
+    overfitted = fit.models == "linear" and min(unweighted) < 2 * (people.x.shape[1] + 1)
+    return rare or overfitted or min(weighted) < _FEWEST_EFFECTIVE or not found.variance > 0
 
 
-def fit_notices(sample: Sample, fit: Fit, corrected: CorrectedOutcomes) -> Iterator[Notice]:
-    yield from _weight_notices(fit)
-    people = fit.people
-    if _uneven(corrected.baselines[people.rows], fit):
-        yield Notice(
-            "weighted-imbalance",
-            "After weighting, the arms still differ in a baseline, so the estimate leans on the outcome "
-            "model there. See the baseline table, and consider the overlap estimand.",
-            level="caution",
-            setting=USE_OVERLAP.setting,
-            cause="overlap",
-        )
+def fit_notices(fitted: FittedOutcome, arm: int) -> Iterator[Notice]:
+    """Warnings about the weights, the clusters and the links, for this arm against the controls."""
+    sample, fit, people = fitted.sample, fitted.fit, fitted.fit.people
+    weighted, unweighted = _effective_sizes(fit, arm)
+    sizes = round(weighted[1]), round(weighted[0])
+    seldom = float(fit.weights.population @ (fit.relative_link_propensity < LEAST_LINK_PROPENSITY))
+    if seldom > _SELDOM_LINKED_SHARE:
+        yield SELDOM_LINKED.notice(round(seldom * len(people.rows)), *sizes)
+    elif any(size < _THIN_SHARE * whole for size, whole in zip(weighted, unweighted, strict=True)):
+        fixes = (USE_OVERLAP, USE_LINKED) if TARGETS[fit.estimand].needs_overlap else (USE_LINKED,)
+        yield HEAVY_WEIGHTS.notice(*sizes, fixes=fixes)
+    # The design's own check of balance cannot see the baselines.
+    contrast = fit.weights.residual[arm] - fit.weights.residual[0]
+    limit = max(TOO_UNEVEN, chance_difference(weighted))
+    if any(
+        abs(contrast @ each) > limit * each.std() > 0 for each in fitted.corrected.baselines[people.rows].T
+    ):
+        yield WEIGHTED_IMBALANCE.notice(wording="baseline")
     if people.clusters is not None and people.units < _FEWEST_CLUSTERS:
-        yield Notice(
-            "few-clusters",
-            "There are few clusters ({n}), so the interval is rough, and may be too narrow.",
-            (people.units,),
-            level="caution",
-            setting=("file_a", "cluster"),
-        )
-    if sample.link_is_outcome:
-        yield from _register_notices(sample, corrected)
+        yield FEW_CLUSTERS.notice(people.units)
+    if posterior := fitted.corrected.posterior:
+        yield from _register_notices(sample, posterior, arm)
     else:
         yield from doubt_notices(sample.probability[sample.plausible])
 
 
-def _uneven(baselines: Floats, fit: Fit) -> bool:
-    """The design's own check cannot see the baselines."""
-    control, treated = fit.weights.residual
-    limit = max(TOO_UNEVEN, chance_difference(_effective_sizes(fit)[0]))
-    return any(abs((treated - control) @ column) > limit * column.std() > 0 for column in baselines.T)
-
-
-def _effective_sizes(fit: Fit) -> tuple[list[float], list[float]]:
-    """Of each arm, with the balancing weights and without."""
+def _effective_sizes(fit: Fit, arm: int) -> tuple[list[float], list[float]]:
+    """Of the controls and this arm: with the balancing weights, and without them."""
     people = fit.people
-    plain = [(people.sampling * people.trust)[people.arm == side] for side in (False, True)]
-    return [effective_size(each) for each in fit.weights.residual], [effective_size(each) for each in plain]
+    return (
+        [effective_size(fit.weights.residual[side]) for side in (0, arm)],
+        [effective_size((people.sampling * people.precision)[people.in_arm[side]]) for side in (0, arm)],
+    )
 
 
-def _weight_notices(fit: Fit) -> Iterator[Notice]:
-    people, weights = fit.people, fit.weights
-    sizes, plain = _effective_sizes(fit)
-    counts = round(sizes[1]), round(sizes[0])
-    effective = "The effective sample sizes are {n} treated and {n} controls."
-    unreached = float(weights.population @ (fit.relative_reach < LEAST_REACH))
-    if unreached > _UNREACHED_SHARE:
-        yield Notice(
-            "seldom-linked",
-            "Some kinds of people (about {n} of File A) are almost never linked, so their outcomes come from "
-            f"the model alone. {effective} Describe only the linked, or restrict File A.",
-            (round(unreached * len(people.rows)), *counts),
-            level="serious",
-            setting=USE_LINKED.setting,
-            fixes=(USE_LINKED,),
-        )
-    elif any(size < THIN_SHARE * whole for size, whole in zip(sizes, plain, strict=True)):
-        yield Notice(
-            "heavy-weights",
-            "Some kinds of people are almost never in one arm, or seldom linked, so a few records carry much "
-            f"of the weight. {effective} Use the overlap estimand, or describe only the linked.",
-            counts,
-            level="caution",
-            setting=USE_OVERLAP.setting,
-            fixes=(USE_OVERLAP, USE_LINKED) if TARGETS[fit.estimand].needs_overlap else (USE_LINKED,),
-            cause="overlap",
-        )
-
-
-def unsteady_notices(fit: Fit, found: Estimate, binary: bool, name: str) -> Iterator[Notice]:
-    people, (sizes, plain) = fit.people, _effective_sizes(fit)
-    events = [(people.trust * fit.outcome)[people.arm == side].sum() for side in (False, True)]
-    others = [(people.trust * (1 - fit.outcome))[people.arm == side].sum() for side in (False, True)]
-    rare = binary and min(*events, *others) < _FEWEST_EVENTS
-    crowded = fit.models == "linear" and min(plain) < 2 * (people.x.shape[1] + 1)
-    if rare or crowded or min(sizes) < _FEWEST_EFFECTIVE or not found.variance > 0:
-        yield Notice(
-            f"{name}-unsteady",
-            f"The {name} estimate's interval rests on very few records or events in an arm, or on outcomes "
-            "that do not vary, so it may be too narrow. Check the outcome, and use fewer covariates.",
-            level="serious",
-            cause="unsteady",
-        )
-
-
-def _register_notices(sample: Sample, corrected: CorrectedOutcomes) -> Iterator[Notice]:
+def _register_notices(sample: Sample, posterior: Posterior, arm: int) -> Iterator[Notice]:
     evidence = sample.partners.matches.candidates
-    weak = corrected.posterior is not None and min(corrected.posterior.information_kept) < _WEAK_EVIDENCE
+    weak = posterior.information_kept[[0, arm]].min() < _WEAK_EVIDENCE
     if evidence.errors_differ:
-        control, treated = np.mean([each.rates for each in evidence.error_rates], axis=0)
-        yield Notice(
-            "errors-differ-by-arm",
-            f"The identifiers of the {'treated' if treated > control else 'controls'} have more errors than "
-            "the other arm's, so more of their events may be missed. The estimate allows for this as far as "
-            "the fields let it. See how many missed events would remove the effect, and add linking fields.",
-            level="serious" if weak else "caution",
-            setting=_FIELDS,
-            cause="missed-events",
-        )
+        rates = np.mean([each.rates for each in evidence.error_rates], axis=0)
+        worse = "treated" if rates[arm] > rates[0] else "controls"
+        yield ERRORS_DIFFER.notice(arm=worse, level="serious" if weak else "caution")
     if weak:
-        yield Notice(
-            "events-in-doubt",
-            "The linking fields leave it in doubt for many people whether they are in File B, so the risks "
-            "lean on the linkage model and may be too low. Add linking fields.",
-            level="caution",
-            setting=_FIELDS,
-            cause="missed-events",
-        )
+        yield EVENTS_IN_DOUBT.notice()

@@ -1,91 +1,133 @@
-"""Whom the estimate describes, and the corrected outcomes that they have."""
+"""Whom a weighting estimate describes, with what weight, and how their errors add up to a variance."""
 
 from dataclasses import dataclass, replace
-from weakref import WeakKeyDictionary
+from functools import cached_property
 
 import numpy as np
 
-from linkcausal.arrays import Bools, Floats
-from linkcausal.design.weighting import model_columns, steady_order
-from linkcausal.effects.link_errors.false_links import false_link_shares
-from linkcausal.effects.link_errors.register import Posterior, infer_partners, register_shares
+from linkcausal.arrays import Bools, Floats, Ints, totals
+from linkcausal.design.weighting import canonical_order, folds_of, model_columns
+from linkcausal.effects.estimate import Z_95
 from linkcausal.effects.link_errors.shares import OutcomeShares
-from linkcausal.effects.robust.aipw import LEAST_REACH, Members
 from linkcausal.effects.sample import Sample
 from linkcausal.learning.basis import standardised
-from linkcausal.learning.learn import learn
+from linkcausal.learning.learn import LearningTask, learn
 from linkcausal.progress import Progress
+from linkcausal.study.settings import Models
+
+LEAST_LINK_PROPENSITY = 0.05
+"""Relative to the mean. People who are linked more rarely than this are left to the outcome model."""
 
 
 @dataclass(frozen=True, eq=False)
-class CorrectedOutcomes:
-    shares: OutcomeShares
-    baselines: Floats
-    posterior: Posterior | None = None
+class AnalysisSet:
+    """The people in one estimate, in `canonical_order`. Every array follows `rows`."""
+
+    rows: Ints
+    """Their rows of the cohort."""
+    x: Floats
+    """The standardised covariates."""
+    arm: Ints
+    arms: int
+    sampling: Floats
+    """The sampling weights."""
+    probability: Floats
+    """The probability that each link is right."""
+    precision: Floats
+    """That of each corrected outcome, relative to one from a sure link; 0 without a usable outcome."""
+    clusters: Ints | None
+
+    def task(self, target: Floats, weights: Floats, logistic: bool) -> LearningTask:
+        """The task of predicting `target` from the covariates, in each arm."""
+        return LearningTask(
+            self.x, folds_of(len(self.rows), self.clusters), target, weights, logistic, self.arm
+        )
+
+    @cached_property
+    def in_arm(self) -> Bools:
+        """Who is in each arm: [arm, person]."""
+        return np.asarray(self.arm == np.arange(self.arms)[:, np.newaxis])
+
+    @cached_property
+    def with_outcome(self) -> Ints:
+        """How many people in each arm have a usable outcome."""
+        return np.bincount(self.arm[self.precision > 0], minlength=self.arms)
+
+    @cached_property
+    def _cluster_codes(self) -> Ints | None:
+        return None if self.clusters is None else np.unique(self.clusters, return_inverse=True)[1]
+
+    @property
+    def units(self) -> int:
+        """How many independent units there are: clusters, or else people."""
+        return len(self.rows) if self._cluster_codes is None else int(self._cluster_codes.max()) + 1
+
+    @property
+    def critical(self) -> float:
+        """The critical value of a 95% interval: normal, or with clusters Student's t."""
+        if self.clusters is None:
+            return Z_95
+        from scipy.special import stdtrit  # Slow to import, and seldom needed.
+
+        return float(stdtrit(max(self.units - 1, 1), 0.975))
+
+    def variance(self, influence: Floats) -> float:
+        """The sandwich variance of an estimate, from each person's influence on it."""
+        return float(self.covariance(influence[np.newaxis])[0, 0])
+
+    def covariance(self, influence: Floats) -> Floats:
+        """The cluster-robust sandwich covariance of some estimates, from [estimate, person] influences."""
+        if (codes := self._cluster_codes) is None:
+            return np.asarray(influence @ influence.T)
+        sums = np.array([totals(codes, each) for each in influence])
+        return np.asarray(sums @ sums.T * (self.units / (self.units - 1) if self.units > 1 else np.nan))
+
+    def among(self, which: Bools) -> "AnalysisSet":
+        """Some of the people, with their covariates standardised afresh."""
+        clusters = None if self.clusters is None else self.clusters[which]
+        weights = self.sampling[which], self.probability[which], self.precision[which]
+        return AnalysisSet(
+            self.rows[which], standardised(self.x[which]), self.arm[which], self.arms, *weights, clusters
+        )
+
+    def linked_only(self) -> "AnalysisSet":
+        """Those who have an outcome, each weighted by the probability of their link."""
+        if self.precision.min() == 1:
+            return self
+        linked = self.among(self.precision > 0)
+        sampling, precision = linked.sampling * linked.probability, linked.precision / linked.probability
+        return replace(linked, sampling=sampling, precision=precision)
+
+    def with_baselines(self, baselines: Floats, models: Models, progress: Progress) -> "AnalysisSet":
+        """Adds the baselines to the covariates.
+
+        Only the linked have them, so the linked are weighted by the inverse of their probability of being
+        linked, given File A's covariates, and stand for everyone.
+        """
+        people = self
+        if not (usable := self.precision > 0).all():
+            progress.update("Modelling who is linked")
+            task = self.task(usable.astype(float), self.sampling, logistic=True)
+            chance = np.maximum(
+                learn(task, models, progress).own(self.arm), LEAST_LINK_PROPENSITY * usable.mean()
+            )
+            people = replace(self, sampling=self.sampling / chance).among(usable)
+        return replace(people, x=standardised(np.column_stack([people.x, baselines[people.rows]])))
 
 
-_KEPT: WeakKeyDictionary[Sample, CorrectedOutcomes] = WeakKeyDictionary()
-
-
-def corrected_outcomes(sample: Sample, progress: Progress) -> CorrectedOutcomes:
-    if sample not in _KEPT:
-        _KEPT[sample] = _correct(sample, progress)
-    return _KEPT[sample]
-
-
-def _correct(sample: Sample, progress: Progress) -> CorrectedOutcomes:
-    if not sample.link_is_outcome:
-        return CorrectedOutcomes(false_link_shares(sample, progress), sample.baseline_values)
-    posterior = infer_partners(sample, progress)
-    # A covariate takes each person's likeliest value. Correcting it would put the outcome's noise in it.
-    likely = posterior.chance > 0.5
-    member, row_b, before = posterior.member[likely], posterior.row_b[likely], []
-    for recipe in sample.baselines.recipes:
-        values = np.full(len(sample.value), recipe.unlinked_value)
-        values[member] = recipe.of(member, row_b).value
-        before.append(values)
-    # Leaving out those with no earlier rows would select on being in the register.
-    baselines = replace(sample.baselines, fill_in=True).matrix(before, np.ones(len(sample.value), bool))
-    shares = register_shares(sample, posterior)
-    return CorrectedOutcomes(shares, np.nan_to_num(baselines), posterior)
-
-
-def whole_cohort(sample: Sample, shares: OutcomeShares, adjusted: bool) -> Members:
+def whole_cohort(sample: Sample, shares: OutcomeShares, covariates: bool = True) -> AnalysisSet:
+    """Every eligible person, linked or not."""
     cohort = sample.cohort
     follow_up = () if sample.outcome.follow_up is None else (shares.sums(shares.followed),)
-    ties = sample.partners.content, shares.weight, shares.sums(shares.value), *follow_up
-    rows = steady_order(cohort, *ties, shares.sums(np.nan_to_num(shares.days, posinf=-1)))
-    return Members(
+    ties = sample.partners.content_hash, shares.precision, shares.sums(shares.value), *follow_up
+    rows = canonical_order(cohort, *ties, shares.sums(np.nan_to_num(shares.days, posinf=-1)))
+    return AnalysisSet(
         rows=rows,
-        x=standardised(model_columns(cohort, rows)) if adjusted else np.empty((len(rows), 0)),
-        arm=cohort.treated[rows],
+        x=model_columns(cohort, rows) if covariates else np.empty((len(rows), 0)),
+        arm=cohort.arm[rows],
+        arms=cohort.arms,
         sampling=np.ones(len(rows)) if cohort.weights is None else cohort.weights[rows],
         probability=shares.probability[rows],
-        trust=shares.weight[rows],
+        precision=shares.precision[rows],
         clusters=None if cohort.clusters is None else cohort.clusters[rows],
     )
-
-
-def among(people: Members, which: Bools) -> Members:
-    clusters = None if people.clusters is None else people.clusters[which]
-    arrays = people.arm[which], people.sampling[which], people.probability[which], people.trust[which]
-    return Members(people.rows[which], standardised(people.x[which]), *arrays, clusters)
-
-
-def linked_only(people: Members) -> Members:
-    """Each counts by their link's probability."""
-    linked = among(people, people.trust > 0)
-    return replace(
-        linked, sampling=linked.sampling * linked.probability, trust=linked.trust / linked.probability
-    )
-
-
-def with_baselines(people: Members, baselines: Floats, sample: Sample, progress: Progress) -> Members:
-    """Only the linked have baselines, so they are weighted back to the rest by File A's covariates."""
-    if not (usable := people.trust > 0).all():
-        progress.update("Modelling who is linked")
-        task = people.task(usable.astype(float), people.sampling, logistic=True)
-        chance = learn(task, sample.settings.models, progress).own(people.arm)
-        chance = np.maximum(chance, LEAST_REACH * usable.mean())
-        people = among(replace(people, sampling=people.sampling / chance), usable)
-    return replace(people, x=standardised(np.column_stack([people.x, baselines[people.rows]])))

@@ -7,8 +7,8 @@ import numpy as np
 from linkcausal.design.subclasses import subclasses_have
 from linkcausal.effects.estimate import Estimate
 from linkcausal.effects.stopping.path import ThresholdPath
-from linkcausal.effects.stopping.subclassification import Units, estimate_effect, subclass_effects
-from linkcausal.problems import Notice
+from linkcausal.effects.stopping.subclassification import Units, estimate_effect, subclass_estimates
+from linkcausal.problems import Check, Notice
 
 # Smaller turns in the variance are the noise of single outcomes.
 _TURN = 1.05
@@ -16,42 +16,85 @@ _TURN_AMONG_TRUE_LINKS = 1.25
 _FEW_FALSE = 0.01
 _OUTLIER = 4.0
 _MAD_TO_SD = 1.4826
+_SUBCLASSES = ("causal", "subclasses")
+
+NOT_ESTIMABLE = Check(
+    "not-estimable",
+    "serious",
+    "estimates",
+    "No link set gives a subclassification estimate.",
+    {
+        "no links": "No link set gives an estimate. There are no usable links. Check the linking fields and "
+        "the blocking.",
+        "thin": "No link set gives an estimate. Even with every link, {subclasses_have} under two links in "
+        "an arm, or too few for a regression. Use fewer subclasses, move the breaks, or adjust for fewer "
+        "covariates.",
+    },
+    setting=_SUBCLASSES,
+    cause="subclasses",
+)
+ANCHOR_MOVED = Check(
+    "anchor-moved",
+    "caution",
+    "estimates",
+    "The known links give no estimate, so ETSR is tethered to a larger set.",
+    "The known links are too few to give an estimate, so ETSR is tethered to the first link set that does "
+    "({n} links), which may hold false links. Use fewer subclasses or confirm more pairs.",
+    setting=_SUBCLASSES,
+)
+VARIANCE_FALLS_AGAIN = Check(
+    "variance-falls-again",
+    "caution",
+    "estimates",
+    "The variance rises and then falls again as the threshold drops, which can mislead MEV.",
+    "The variance rises and then falls again as the threshold drops. Many false links can do that by their "
+    "number alone. Prefer ETSR to MEV, and consider a higher minimum score.",
+)
+OUTLIERS_PULL_TETHER = Check(
+    "outliers-pull-tether",
+    "caution",
+    "estimates",
+    "Outliers among the known links move the estimate that ETSR is tethered to.",
+    "Outlying outcomes among the known links ({n}) move their estimate by over half a standard error, and "
+    "ETSR's tether with it. Check those outcomes, or transform the outcome.",
+)
+LAST_SET = Check(
+    "last-set",
+    "caution",
+    "estimates",
+    "A rule took every link, so the minimum score decided where to stop.",
+    "The lowest threshold was chosen by {rules}, so the minimum score decided where to stop. Look at the "
+    "pairs at that threshold, and raise the minimum if many are false.",
+)
+RULES_DISAGREE = Check(
+    "rules-disagree",
+    "serious",
+    "estimates",
+    "The intervals of the rules and the corrected estimate do not all overlap.",
+    "The estimates' intervals do not all overlap, so the choice of links matters more than sampling error. "
+    "Check the linking fields, compare linked with unlinked records, and report them all.",
+)
+ZERO_VARIANCE = Check(
+    "zero-variance",
+    "serious",
+    "estimates",
+    "A rule chose links whose outcomes do not vary.",
+    "A rule chose a link set whose outcomes do not vary, so its interval has no width and means nothing. "
+    "Check the outcome column; if the outcome is rare, these links are too few.",
+)
 
 
 def path_notices(path: ThresholdPath) -> Iterator[Notice]:
+    """Warnings about the path and its anchor, whatever the rules choose."""
     if not path.estimable.any():
-        yield Notice(
-            "not-estimable",
-            f"No link set gives an estimate. {_why_not(path.units)}",
-            level="serious",
-            setting=("causal", "subclasses"),
-            cause="subclasses",
-        )
+        yield _not_estimable(path.units)
         return
     if not (path.sets.has_known and path.estimable[0]):
-        yield Notice(
-            "anchor-moved",
-            "The known links are too few to give an estimate, so ETSR is tethered to the first link set that "
-            "does ({n} links), which may hold false links. Use fewer subclasses or confirm more pairs.",
-            (path.anchor.links or 0,),
-            level="caution",
-            setting=("causal", "subclasses"),
-        )
+        yield ANCHOR_MOVED.notice(path.anchor.links or 0)
     if _s_shaped(path):
-        yield Notice(
-            "variance-falls-again",
-            "The variance rises and then falls again as the threshold drops. Many false links can do that by "
-            "their number alone. Prefer ETSR to MEV, and consider a higher minimum score.",
-            level="caution",
-        )
+        yield VARIANCE_FALLS_AGAIN.notice()
     if outliers := _influential_outliers(path):
-        yield Notice(
-            "outliers-pull-tether",
-            "Outlying outcomes among the known links ({n}) move their estimate by over half a standard "
-            "error, and ETSR's tether with it. Check those outcomes, or transform the outcome.",
-            (outliers,),
-            level="caution",
-        )
+        yield OUTLIERS_PULL_TETHER.notice(outliers)
 
 
 def _s_shaped(path: ThresholdPath) -> bool:
@@ -61,19 +104,17 @@ def _s_shaped(path: ThresholdPath) -> bool:
     return bool(risen.any() and variance[risen].max() > turn * variance[-1])
 
 
-def _why_not(units: Units) -> str:
+def _not_estimable(units: Units) -> Notice:
     if not len(units.outcome):
-        return "There are no usable links. Check the linking fields and the blocking."
+        return NOT_ESTIMABLE.notice(wording="no links")
     everything = np.array([len(units.outcome)])
-    effects = (subclass_effects(units, each, everything) for each in range(units.subclasses))
+    effects = (subclass_estimates(units, each, everything) for each in range(units.subclasses))
     short = [str(at + 1) for at, each in enumerate(effects) if np.isnan(each.estimate[0])]
-    return (
-        f"Even with every link, {subclasses_have(short)} under two links in an arm, or too few for "
-        "a regression. Use fewer subclasses, move the breaks, or adjust for fewer covariates."
-    )
+    return NOT_ESTIMABLE.notice(wording="thin", subclasses_have=subclasses_have(short))
 
 
 def _influential_outliers(path: ThresholdPath) -> int:
+    """How many of the anchor's residuals are outliers by their MAD; 0 unless they move its estimate."""
     anchor = path.anchor
     units = path.units.take(slice(anchor.links))
     if len(np.unique(units.outcome)) <= 2:
@@ -95,30 +136,15 @@ def _influential_outliers(path: ThresholdPath) -> int:
 
 
 def rule_notices(path: ThresholdPath, choices: Mapping[str, Estimate]) -> Iterator[Notice]:
-    """`choices` are by label."""
+    """Warnings about the estimates that were chosen, which are given by their estimators' labels."""
     chosen = {rule: each for rule, each in choices.items() if each.estimable}
     if not chosen:
         return
     last = len(path.sets) - 1
     doubtful = path.sets.false_links[last] > _FEW_FALSE * path.sets.links[last]
     if last and doubtful and (at_end := [rule for rule, each in chosen.items() if each.row == last]):
-        yield Notice(
-            "last-set",
-            f"The lowest threshold was chosen by {' and '.join(at_end)}, so the minimum score decided where "
-            "to stop. Look at the pairs at that threshold, and raise the minimum if many are false.",
-            level="caution",
-        )
+        yield LAST_SET.notice(rules=" and ".join(at_end))
     if max(each.ci_low for each in chosen.values()) > min(each.ci_high for each in chosen.values()):
-        yield Notice(
-            "rules-disagree",
-            "The estimates' intervals do not all overlap, so the choice of links matters more than sampling "
-            "error. Check the linking fields, compare linked with unlinked records, and report them all.",
-            level="serious",
-        )
+        yield RULES_DISAGREE.notice()
     if any(each.variance == 0 for each in chosen.values()):
-        yield Notice(
-            "zero-variance",
-            "A rule chose a link set whose outcomes do not vary, so its interval has no width and means "
-            "nothing. Check the outcome column; if the outcome is rare, these links are too few.",
-            level="serious",
-        )
+        yield ZERO_VARIANCE.notice()

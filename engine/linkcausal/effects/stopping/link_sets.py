@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from linkcausal.arrays import Floats, Ints
-from linkcausal.effects.partners import Partners
+from linkcausal.effects.sample import Sample
 from linkcausal.linkage.links import Links
 from linkcausal.linkage.quality import LinkSets, nest_links
 from linkcausal.study.settings import KnownLinks
@@ -13,34 +13,21 @@ from linkcausal.study.settings import KnownLinks
 
 @dataclass(frozen=True, eq=False)
 class RankedLinks:
-    """Set i is the first `sets.links[i]` of the links."""
+    """Links in the order of their entry. Link set i is the first `sets.links[i]` of them."""
 
     links: Links
     members: Ints
     """Each link's row of the cohort."""
     outcome: Floats
     sets: LinkSets
-    without_covariates: int
-    """Links left out because their File A record is not in the cohort."""
-    without_outcome: int
-    """Other links left out because their File B record lacks the outcome or a baseline."""
 
 
-def rank_links(partners: Partners, value: Floats, known: KnownLinks) -> RankedLinks:
-    """`value` is the outcome of each row of the cohort, or NaN."""
-    links = partners.matches.links
-    member = partners.member[links.row_a]
-    described = member >= 0
-    usable = links.take(described & ~np.isnan(value[member]))
-    content, matches = partners.content[partners.member[usable.row_a]], partners.matches
-    sets = nest_links(usable, known, content, matches.keys_b, matches.one_to_one)
-    usable = usable.take(sets.order)
-    members = partners.member[usable.row_a]
-    return RankedLinks(
-        links=usable,
-        members=members,
-        outcome=value[members],
-        sets=replace(sets, order=np.arange(len(usable))),
-        without_covariates=int((~described).sum()),
-        without_outcome=int(described.sum()) - len(usable),
-    )
+def rank_links(sample: Sample, known: KnownLinks) -> RankedLinks:
+    """The sample's usable links: the `known` ones first, and then the rest by falling score."""
+    partners, matches = sample.partners, sample.partners.matches
+    links = matches.links.take(partners.links_of(sample.usable))
+    tie_break = partners.content_hash[partners.member[links.row_a]]
+    sets = nest_links(links, known, tie_break, matches.keys_b, matches.one_to_one)
+    links = links.take(sets.order)
+    members = partners.member[links.row_a]
+    return RankedLinks(links, members, sample.value[members], replace(sets, order=np.arange(len(links))))

@@ -1,6 +1,6 @@
 """The estimate and its variance at every threshold."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -25,16 +25,19 @@ class ThresholdPath:
     units: Units
     estimate: Floats
     variance: Floats
-    arms: Floats
-    """A row of the fields of `ArmMeans` for each set."""
+    means: Floats
+    covariance: Floats
+    """With `means`, each set's `ArmMeans`."""
     spread: Floats
+    """MEDOV's usual criterion: s₁² + s₀², the sum of the arms' outcome variances."""
     mean_difference: Floats
-    """With `spread`, the two criteria of MEDOV."""
+    """Its other: s₁²/n₁ + s₀²/n₀, the variance of the plain difference in means."""
     known: Estimate
     identical: Estimate
 
     @property
     def estimable(self) -> Bools:
+        """Which sets have an estimate."""
         return np.isfinite(self.estimate)
 
     @property
@@ -43,8 +46,9 @@ class ThresholdPath:
         return self.at(int(self.estimable.argmax())) if self.estimable.any() else NO_ESTIMATE
 
     def at(self, row: int) -> Estimate:
+        """The estimate on one set."""
         links, threshold = int(self.sets.links[row]), float(self.sets.threshold[row])
-        arms = ArmMeans(*self.arms[row].tolist())
+        arms = ArmMeans(self.means[row], self.covariance[row])
         return Estimate(float(self.estimate[row]), float(self.variance[row]), links, threshold, row, arms)
 
     def select(self, least: Floats, among: Bools | bool = True) -> Estimate:
@@ -59,26 +63,27 @@ class ThresholdPath:
 def blank_path(ranked: RankedLinks, units: Units) -> ThresholdPath:
     """The link sets without estimates."""
     none = np.full(len(ranked.sets), np.nan)
-    arms = np.broadcast_to(np.nan, (len(none), len(fields(ArmMeans))))
-    return ThresholdPath(ranked.sets, units, none, none, arms, none, none, NO_ESTIMATE, NO_ESTIMATE)
+    arms = np.broadcast_to(np.nan, (len(none), 2)), np.broadcast_to(np.nan, (len(none), 2, 2))
+    return ThresholdPath(ranked.sets, units, none, none, *arms, none, none, NO_ESTIMATE, NO_ESTIMATE)
 
 
 def trace_path(ranked: RankedLinks, units: Units, progress: Progress = SILENT) -> ThresholdPath:
+    """The subclassification estimate on every link set, and on the known and the identical links."""
     sets = ranked.sets
-    estimate, variance, arms = running_effect(units, sets.links, progress)
+    estimate, variance, means, covariance = running_effect(units, sets.links, progress)
     treated = np.cumsum(units.treated, dtype=np.int64)[sets.links - 1]
     controls = sets.links - treated
     _, spread_1 = running_moments(units.outcome[units.treated], treated)
     _, spread_0 = running_moments(units.outcome[~units.treated], controls)
 
-    def baseline(which: Bools) -> Estimate:
+    def among(which: Bools) -> Estimate:
         progress.check()
         if sets.has_known and which.sum() == sets.links[0]:
             first = float(estimate[0]), float(variance[0]), int(which.sum()), sets.threshold[0]
-            return Estimate(*first, 0, ArmMeans(*arms[0].tolist()))
+            return Estimate(*first, 0, ArmMeans(means[0], covariance[0]))
         lowest = float(ranked.links.score[which].min()) if which.any() else None
         return estimate_effect(units.take(which), lowest)
 
     criteria = spread_1 + spread_0, spread_1 / treated + spread_0 / controls
-    baselines = baseline(ranked.links.known), baseline(ranked.links.identical)
-    return ThresholdPath(sets, units, estimate, variance, arms, *criteria, *baselines)
+    anchors = among(ranked.links.known), among(ranked.links.identical)
+    return ThresholdPath(sets, units, estimate, variance, means, covariance, *criteria, *anchors)

@@ -7,8 +7,9 @@ import numpy as np
 from linkcausal.arrays import Bools
 from linkcausal.effects.estimate import Estimate
 from linkcausal.effects.estimator import ADJUST_FOR, Estimator
-from linkcausal.effects.sample import Sample, links_alone_fail
+from linkcausal.effects.sample import links_alone_fail
 from linkcausal.effects.stopping.path import ThresholdPath
+from linkcausal.effects.stopping.view import PaperView
 from linkcausal.study.settings import KnownLinks, MedovForm
 
 K_SWEEP = (0.1, 0.5, 1.0, 2.0, 3.0)
@@ -20,6 +21,7 @@ def mev(path: ThresholdPath) -> Estimate:
 
 
 def tether_band(path: ThresholdPath, k: float) -> tuple[float, float]:
+    """The range within k standard errors of the anchor's estimate."""
     anchor = path.anchor
     return anchor.estimate - k * anchor.standard_error, anchor.estimate + k * anchor.standard_error
 
@@ -35,15 +37,15 @@ def medov(path: ThresholdPath, form: MedovForm) -> Estimate:
     return path.select(least=path.spread if form == "spread" else path.mean_difference)
 
 
-def _chosen_links(sample: Sample, estimate: Estimate) -> Bools:
-    return sample.marked(sample.ranked.members[: estimate.links or 0])
+def _chosen_links(paper: PaperView, estimate: Estimate) -> Bools:
+    return paper.sample.marked(paper.ranked.members[: estimate.links or 0])
 
 
 _on_path = partial(
     Estimator,
-    obstacle=lambda sample: links_alone_fail(sample.outcome),
+    obstacle=links_alone_fail,
     honours=(ADJUST_FOR,),
-    cost="instant",
+    needs=("paper", "stopping"),
     caveat="treats its links as right and as fixed in advance",
 )
 
@@ -51,22 +53,22 @@ KNOWN = _on_path(
     "known",
     "Known links",
     "The links that agree on every field and are not tied, with any confirmed in review.",
-    lambda sample, stopping, progress: sample.path.known,
-    lambda sample, estimate: sample.marked(sample.ranked.members[sample.ranked.links.known]),
+    lambda paper, stopping, progress: paper.path.known,
+    lambda paper, estimate: paper.sample.marked(paper.ranked.members[paper.ranked.links.known]),
     hue="ink",
 )
 IDENTICAL = _on_path(
     "identical",
     "Identical links",
     "The known links that are equal character for character, with any confirmed in review.",
-    lambda sample, stopping, progress: sample.path.identical,
-    lambda sample, estimate: sample.marked(sample.ranked.members[sample.ranked.links.identical]),
+    lambda paper, stopping, progress: paper.path.identical,
+    lambda paper, estimate: paper.sample.marked(paper.ranked.members[paper.ranked.links.identical]),
 )
 MEV = _on_path(
     "mev",
     "MEV",
     "Minimum estimated variance: the link set with the most precise estimate.",
-    lambda sample, stopping, progress: mev(sample.path),
+    lambda paper, stopping, progress: mev(paper.path),
     _chosen_links,
     hue="orange",
     symbol="square",
@@ -76,7 +78,7 @@ ETSR = _on_path(
     "ETSR",
     "Estimate-tethered stopping rule: the most precise link set whose estimate stays near that of the "
     "known links. The usual choice among the three rules.",
-    lambda sample, stopping, progress: tethered(sample.path, stopping.k),
+    lambda paper, stopping, progress: tethered(paper.path, stopping.k),
     _chosen_links,
     hue="red",
     symbol="diamond",
@@ -85,7 +87,7 @@ MEDOV = _on_path(
     "medov",
     "MEDOV",
     "Minimum estimated difference-in-outcomes variance: the link set whose outcomes vary least.",
-    lambda sample, stopping, progress: medov(sample.path, stopping.medov),
+    lambda paper, stopping, progress: medov(paper.path, stopping.medov),
     _chosen_links,
     hue="purple",
     symbol="triangle",

@@ -14,8 +14,6 @@ from linkcausal.study.settings import Estimand
 _CHUNK_CELLS = 500_000
 _CENTRE_ROWS = 25
 _TINY = 1e-300
-_ARM_POWERS = np.array([[1], [1], [2], [2], [2]])
-"""Means are weighted by their subclasses' shares, and variances by the squares."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,26 +28,28 @@ class Units:
     estimand: Estimand
 
     def take(self, which: Bools | Ints | slice) -> "Units":
+        """Some of the records, in the same subclasses."""
         covariates = None if self.covariates is None else self.covariates[which]
         arrays = self.subclass[which], self.treated[which], self.outcome[which]
         return Units(*arrays, covariates, self.subclasses, self.estimand)
 
 
 @dataclass(frozen=True, eq=False)
-class Effects:
+class SubclassEstimates:
     """One subclass in each link set. The estimate is NaN where the subclass is not estimable."""
 
-    treated: Counts
-    controls: Counts
+    sizes: Counts
+    """The number of links: [arm, set]."""
     estimate: Floats
     variance: Floats
     means: Floats
-    errors: Floats
-    """With `means`, each arm's unadjusted mean and the variance of that, with the controls first."""
+    mean_variances: Floats
+    """With `means`, each arm's unadjusted mean and the variance of that mean: [arm, set]."""
 
 
 def _centre(values: Floats) -> Floats:
-    # The first rows are in nearly every set, so a late outlier cannot cost the early sets their digits.
+    # Centring keeps sums of squares accurate. The first rows' median is used, since they are in nearly every
+    # set, and a late outlier must not spoil the early sets.
     first = np.sort(values[:_CENTRE_ROWS], axis=0)
     return np.asarray(first[len(first) // 2] if len(first) else np.zeros(values.shape[1:]))
 
@@ -62,7 +62,9 @@ def running_moments(values: Floats, counts: Ints) -> tuple[Floats, Floats]:
     return centre + sums / n, np.maximum(squares - sums**2 / n, 0) / (n - 1)
 
 
-def subclass_effects(units: Units, subclass: int, sizes: Ints, progress: Progress = SILENT) -> Effects:
+def subclass_estimates(
+    units: Units, subclass: int, sizes: Ints, progress: Progress = SILENT
+) -> SubclassEstimates:
     """The effect in one subclass among the first `size` units, for each of the rising sizes."""
     members = np.flatnonzero(units.subclass == subclass)
     inside = units.take(members)
@@ -75,17 +77,20 @@ def subclass_effects(units: Units, subclass: int, sizes: Ints, progress: Progres
     mean_0, spread_0 = running_moments(outcome[~inside.treated], controls)
     arms = centre + np.array([mean_0, mean_1]), np.array([spread_0 / controls, spread_1 / treated])
     if inside.covariates is None:
-        return Effects(treated, controls, mean_1 - mean_0, spread_1 / treated + spread_0 / controls, *arms)
+        return SubclassEstimates(
+            np.array([controls, treated]), mean_1 - mean_0, spread_1 / treated + spread_0 / controls, *arms
+        )
     estimate, variance = np.full((2, len(sizes)), np.nan)
     enough = np.minimum(treated, controls) >= 2
     if enough.any():
         distinct, position = np.unique(counts[enough], return_inverse=True)
         fits = _running_regression(inside.treated, inside.covariates, inside.outcome, distinct, progress)
         estimate[enough], variance[enough] = fits[:, position]
-    return Effects(treated, controls, estimate, variance, *arms)
+    return SubclassEstimates(np.array([controls, treated]), estimate, variance, *arms)
 
 
 def _running_regression(w: Bools, x: Floats, y: Floats, counts: Ints, progress: Progress) -> Floats:
+    """The coefficient of w and its variance, in the regression of y on w and x over each count of rows."""
     centre_1, centre_0 = _centre(y[w]), _centre(y[~w])
     rows = np.column_stack([np.ones(len(y)), w, x - _centre(x), y - np.where(w, centre_1, centre_0)])
     width = rows.shape[1]
@@ -104,49 +109,51 @@ def _running_regression(w: Bools, x: Floats, y: Floats, counts: Ints, progress: 
     return fits
 
 
-def arm_moments(effects: Effects, estimand: Estimand) -> Floats:
-    """The fields of `ArmMeans` for one subclass: its arms' means, moved until they differ by the effect.
+def adjusted_means(found: SubclassEstimates, estimand: Estimand) -> tuple[Floats, Floats]:
+    """One subclass's means [arm, set], moved to differ by its effect, and their covariance [arm, arm, set].
 
-    The arms' precision-weighted mean is uncorrelated with the effect, which gives their covariance.
+    The covariance follows from the arms' precision-weighted mean being uncorrelated with the effect.
     """
-    (mean_0, mean_1), (error_0, error_1) = effects.means, effects.errors
-    share = effects.treated / np.maximum(effects.treated + effects.controls, 1)
-    control_counts, treated_counts = TARGETS[estimand].tilt(share)
-    own = share * treated_counts / np.maximum(share * treated_counts + (1 - share) * control_counts, _TINY)
-    control = own * (mean_1 - effects.estimate) + (1 - own) * mean_0
-    lean = error_1 / np.maximum(error_0 + error_1, _TINY)
-    common, variance = lean * error_0, effects.variance
-    return np.array(
-        [
-            control + effects.estimate,
-            control,
-            common + lean**2 * variance,
-            common + (1 - lean) ** 2 * variance,
-            common - lean * (1 - lean) * variance,
-        ]
-    )
+    (mean_0, mean_1), (variance_0, variance_1) = found.means, found.mean_variances
+    score = found.sizes[1] / np.maximum(found.sizes.sum(axis=0), 1)
+    scores = np.array([1 - score, score])
+    in_target = scores * TARGETS[estimand].membership(scores)
+    treated_share = in_target[1] / np.maximum(in_target.sum(axis=0), _TINY)
+    control = treated_share * (mean_1 - found.estimate) + (1 - treated_share) * mean_0
+    # Each arm's mean is the precision-weighted mean plus its own multiple of the effect.
+    multiple = variance_1 / np.maximum(variance_0 + variance_1, _TINY)
+    multiples = np.array([multiple - 1, multiple])
+    covariance = multiple * variance_0 + multiples[:, np.newaxis] * multiples * found.variance
+    return np.array([control, control + found.estimate]), covariance
 
 
-def running_effect(units: Units, sizes: Ints, progress: Progress = SILENT) -> tuple[Floats, Floats, Floats]:
-    """The estimate, its variance and its `ArmMeans` among the first `size` units; NaN if not estimable."""
+def running_effect(
+    units: Units, sizes: Ints, progress: Progress = SILENT
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """The subclassification estimate among the first `size` units, for each size; NaN if not estimable.
+
+    It gives the estimates, their variances, the means [set, arm] and their covariance [set, arm, arm].
+    """
     weights, estimate, variance = np.zeros((3, len(sizes)))
-    arms = np.zeros((len(_ARM_POWERS), len(sizes)))
+    means, covariance = np.zeros((2, len(sizes))), np.zeros((2, 2, len(sizes)))
     for subclass in range(units.subclasses):
         progress.update("Estimating the effect at every threshold", subclass / units.subclasses)
-        effects = subclass_effects(units, subclass, sizes, progress)
-        weight = TARGETS[units.estimand].subclass_weight(effects.treated, effects.controls)
+        found = subclass_estimates(units, subclass, sizes, progress)
+        weight = TARGETS[units.estimand].subclass_weight(found.sizes)
+        own_means, own_covariance = adjusted_means(found, units.estimand)
         weights += weight
-        estimate += weight * effects.estimate
-        variance += weight**2 * effects.variance
-        arms += weight**_ARM_POWERS * arm_moments(effects, units.estimand)
-    return estimate / weights, variance / weights**2, (arms / weights**_ARM_POWERS).T
+        estimate += weight * found.estimate
+        variance += weight**2 * found.variance
+        means += weight * own_means
+        covariance += weight**2 * own_covariance
+    return estimate / weights, variance / weights**2, (means / weights).T, (covariance / weights**2).T
 
 
 def estimate_effect(units: Units, threshold: float | None = None) -> Estimate:
-    """The estimate on one link set."""
+    """The subclassification estimate on one link set."""
     size = len(units.outcome)
-    estimate, variance, arms = running_effect(units, np.array([size]))
-    return Estimate(float(estimate[0]), float(variance[0]), size, threshold, arms=ArmMeans(*arms[0].tolist()))
+    estimate, variance, means, covariance = (each[0] for each in running_effect(units, np.array([size])))
+    return Estimate(float(estimate), float(variance), size, threshold, arms=ArmMeans(means, covariance))
 
 
 def outcome_weights(units: Units) -> Floats:
@@ -160,7 +167,7 @@ def outcome_weights(units: Units) -> Floats:
             x = units.covariates[rows] - units.covariates[rows].mean(axis=0)
             x /= np.maximum(np.abs(x).max(axis=0), _TINY)
             w -= x @ np.linalg.lstsq(x, w)[0]
-        share = float(TARGETS[units.estimand].subclass_weight(arm.sum(), (~arm).sum()))
+        share = float(TARGETS[units.estimand].subclass_weight(np.bincount(arm, minlength=2)))
         weights[rows] = w / (w @ w) * share
         total += share
     return weights / total

@@ -1,8 +1,9 @@
 """Outcomes that allow for censoring: pseudo-values of the Aalen-Johansen estimator.
 
-Each is the outcome divided by the chance of still being followed, plus the term that gives the censored the
-prospects of those who stayed. Within a stratum their mean is the Aalen-Johansen estimate, and their variance
-is its infinitesimal jackknife's. The strata are the arms, split by the covariates' risk of censoring.
+Each is the outcome divided by the chance of still being followed, plus an augmentation that credits the
+censored with the mean outcome of those who stayed. Within a stratum their mean is the Aalen-Johansen
+estimate, and their variance is its infinitesimal jackknife's. The strata are the arms, split by the
+covariates' risk of censoring.
 """
 
 from dataclasses import dataclass
@@ -21,7 +22,10 @@ _TINY = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Episodes:
-    """One for each share. `end` is a place in `times`, and events come before censoring on the same day."""
+    """Follow-up, with an episode for each term of the `OutcomeShares`.
+
+    `end` is a place in the sorted `times`. Events come before censoring on the same day.
+    """
 
     times: Floats
     person: Ints
@@ -39,8 +43,8 @@ class Episodes:
 
 
 def episodes_of(shares: OutcomeShares, follow_up: FollowUp, rows: Ints) -> Episodes:
-    """For some rows of the cohort, which are then numbered in the order given."""
-    place = np.full(len(shares.weight), -1)
+    """The episodes of some rows of the cohort, whose people are then numbered in the order given."""
+    place = np.full(len(shares.precision), -1)
     place[rows] = np.arange(len(rows))
     taken = np.flatnonzero(place[shares.member] >= 0)
     taken = taken[np.argsort(place[shares.member[taken]], kind="stable")]
@@ -52,11 +56,12 @@ def episodes_of(shares: OutcomeShares, follow_up: FollowUp, rows: Ints) -> Episo
     return Episodes(times, place[member], shares.share[taken], end[:-1], event, censored, follow_up.horizon)
 
 
-def from_here_on(values: Floats) -> Floats:
+def reverse_cumsum(values: Floats) -> Floats:
+    """The sum from each time to the last, as for a risk set."""
     return np.cumsum(values[..., ::-1], axis=-1)[..., ::-1]
 
 
-def _before(values: Floats, first: float) -> Floats:
+def _lagged(values: Floats, first: float) -> Floats:
     return np.concatenate([np.full((len(values), 1), first), values[:, :-1]], axis=1)
 
 
@@ -65,9 +70,13 @@ def _ratio(part: Floats, whole: Floats) -> Floats:
 
 
 class Censoring:
-    """`weights` and `stratum` are by person."""
+    """The Kaplan-Meier estimate of censoring in each stratum, and the pseudo-values that follow from it.
 
-    def __init__(self, episodes: Episodes, weights: Floats, stratum: Ints) -> None:
+    `weights` and `stratum` are by person. A stratum's arm is its number modulo `arms`.
+    """
+
+    def __init__(self, episodes: Episodes, weights: Floats, stratum: Ints, arms: int) -> None:
+        self.arms = arms
         self.episodes, self.stratum, self._size = episodes, stratum, len(weights)
         self.strata = int(stratum.max()) + 1
         mass = episodes.share * weights[episodes.person]
@@ -75,46 +84,51 @@ class Censoring:
             episodes.by_time(mass * which, stratum, self.strata)
             for which in (1, episodes.event, episodes.censored)
         )
-        # Those who could be censored on a day: whoever is there, less that day's events of any kind.
-        exposed = from_here_on(leaving) - leaving + censored
+        # The risk set for censoring: everyone still followed, less that day's events of any kind.
+        exposed = reverse_cumsum(leaving) - leaving + censored
         self.hazard = _ratio(censored, exposed).clip(0, 1)
         followed = np.cumprod(1 - self.hazard, axis=1)
-        self.followed_until = _before(followed, 1.0)
+        self.followed_until = _lagged(followed, 1.0)
         """The chance of not having been censored before each time."""
         self._events = _ratio(events, self.followed_until)
         self._per_survivor = _ratio(np.ones_like(exposed), exposed - censored)
 
-    def pseudo_values(self, worth: Floats) -> Floats:
-        """By person, for an outcome that is `worth[t]` if the event comes at time t, and otherwise 0."""
-        episodes, gained = self.episodes, self._events * worth
+    def pseudo_values(self, value_at: Floats) -> Floats:
+        """By person, for an outcome that is `value_at[t]` if the event comes at time t, and otherwise 0."""
+        episodes, gained = self.episodes, self._events * value_at
         # The mean outcome of those who are still free after each time, over their chance of being followed.
-        prospect = (from_here_on(gained) - gained) * self._per_survivor
-        owed = _before(np.cumsum(prospect * self.hazard, axis=1), 0.0)
+        expected_later = (reverse_cumsum(gained) - gained) * self._per_survivor
+        compensator = _lagged(np.cumsum(expected_later * self.hazard, axis=1), 0.0)
         at = self.stratum[episodes.person], episodes.end
-        seen = _ratio(np.broadcast_to(worth, owed.shape), self.followed_until)
+        seen = _ratio(np.broadcast_to(value_at, compensator.shape), self.followed_until)
         own = np.where(
-            episodes.event, seen[at], np.where(episodes.censored, (prospect * (1 - self.hazard))[at], 0)
+            episodes.event, seen[at], np.where(episodes.censored, (expected_later * (1 - self.hazard))[at], 0)
         )
-        return totals(episodes.person, episodes.share * (own - owed[at]), self._size)
+        return totals(episodes.person, episodes.share * (own - compensator[at]), self._size)
 
     def risks(self, day: float) -> Floats:
+        """Pseudo-values of having had the event by this day."""
         return self.pseudo_values((self.episodes.times <= day).astype(float))
 
     def days_lost(self) -> Floats:
+        """Pseudo-values of the days between the event and the horizon: the restricted mean time lost."""
         return self.pseudo_values(self.episodes.horizon - self.episodes.times)
 
 
-def censoring_strata(episodes: Episodes, weights: Floats, arm: Bools, x: Floats) -> Ints:
-    """The arms, each cut at quantiles of a score for censoring: a regression of its martingale residuals."""
-    stratum, size = arm.astype(np.int64), len(arm)
+def censoring_strata(episodes: Episodes, weights: Floats, arm: Ints, arms: int, x: Floats) -> Ints:
+    """Each person's stratum: their arm, cut at quantiles of a score for the risk of censoring.
+
+    The score is a linear regression of the censoring martingale residuals on the covariates `x`.
+    """
+    stratum, size = arm.copy(), len(arm)
     if not episodes.censored.any() or not x.shape[1]:
         return stratum
-    hazard = np.cumsum(Censoring(episodes, weights, stratum).hazard, axis=1)
+    hazard = np.cumsum(Censoring(episodes, weights, stratum, arms).hazard, axis=1)
     expected = hazard[stratum[episodes.person], episodes.end]
     residual = totals(episodes.person, episodes.share * (episodes.censored - expected), size)
     stayed = (episodes.end == len(episodes.times) - 1) & ~episodes.censored
     to_the_end = totals(episodes.person, episodes.share * stayed, size) * (weights > 0)
-    for side in (0, 1):
+    for side in range(arms):
         rows = np.flatnonzero(arm == side)
         columns = np.column_stack([np.ones(len(rows)), x[rows]])
         weighted = columns * weights[rows, np.newaxis]
@@ -122,7 +136,7 @@ def censoring_strata(episodes: Episodes, weights: Floats, arm: Bools, x: Floats)
             columns @ np.linalg.lstsq(weighted.T @ columns, residual[rows] @ weighted, rcond=1e-9)[0]
         ).round(8)
         part = np.searchsorted(np.quantile(score, np.arange(1, _MOST_STRATA) / _MOST_STRATA), score)
-        stratum[rows] += 2 * _merged(totals(part, to_the_end[rows], _MOST_STRATA))[part]
+        stratum[rows] += arms * _merged(totals(part, to_the_end[rows], _MOST_STRATA))[part]
     return stratum
 
 

@@ -18,21 +18,45 @@ from linkcausal.design.subclasses import Design, subclasses_have
 from linkcausal.effects.estimate import ArmMeans, Estimate
 from linkcausal.effects.estimator import ADJUST_FOR, Estimator
 from linkcausal.effects.link_assumptions import assumption_notices
-from linkcausal.effects.sample import LOWEST_PROBABILITY, Sample, adjusters, links_alone_fail
-from linkcausal.effects.stopping.subclassification import Effects, arm_moments
+from linkcausal.effects.sample import LOWEST_PROBABILITY, links_alone_fail
+from linkcausal.effects.stopping.subclassification import SubclassEstimates, adjusted_means
+from linkcausal.effects.stopping.view import PaperView
 from linkcausal.least_squares import factorise
-from linkcausal.problems import Notice
+from linkcausal.problems import Check
 from linkcausal.progress import SILENT, Progress
-from linkcausal.study.settings import Estimand, StoppingSettings
+from linkcausal.study.settings import Estimand
 
 _REWEIGHTINGS = 3
 _POOLED_LINKS = 10
-"""How many links' worth of the other subclasses go into each one's sigma²."""
+"""Each subclass's sigma² is shrunk towards the pooled one, which counts for this many links."""
 _LEAST_OWN_SHARE = 0.25
-"""False links are never taken to explain more than the rest of the residual variance."""
+"""sigma² is at least this share of the residual variance, however much false links would explain."""
 _LEAST_VARIANCE = 1e-8
-"""Of the largest in the subclass, so that the weighted equations stay solvable."""
+"""Relative to the largest in the subclass, so that the weighted equations stay solvable."""
 _FEWEST_EFFECTIVE = 10
+
+NOT_ESTIMABLE = Check(
+    "corrected-not-estimable",
+    "serious",
+    "estimates",
+    "There are too few plausible links for a corrected estimate.",
+    {
+        "no links": "There is no corrected estimate, because no link has a probability above 0.2, or nearly "
+        "all have a rival that fits as well. Check the linking fields, and whether File B lists people more "
+        "than once.",
+        "thin": "There is no corrected estimate, because {subclasses_have} under two plausible links in an "
+        "arm, or too few for a regression. Use fewer subclasses, move the breaks, or adjust for fewer "
+        "covariates.",
+    },
+)
+UNSTEADY = Check(
+    "corrected-unsteady",
+    "serious",
+    "estimates",
+    "The corrected estimate's interval rests on very few links.",
+    "The corrected estimate's interval rests on very few links, or on outcomes that do not vary, so it may "
+    "be too narrow. Use fewer subclasses or adjust for fewer covariates, and check the outcome column.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,14 +91,14 @@ def estimate_corrected(
     outcomes_b: Floats,
     progress: Progress = SILENT,
 ) -> Estimate:
-    """`members` are the links' rows of the cohort; `outcomes_b` is all of File B, NaN where missing."""
+    """The subclassification estimate, corrected for false links by iterated weighted least squares.
+
+    `members` are the links' rows of the cohort, and the next three arrays follow them. `outcomes_b` is the
+    outcome of everyone in the source, or NaN.
+    """
     used = np.flatnonzero(probability > LOWEST_PROBABILITY)
     if not len(used):
-        why = (
-            "no link has a probability above 0.2, or nearly all have a rival that fits as well. Check the "
-            "linking fields, and whether File B lists people more than once."
-        )
-        return _not_estimable(0, why)
+        return Estimate(np.nan, np.nan, 0, notices=(NOT_ESTIMABLE.notice(wording="no links"),))
     # Sorted, so that row order cannot change the sums. Centred, so that large outcomes keep their digits.
     pool = np.sort(outcomes_b[~np.isnan(outcomes_b)])
     progress.check()
@@ -93,14 +117,11 @@ def estimate_corrected(
             thin.append(str(each + 1))
             continue
         p = probability[rows]
-        size = TARGETS[design.estimand].subclass_weight(p[w].sum(), p[~w].sum())
+        size = TARGETS[design.estimand].subclass_weight(np.array([p[~w].sum(), p[w].sum()]))
         parts.append(_Subclass(basis, w, p, outcome[rows] - centre - (1 - p) * mean_b, float(size)))
     if thin:
-        why = (
-            f"{subclasses_have(thin)} under two plausible links in an arm, or too few for a "
-            "regression. Use fewer subclasses, move the breaks, or adjust for fewer covariates."
-        )
-        return _not_estimable(len(used), why, *notices)
+        why = NOT_ESTIMABLE.notice(wording="thin", subclasses_have=subclasses_have(thin), cause="subclasses")
+        return Estimate(np.nan, np.nan, len(used), notices=(why, *notices))
 
     fits = [_fit(part, 1 / part.probability**2, progress) for part in parts]
     variances = [1 / part.probability**2 for part in parts]
@@ -109,27 +130,9 @@ def estimate_corrected(
         fits = [_fit(part, variance, progress) for part, variance in zip(parts, variances, strict=True)]
     estimate, effective = _combine(parts, fits, variances)
     if effective < _FEWEST_EFFECTIVE or estimate.variance == 0:
-        notices += (_UNSTEADY,)
+        notices += (UNSTEADY.notice(),)
     arms = _arms(parts, fits, float(centre), estimate.variance, design.estimand)
     return replace(estimate, arms=arms, notices=notices)
-
-
-_UNSTEADY = Notice(
-    "corrected-unsteady",
-    "The corrected estimate's interval rests on very few links, or on outcomes that do not vary, so it may "
-    "be too narrow. Use fewer subclasses or adjust for fewer covariates, and check the outcome column.",
-    level="serious",
-)
-
-
-def _not_estimable(links: int, why: str, *others: Notice) -> Estimate:
-    notice = Notice(
-        "corrected-not-estimable",
-        f"There is no corrected estimate, because {why}",
-        level="serious",
-        cause="subclasses" if links else "",
-    )
-    return Estimate(np.nan, np.nan, links, notices=(notice, *others))
 
 
 def _basis(w: Bools, x: Floats) -> Floats | None:
@@ -177,7 +180,7 @@ def _model_variances(
 
 
 def _combine(parts: list[_Subclass], fits: list[_Fit], variances: list[Floats]) -> tuple[Estimate, float]:
-    """The estimate with its HC2 sandwich variance, and how many equal links that variance is worth."""
+    """The estimate with its HC2 sandwich variance, and the effective number of links behind that variance."""
     shares = np.array([part.size for part in parts])
     shares /= shares.sum()
     influence = np.concatenate([share * fit.influence for share, fit in zip(shares, fits, strict=True)])
@@ -192,9 +195,9 @@ def _combine(parts: list[_Subclass], fits: list[_Fit], variances: list[Floats]) 
 def _arms(
     parts: list[_Subclass], fits: list[_Fit], centre: float, variance: float, estimand: Estimand
 ) -> ArmMeans:
-    """From each subclass's fitted means, as the rules' come from their observed ones."""
+    """The arms' means, from each subclass's fitted means as the rules' are from their observed ones."""
     shares = np.array([part.size for part in parts]) / sum(part.size for part in parts)
-    moments = []
+    subclass_means, subclass_variances = [], []
     for part, fit in zip(parts, fits, strict=True):
         arms, p = (~part.treated, part.treated), part.probability
         sizes = np.array([[p[arm].sum()] for arm in arms])
@@ -202,27 +205,30 @@ def _arms(
         deviations = part.target - p * means[part.treated.astype(int), 0]
         errors = np.array([[deviations[arm] @ deviations[arm]] for arm in arms]) / sizes**2
         spread = np.array([fit.influence**2 @ fit.squares])
-        effects = Effects(sizes[1], sizes[0], np.array([fit.effect]), spread, centre + means, errors)
-        moments.append(arm_moments(effects, estimand)[:, 0])
-    means, (treated, control, _) = shares @ np.array(moments)[:, :2], shares**2 @ np.array(moments)[:, 2:]
-    return ArmMeans(means[0], means[1], treated, control, (treated + control - variance) / 2)
+        found = SubclassEstimates(sizes, np.array([fit.effect]), spread, centre + means, errors)
+        adjusted, covariance = adjusted_means(found, estimand)
+        subclass_means.append(adjusted[:, 0])
+        subclass_variances.append(covariance[..., 0].diagonal())
+    control, treated = shares**2 @ np.array(subclass_variances)
+    shared = (treated + control - variance) / 2
+    return ArmMeans(shares @ np.array(subclass_means), np.array([[control, shared], [shared, treated]]))
 
 
-def _from_sample(sample: Sample, stopping: StoppingSettings, progress: Progress) -> Estimate:
+def _on_paper_view(paper: PaperView, progress: Progress) -> Estimate:
     progress.update("Correcting for false links")
-    members = sample.ranked.members
-    covariates = adjusters(sample.cohort, sample.settings, sample.baseline_values, members)
-    links = members, covariates, sample.value[members], sample.probability[members]
-    return estimate_corrected(sample.design, *links, sample.pool_values, progress)
+    sample, members = paper.sample, paper.ranked.members
+    links = members, paper.covariates, sample.value[members], sample.probability[members]
+    return estimate_corrected(paper.design, *links, sample.pool_values, progress)
 
 
 CORRECTED = Estimator(
     "corrected",
     "Corrected",
     "A regression on every plausible link that allows for its chance of being false. It needs no threshold.",
-    _from_sample,
-    records=lambda sample, estimate: sample.plausible,
-    obstacle=lambda sample: links_alone_fail(sample.outcome),
+    _on_paper_view,
+    records=lambda paper, estimate: paper.sample.plausible,
+    needs=("paper",),
+    obstacle=links_alone_fail,
     honours=(ADJUST_FOR,),
     hue="green",
     symbol="inverted-triangle",

@@ -6,7 +6,7 @@ import statsmodels.api as sm
 from hypothesis import given
 from hypothesis import strategies as st
 
-from linkcausal.effects.corrected import estimate_corrected
+from linkcausal.effects.stopping.corrected import estimate_corrected
 from linkcausal.effects.stopping.subclassification import Units, estimate_effect
 from linkcausal.progress import Cancelled, Progress
 from tests.builders import codes, cohort_of, confounded, design_of
