@@ -9,9 +9,9 @@ from linkcausal.arrays import Floats
 from linkcausal.design.estimands import TARGETS
 from linkcausal.design.subclasses import Design, subclass_weights
 from linkcausal.design.weighting import Weighting
-from linkcausal.effects.effect import Effect, uses_subclasses
+from linkcausal.effects.effect import Effect
 from linkcausal.effects.registry import DEFAULT
-from linkcausal.effects.sample import Sample, linked_values
+from linkcausal.effects.sample import Sample
 from linkcausal.report.disclosure.control import Disclosure
 from linkcausal.report.disclosure.covariates import ArmSummary, Rows, released_arms
 from linkcausal.report.disclosure.estimates import likely_links
@@ -29,11 +29,11 @@ class BaselineRow:
 
 def _adjustment_weights(effect: Effect, design: Design, weighting: Weighting | None) -> Floats:
     """The weights by which the leading estimate adjusts."""
-    if uses_subclasses(effect.primary) or weighting is None:
-        return subclass_weights(design.subclass, design.cohort.treated, design.subclasses, design.estimand)
+    if effect.primary.uses_subclasses or weighting is None:
+        return subclass_weights(design.subclass, design.cohort.arm, design.subclasses, design.estimand)
     # The design's weights use File A alone. With baselines, the estimator fits its own.
-    workings = effect.estimates[DEFAULT.key].workings
-    return workings.weight if workings and effect.sample.baselines.recipes else weighting.weights
+    person_level = effect.estimates[DEFAULT.key].person_level
+    return person_level.weight if person_level and effect.sample.baselines.variables else weighting.weights
 
 
 def _variables(sample: Sample) -> Iterator[tuple[str, Floats]]:
@@ -45,9 +45,8 @@ def _variables(sample: Sample) -> Iterator[tuple[str, Floats]]:
         imputed = columns.get(f"{term.label}: missing") if term.label == term.covariate else None
         yield term.title or term.label, column if imputed is None else np.where(imputed, np.nan, column)
     linked = likely_links(sample) if sample.link_is_outcome else sample.plausible
-    for baseline in sample.baselines.recipes:
-        unlinked = baseline.unlinked_value if sample.link_is_outcome else np.nan
-        yield baseline.title, np.where(linked, linked_values(sample.partners, baseline), unlinked)
+    values = sample.baselines.values(np.where(linked, sample.partners.row_b, -1), sample.link_is_outcome)
+    yield from zip((each.title for each in sample.baselines.variables), values, strict=True)
 
 
 def _standardised_difference(values: Floats, weights: Floats, design: Design) -> float:

@@ -48,14 +48,14 @@ class Flow:
 def release_flow(effect: Effect, linked: Linked, disclosure: Disclosure) -> Flow:
     """The counts of the flow diagram."""
     sample, primary, rule, rounded = effect.sample, effect.primary, effect.tethered, disclosure.rounded
-    partners, sets, usable = sample.partners, sample.ranked.sets, len(sample.ranked.members)
+    partners, sets, usable = sample.partners, effect.paper.ranked.sets, len(effect.paper.ranked.members)
     has_link = likely_links(sample) if sample.link_is_outcome else partners.row_b >= 0
     links = int(has_link.sum())
     chance_false = 1 - partners.by_person(partners.matches.links.probability, 1.0)
     confirmed = [row_a for (row_a, _), each in linked.review.decisions.items() if each.match]
     used = None
-    if primary.records and effect.leading.estimable and not sample.link_is_outcome:
-        used = primary.records(sample, effect.leading)
+    if effect.leading.estimable and not sample.link_is_outcome:
+        used = effect.records(primary)
     beside = rule.links if rule.estimable and primary is not RECOMMENDED_RULE else None
     return Flow(
         linked=rounded(links),
@@ -88,7 +88,7 @@ def linked_rows(effect: Effect) -> tuple[Ints, LinkStandard]:
     if sample.link_is_outcome:
         return np.flatnonzero(likely_links(sample)), "likely"
     if effect.primary in RULES and chosen is not None:
-        return sample.ranked.members[:chosen], "chosen"
+        return effect.paper.ranked.members[:chosen], "chosen"
     return np.flatnonzero(sample.plausible), "plausible"
 
 
@@ -121,7 +121,7 @@ def _observed_follow_up(
     if (follow_up := sample.outcome.follow_up) is None:
         return None
     cohort = sample.cohort
-    days, followed = linked_times(sample.partners, sample.outcome, follow_up, linked)
+    days, followed = linked_times(sample, linked)
     any_event = days <= followed
     censored = counted & ~any_event & (followed < follow_up.horizon)
     person_years = []

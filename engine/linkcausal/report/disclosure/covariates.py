@@ -95,7 +95,7 @@ def released_balance(design: Design, disclosure: Disclosure) -> Rows[Balance]:
     for each, column in zip(design.balance, design.cohort.matrix.T, strict=True):
         if means := _means(column, design.cohort.treated, disclosure):
             before, after = (_difference(value, disclosure) for value in (each.before, each.after))
-            shown.append(Balance(each.term, *means, before, after))
+            shown.append(Balance(each.term, means[1], means[0], before, after))
     return Rows(tuple(shown), len(design.balance) - len(shown))
 
 
@@ -138,9 +138,9 @@ def released_moments(
             both_categories = all(_unusual(columns[term]) * 2 <= len(first) for term in each.terms)
             if both_categories and cells.min() < disclosure.group:
                 continue
-        means = (disclosure.figure(mean) for mean in (each.treated_mean, each.control_mean))
+        means = (disclosure.figure(mean) for mean in (each.control_mean, each.treated_mean))
         before, after, ratio = (
             _difference(value, disclosure) for value in (each.before, each.after, each.variance_ratio)
         )
-        found.append(Moment(each.terms, before, after, next(means), next(means), ratio))
+        found.append(Moment(each.terms, before, after, next(means), next(means), ratio, each.arm))
     return Rows(tuple(found), len(weighting.balance) - len(found))

@@ -59,5 +59,7 @@ def released_survival(survival: Survival, disclosure: Disclosure) -> Survival:
     curves = _coarse_curves(survival.curves, disclosure)
     if any(0 < total < disclosure.group for total in survival.curves.events[:, -1].round()):
         # The time that an arm loses to its only event gives that event's date.
-        return replace(survival, curves=curves, restricted_mean=ArmMeans(*[np.nan] * 5))
+        return replace(
+            survival, curves=curves, restricted_mean=ArmMeans(np.full(2, np.nan), np.full((2, 2), np.nan))
+        )
     return replace(survival, curves=curves)

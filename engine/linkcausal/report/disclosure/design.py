@@ -72,8 +72,8 @@ def release_design(design: Design, disclosure: Disclosure = OPEN) -> ReleasedDes
         disclosure,
         arm_names=design.cohort.arm_names,
         breaks=tuple(breaks if disclosure.is_open else map(disclosure.score, breaks)),
-        counts=disclosure.rounded_array(np.array([design.controls, design.treated])),
-        totals=disclosure.rounded_array(design.controls + design.treated),
+        counts=disclosure.rounded_array(design.sizes),
+        totals=disclosure.rounded_array(design.sizes.sum(axis=0)),
         common_support=(support.low, support.high) if disclosure.is_open else None,
         outside_support=tuple(map(disclosure.rounded, (support.controls_outside, support.treated_outside))),
     )

@@ -4,13 +4,13 @@ The rules look at a 2 × 2 table of the people behind an estimate, by arm and by
 "event" is any value other than the median, so that a few large costs among many zeros are noticed.
 """
 
-from collections.abc import Iterable
-from dataclasses import astuple, dataclass, replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from linkcausal.arrays import Bools, Ints
+from linkcausal.arrays import Bools, Floats, Ints
 from linkcausal.effects.estimate import NO_ESTIMATE, ArmMeans, Estimate
 from linkcausal.effects.estimator import Estimator
 from linkcausal.effects.sample import Sample
@@ -26,8 +26,7 @@ LIKELY = 0.5
 
 def likely_links(sample: Sample) -> Bools:
     """For each person in the cohort, whether they have a likely link."""
-    partners = sample.partners
-    return partners.by_person(partners.matches.links.probability, 0.0) > LIKELY
+    return sample.partners.probability > LIKELY
 
 
 def effect_decimals(estimates: Iterable[Estimate]) -> int:
@@ -72,14 +71,14 @@ class EstimateRules:
 
     def is_plain_share(self, estimator: Estimator, estimate: Estimate) -> bool:
         """Whether the estimate's risks are unadjusted shares, which must be rounded to wide steps."""
-        adjusted = estimator.adjusted and (self.sample.cohort.terms or self.sample.baselines.recipes)
+        adjusted = estimator.adjusted and (self.sample.cohort.terms or self.sample.baselines.variables)
         return self.hides_events and not adjusted and estimate.row is None
 
     def apply(self, estimate: Estimate, table: Ints) -> Estimate:
         """Round or withhold one estimate, given the 2 × 2 table of the people behind it."""
         disclosure = self.disclosure
         links = None if estimate.links is None else disclosure.rounded(estimate.links)
-        estimate = replace(estimate, links=links, workings=None, notices=())
+        estimate = replace(estimate, links=links, person_level=None, notices=())
         if table.sum(axis=1).min() < disclosure.group:
             estimate = replace(estimate, arms=None, survival=None)
         withheld = Estimate(np.nan, np.nan, links, estimate.threshold, estimate.row)
@@ -96,17 +95,23 @@ class EstimateRules:
             estimate,
             estimate=disclosure.figure(estimate.estimate),
             variance=disclosure.figure(estimate.variance),
-            arms=estimate.arms and ArmMeans(*map(disclosure.figure, astuple(estimate.arms))),
+            arms=estimate.arms
+            and ArmMeans(
+                _figures(estimate.arms.means, disclosure.figure),
+                _figures(estimate.arms.covariance, disclosure.figure),
+            ),
         )
 
-    def release(self, estimator: Estimator, found: Estimate) -> Estimate:
-        """An estimator's estimate, with its curves, subgroups and estimates by threshold."""
+    def release(self, estimator: Estimator, found: Estimate, used: Bools | None) -> Estimate:
+        """An estimator's estimate, with its curves, subgroups and estimates by threshold.
+
+        `used` marks the people behind it, or is None if the estimator does not declare them.
+        """
         disclosure = self.disclosure
         if disclosure.is_open:
             return found
-        if estimator.records is None:
+        if used is None:
             return UNDECLARED
-        used = estimator.records(self.sample, found)
 
         def released(estimate: Estimate, rows: Bools) -> Estimate:
             table = self.table(rows)
@@ -135,14 +140,18 @@ def _rounded_as_shares(estimate: Estimate, arm_sizes: list[int], disclosure: Dis
     """Unadjusted risks are counts divided by counts, so they are rounded as any other share is."""
     if (arms := estimate.arms) is None or not estimate.estimable:
         return estimate
-    controls, treated = arm_sizes
-    risks = disclosure.ratio(arms.treated, treated), disclosure.ratio(arms.control, controls)
+    control, treated = map(disclosure.ratio, arms.means.tolist(), arm_sizes)
     # Rounding can move a risk by as much as its standard error, so add its variance, step² / 12.
-    in_treated, in_controls = (disclosure.share_step(size) ** 2 / 12 for size in (treated, controls))
-    wider = arms.treated_variance + in_treated, arms.control_variance + in_controls, arms.covariance
-    variances = (disclosure.figure(each, 2) for each in wider)
-    difference = round(risks[0] - risks[1], 12)
-    variance = disclosure.figure(estimate.variance + in_treated + in_controls, 2)
-    return replace(
-        estimate, estimate=difference, variance=variance, arms=ArmMeans(*risks, *variances), survival=None
+    in_controls, in_treated = (disclosure.share_step(size) ** 2 / 12 for size in arm_sizes)
+    wider = _figures(
+        arms.covariance + np.diag([in_controls, in_treated]), lambda each: disclosure.figure(each, 2)
     )
+    variance = disclosure.figure(estimate.variance + in_treated + in_controls, 2)
+    arms = ArmMeans(np.array([control, treated]), wider)
+    return replace(
+        estimate, estimate=round(treated - control, 12), variance=variance, arms=arms, survival=None
+    )
+
+
+def _figures(values: Floats, rounded: Callable[[float], float]) -> Floats:
+    return np.reshape([rounded(each) for each in values.ravel().tolist()], values.shape)

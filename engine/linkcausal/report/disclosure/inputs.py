@@ -59,7 +59,10 @@ def release_readings(guesses: Iterable[Guess], disclosure: Disclosure) -> tuple[
 def _cleaning_log(analysis: Analysis, disclosure: Disclosure) -> tuple[tuple[str, LogEntry], ...]:
     """File A's entries come first. A column that is cleaned for two uses has entries under each."""
     linkages, file_a = analysis.linkages.values(), analysis.linked.table_a
-    variables = (*(effect.sample.outcome for effect in analysis.effects), *analysis.sample.baselines.recipes)
+    variables = (
+        *(effect.sample.outcome for effect in analysis.effects),
+        *analysis.sample.baselines.variables,
+    )
     logs = (
         ("Reading", file_a.log),
         *(("Reading", each.table_b.log) for each in linkages),

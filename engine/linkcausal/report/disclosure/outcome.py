@@ -7,7 +7,6 @@ from functools import cached_property
 from linkcausal.analysis import Analysis
 from linkcausal.design.balance import Contrast
 from linkcausal.effects.agreement import Gap
-from linkcausal.effects.effect import uses_subclasses
 from linkcausal.effects.estimate import Estimate
 from linkcausal.effects.estimator import Estimator
 from linkcausal.effects.measures import MEASURES, Interval, Measure
@@ -110,7 +109,7 @@ class ReleasedOutcome:
     @property
     def adjusts_by_subclasses(self) -> bool:
         """Whether the leading estimate adjusts by subclasses, and not by weights."""
-        return uses_subclasses(self.primary)
+        return self.primary.uses_subclasses
 
     @property
     def hides_events(self) -> bool:
@@ -126,8 +125,11 @@ class ReleasedOutcome:
     @cached_property
     def estimates(self) -> Mapping[str, Estimate]:
         """By estimator's key."""
-        found = self._analysis.estimates
-        return {each.key: self._rules.release(each, found[each.key]) for each in ESTIMATORS}
+        effect = self._analysis.effect
+        return {
+            each.key: self._rules.release(each, effect.estimates[each.key], effect.records(each))
+            for each in ESTIMATORS
+        }
 
     @property
     def leading(self) -> Estimate:
@@ -259,7 +261,7 @@ def release_outcome(
         link_is_outcome=sample.link_is_outcome,
         only_for_events=sample.only_for_events,
         one_of_several=len(analysis.effects) > 1,
-        baseline_titles=tuple(each.title for each in sample.baselines.recipes),
+        baseline_titles=tuple(each.title for each in sample.baselines.variables),
         obstacles={each.key: each.obstacle(sample) for each in ESTIMATORS},
         primary=analysis.primary,
         pending=analysis.pending,

@@ -1,7 +1,7 @@
 """Subgroups as they may be released: no small one, by name or by subtraction from the whole."""
 
 from collections.abc import Callable
-from dataclasses import astuple, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,12 +21,13 @@ def _coarsened(estimate: Estimate, sizes: tuple[int, int], spread: float) -> Est
     if estimate.arms is None or not spread:
         return estimate
     steps = (round_step(_ROUNDING_IN_SDS * spread / size) for size in sizes)
-    means = zip((estimate.arms.treated, estimate.arms.control), steps, strict=True)
-    treated, control = (round(round(mean / step) * step, 12) for mean, step in means)
-    variance, *of_arms = (
-        round(each, decimals_for(each, 2)) for each in (estimate.variance, *astuple(estimate.arms)[2:])
+    means = zip(estimate.arms.means.tolist(), steps, strict=True)
+    control, treated = (round(round(mean / step) * step, 12) for mean, step in means)
+    variance, *covariance = (
+        round(each, decimals_for(each, 2))
+        for each in (estimate.variance, *estimate.arms.covariance.ravel().tolist())
     )
-    arms = ArmMeans(treated, control, *of_arms)
+    arms = ArmMeans(np.array([control, treated]), np.reshape(covariance, (2, 2)))
     return replace(estimate, estimate=round(treated - control, 12), variance=variance, arms=arms)
 
 
@@ -44,7 +45,7 @@ def released_subgroups(
     treated = sample.cohort.treated
 
     def sizes(rows: Bools) -> tuple[int, int]:
-        return int((used & rows & treated).sum()), int((used & rows & ~treated).sum())
+        return int((used & rows & ~treated).sum()), int((used & rows & treated).sum())
 
     named = [at for at, rows in enumerate(groups.members) if rows.sum() >= disclosure.group]
     members = tuple(groups.members[at] for at in named)

@@ -10,9 +10,9 @@ from linkcausal.analysis import Analysis
 from linkcausal.arrays import Floats, Ints
 from linkcausal.atomic import replacing
 from linkcausal.design.subclasses import subclass_weights
-from linkcausal.effects.estimate import Workings
+from linkcausal.effects.estimate import PersonLevel
 from linkcausal.effects.registry import DEFAULT, ESTIMATORS, RECOMMENDED_RULE, estimator_named
-from linkcausal.effects.sample import linked_times, linked_values
+from linkcausal.effects.sample import linked_times
 from linkcausal.effects.stopping.rules import ON_PATH
 from linkcausal.problems import InputError
 from linkcausal.progress import SILENT, Progress
@@ -37,7 +37,7 @@ def usual_choice(analysis: Analysis) -> str:
     return DEFAULT.key if analysis.estimates[DEFAULT.key].estimable else EVERY_LINK
 
 
-def _chosen(analysis: Analysis, choice: str | int) -> tuple[Ints, Workings | None]:
+def _chosen(analysis: Analysis, choice: str | int) -> tuple[Ints, PersonLevel | None]:
     """Rows of the cohort, and what the chosen estimator made of them."""
     ranked, keys = analysis.ranked, [key for _, key in choices()]
     if choice == EVERY_LINK:
@@ -50,9 +50,9 @@ def _chosen(analysis: Analysis, choice: str | int) -> tuple[Ints, Workings | Non
         )
     estimator = estimator_named(str(choice))
     found = analysis.estimates[estimator.key]
-    if estimator.records is None or (estimator in ON_PATH and found.links is None):
+    if (used := analysis.effect.records(estimator)) is None or (estimator in ON_PATH and found.links is None):
         raise InputError(f"{estimator.label} chose no link set, as none gives an estimate. Export all links.")
-    return np.flatnonzero(estimator.records(analysis.sample, found)), found.workings
+    return np.flatnonzero(used), found.person_level
 
 
 def _covariates(cohort: Cohort, members: Ints, progress: Progress) -> Iterator[Column]:
@@ -91,32 +91,22 @@ def _link_columns(analysis: Analysis, members: Ints) -> list[Column]:
 
 def _outcome_columns(analysis: Analysis, members: Ints) -> Iterator[Column]:
     """As the link brings them. In a register, someone without a link had no event."""
-    partners = analysis.sample.partners
-    linked = partners.row_b[members] >= 0
-    for outcome in (
-        *(effect.sample.outcome for effect in analysis.effects),
-        *analysis.sample.baselines.recipes,
-    ):
-        values = linked_values(partners, outcome)[members]
-        yield Column(
-            outcome.name,
-            np.where(
-                linked | (not outcome.in_register),
-                values,
-                outcome.unlinked_value if outcome.in_register else 0.0,
-            ),
-            "number",
-        )
+    for sample in dict.fromkeys(effect.sample for effect in analysis.effects):
+        outcome, linked = sample.outcome, sample.partners.row_b >= 0
+        yield Column(outcome.name, np.where(linked, sample.value, outcome.unlinked_value)[members], "number")
         if outcome.follow_up is not None:
-            times = linked_times(partners, outcome, outcome.follow_up, partners.row_b >= 0)
-            yield Column(f"{outcome.name} days", np.minimum(*times)[members], "number")
+            yield Column(f"{outcome.name} days", np.minimum(*linked_times(sample, linked))[members], "number")
+    baselines = analysis.sample.baselines
+    values = baselines.values(analysis.sample.partners.row_b, register=True)
+    for baseline, column in zip(baselines.variables, values, strict=True):
+        yield Column(baseline.name, column[members], "number")
 
 
 def linked_data(analysis: Analysis, choice: str | int | None = None, progress: Progress = SILENT) -> Sheet:
     """The records of one of `choices`, or of one row of the path, in the order of File A."""
     design = analysis.design
-    members, workings = _chosen(analysis, usual_choice(analysis) if choice is None else choice)
-    subclass, treated = design.subclass[members], design.cohort.treated[members]
+    members, person_level = _chosen(analysis, usual_choice(analysis) if choice is None else choice)
+    subclass, treated = design.subclass[members], design.cohort.arm[members]
     columns = [
         *_link_columns(analysis, members),
         Column("propensity", design.scores[members], "number"),
@@ -127,13 +117,13 @@ def linked_data(analysis: Analysis, choice: str | int | None = None, progress: P
             "number",
         ),
     ]
-    if workings is not None:
-        columns.append(Column("weight", workings.weight[members], "number"))
+    if person_level is not None:
+        columns.append(Column("weight", person_level.weight[members], "number"))
         sample = analysis.sample
         timed = sample.outcome.follow_up is not None
         if timed or sample.link_is_outcome or (sample.probability[members] < 1).any():
-            columns.append(Column("corrected_outcome", workings.outcome[members], "number"))
-    treatment = Column(analysis.study.file_a.treatment or "", treated.astype(int), "count")
+            columns.append(Column("corrected_outcome", person_level.outcome[members], "number"))
+    treatment = Column(analysis.study.file_a.treatment or "", treated, "count")
     from_a = [(each, "_a") for each in (treatment, *_covariates(design.cohort, members, progress))]
     from_b = [(each, "_b") for each in _outcome_columns(analysis, members)]
     rows = design.cohort.rows[members], analysis.sample.partners.row_b[members]
