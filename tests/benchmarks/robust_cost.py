@@ -10,6 +10,7 @@ import time
 from pathlib import Path
 
 from linkcausal import load_study
+from linkcausal.pipeline import results
 from linkcausal.pipeline.stages import Pipeline
 from linkcausal.report.outputs import write_outputs
 
@@ -21,7 +22,7 @@ def used():
 
 def main(path):
     study, pipeline = load_study(path), Pipeline()
-    pipeline.analysis(study, quick=True)
+    pipeline.result(results.analysis(pipeline.plan(study), wait_for=lambda step: False))
     before, peak_before = used()
     analysis = pipeline.analysis(study)
     after, peak_after = used()

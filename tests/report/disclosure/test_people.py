@@ -72,7 +72,10 @@ def test_nobody_leaves_the_numbers_at_risk_alone(people):
     )
     at_risk = np.array([[(day[arm == side] >= at).sum() for at in days] for side in (0, 1)])
     exact = Survival(
-        Curves(days, events / 200, events / 1e5, 1.0 * at_risk, 1.0 * events), ArmMeans(*[1.0] * 5), 0, 1
+        Curves(days, events / 200, events / 1e5, 1.0 * at_risk, 1.0 * events),
+        ArmMeans(np.ones(2), np.ones((2, 2))),
+        0,
+        1,
     )
     shown = released_survival(exact, Disclosure(0, 5)).curves
     left = at_risk[:, :1] - shown.events - shown.at_risk
