@@ -41,7 +41,7 @@ def statuses(workspace: Workspace) -> dict[str, Status]:
     linked, analysis = stages.linkage.latest, stages.results.latest
     # A study that was opened at its results has not been inspected, but its stages know as much.
     now_linked, now_design = stages.linkage.current, stages.design.current
-    tables = [each.value for each in found.tables.values()]
+    tables = [each.current for each in found.tables.values()]
     tables += [now_linked.table_a, now_linked.table_b] if now_linked else []
     links = _stage(workspace, "linkage", counted(len(linked.links), "link") if linked else "")
     estimated = "Estimating…" if analysis and analysis.pending else "Estimated"
@@ -50,11 +50,11 @@ def statuses(workspace: Workspace) -> dict[str, Status]:
         "start": Status("aside", "New or open"),
         "files": _doubted(_files(workspace), *tables),
         "treatment": _doubted(
-            _treatment(workspace), found.cohort.value or (now_design and now_design.cohort)
+            _treatment(workspace), found.cohort.current or (now_design and now_design.cohort)
         ),
         "outcome": _warned(_outcome(workspace), _on_outcome(workspace)),
         "fields": _doubted(
-            _fields(workspace), found.identifiers.value or (now_linked and now_linked.identifiers)
+            _fields(workspace), found.identifiers.current or (now_linked and now_linked.identifiers)
         ),
         "links": _doubted(links, linked),
         "design": _design(workspace),
@@ -135,7 +135,7 @@ def _treatment(workspace: Workspace) -> Status:
 
 def _on_outcome(workspace: Workspace) -> list[Notice]:
     """Only the links can show that File B is not the kind of file that the study says."""
-    preview, analysis = workspace.inspection.outcome.value, workspace.stages.results.current
+    preview, analysis = workspace.inspection.outcome.current, workspace.stages.results.current
     later = [
         each
         for each in (analysis.notices if analysis else ())
@@ -150,7 +150,7 @@ def _outcome(workspace: Workspace) -> Status:
         return Status("blocked", "Needs File B")
     if not study.variables("outcomes"):
         return Status("open", "None chosen yet", "Linking alone needs no outcome.")
-    preview = workspace.inspection.outcome.value
+    preview = workspace.inspection.outcome.current
     if problems := (*variable_problems(study), *(preview.problems if preview else ())):
         return _stopped(problems)
     return Status("done", ", ".join(each.name for each in study.variables("outcomes")))
@@ -182,7 +182,7 @@ def _stage(workspace: Workspace, stage: Stage, done: str) -> Status:
 
 
 def _design(workspace: Workspace) -> Status:
-    design, weighting = workspace.stages.design.latest, workspace.inspection.weighting.value
+    design, weighting = workspace.stages.design.latest, workspace.inspection.weighting.current
     if design is None:
         return _stage(workspace, "design", "")
     status = _stage(workspace, "design", counted(len(design.cohort.rows), "person", "people"))

@@ -145,7 +145,7 @@ class FindingArea(_VeiledArea):
 
     def _refresh(self) -> None:
         finding = self._finding
-        self._show(finding.name, exists=finding.latest is not None, current=finding.value is not None)
+        self._show(finding.name, exists=finding.latest is not None, current=finding.current is not None)
 
 
 class ResumeBanner(QWidget):

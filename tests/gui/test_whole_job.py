@@ -1,19 +1,16 @@
 import json
 import re
-from dataclasses import fields, is_dataclass
-from typing import get_args, get_type_hints
 
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractButton, QApplication, QTabBar, QWidget
 
 from linkcausal import cli
-from linkcausal.study.settings import Study
-from linkcausal.study.short_form import long_setting
 from linkcausal_gui.pages.registry import STEPS
 from linkcausal_gui.shell.help_window import anchor, help_pages
 from linkcausal_gui.widgets.messages import Explanation
 from tests.gui.two_files import small_study, write_files
+from tests.study.keys import every_key
 
 
 def figures(app):
@@ -60,16 +57,6 @@ def test_from_an_empty_window_to_the_numbers_of_the_command_line(new_window, tmp
     assert (tmp_path / "study.toml").read_text(encoding="utf-8") == saved
 
 
-def keys_of(kind, prefix=""):
-    for each in fields(kind):
-        hint = get_type_hints(kind)[each.name]
-        inner = next((one for one in (hint, *get_args(hint)) if is_dataclass(one)), None)
-        if inner and each.name != "reviews":
-            yield from keys_of(inner, f"{prefix}{each.name}.")
-        elif each.metadata.get("saved", True) and not (each.name == "name" and hasattr(kind, "KEYED")):
-            yield prefix + each.name
-
-
 def tab_stops(window, forward=True):
     stops = []
     while window.focusNextPrevChild(forward) and window.focusWidget() not in stops:
@@ -108,8 +95,7 @@ def test_every_page_fits_and_can_be_worked_and_every_setting_has_a_widget(app, t
 
     widgets = app.window.findChildren(QWidget)
     offered = {key for each in widgets for key in (each.property("settings") or "").split()}
-    in_full = {".".join(long_setting(tuple(key.split(".")))) for key in offered}
-    assert {key.replace("sources.file_b", "sources") for key in in_full} == set(keys_of(Study))
+    assert offered == set(every_key())
 
     topics = {step.help for step in STEPS.values()}
     app.workspace.help_requested.disconnect()

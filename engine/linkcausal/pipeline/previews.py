@@ -27,7 +27,7 @@ from linkcausal.pipeline.variables import VariableSteps
 from linkcausal.problems import InputError
 from linkcausal.study.checks import own_problems
 from linkcausal.study.narrowing import only, reading
-from linkcausal.study.settings import FILE_A, ROLES, Condition, FileA
+from linkcausal.study.settings import FILE_A, ROLES, Condition, FileA, Source
 from linkcausal.study.stages import blockers, columns_of, compared
 from linkcausal.tables.cleaning.cells import Cells, Findings
 from linkcausal.tables.model import Cohort, Identifiers, Table
@@ -108,15 +108,17 @@ def suggestions(plan: Plan, name: str) -> Step[Suggestions]:
 
 def fields(plan: Plan, name: str) -> Step[Identifiers] | None:
     """The linking fields as the linkage will see them. Settings that are at odds do not stop the cleaning."""
-    if not plan.study.source(name).linkage.fields:
+    if not (source := plan.study.source(name)).linkage.fields:
         return None
     at_odds = blockers(plan.study, "linkage", plan.frames)
-    return Step(_with_strength, cleaned(plan, name) if at_odds else identifiers(plan, name))
+    return Step(
+        _with_strength, cleaned(plan, name) if at_odds else identifiers(plan, name), only(source, "name")
+    )
 
 
 def blocking(plan: Plan, name: str) -> Step[tuple[BlockingPass, ...]]:
     """The blocking passes, and how many pairs each gives."""
-    settings = only(plan.study.source(name).linkage, "blocking", "max_pairs")
+    settings = only(plan.study.source(name).linkage, "method", "blocking", "max_pairs")
     return Step(plan_blocking, identifiers(plan, name), settings)
 
 
@@ -137,5 +139,5 @@ def _unless_refused(found: Cohort | InputError) -> Cohort | None:
     return None if isinstance(found, InputError) else found
 
 
-def _with_strength(found: Identifiers) -> Identifiers:
-    return replace(found, notices=(*found.notices, *weak_fields(found)))
+def _with_strength(found: Identifiers, source: Source) -> Identifiers:
+    return replace(found, notices=(*found.notices, *weak_fields(found, source)))

@@ -107,7 +107,7 @@ class BlockingCard(Card):
         linkage, counted = self._document.study.file_b.linkage, self._counted
         given = linkage.blocking
         passes = given or [each.fields for each in counted.latest or ()]
-        pairs = [each.pairs for each in counted.value] if counted.value else [None] * len(passes)
+        pairs = [each.pairs for each in counted.current] if counted.current else [None] * len(passes)
         while len(self._rows) < len(passes):
             self._rows.append(_PassRow(self._workspace, len(self._rows)))
             self._list.addWidget(self._rows[-1])
@@ -116,7 +116,7 @@ class BlockingCard(Card):
             if place < len(passes):
                 each.show_pass(passes[place], pairs[place], given is not None)
         self._automatic.setChecked(given is None)
-        self._automatic.setEnabled(given is not None or counted.value is not None)
+        self._automatic.setEnabled(given is not None or counted.current is not None)
         keys = _keys(self._workspace)
         invitation = "Add a pass on…" if given else "Block on a field instead…"
         self._add.set_options([(invitation, None), *zip(keys, keys, strict=True)])
@@ -124,15 +124,15 @@ class BlockingCard(Card):
         self._add.show_value(None)
         self._add.setEnabled(bool(keys))
         self._limit.show_value(linkage.max_pairs)
-        total = sum(each.pairs for each in counted.value or ())
+        total = sum(each.pairs for each in counted.current or ())
         over = total > linkage.max_pairs
-        text = f"{total:,} pairs in all{', which is over the limit' * over}" if counted.value else ""
+        text = f"{total:,} pairs in all{', which is over the limit' * over}" if counted.current else ""
         self._total.setText("Counting the pairs…" if counted.pending else text)
         set_role(self._total, "error" if over else "strong")
 
     def _set_automatic(self, automatic: bool) -> None:
         """The analyst's own passes start from the automatic ones."""
-        counted = [each.fields for each in self._counted.value or () if each.fields]
+        counted = [each.fields for each in self._counted.current or () if each.fields]
         chosen = counted or [tuple(_keys(self._workspace)[:1])]
         self._document.edit(changes.with_passes(self._document.study, () if automatic else chosen))
 

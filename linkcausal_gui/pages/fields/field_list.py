@@ -55,7 +55,7 @@ class FieldList(Card):
             if place < len(fields):
                 each.refresh()
         self._titles.setVisible(bool(fields))
-        self._add.setEnabled(self._inspection.suggestions.value is not None)
+        self._add.setEnabled(self._inspection.suggestions.current is not None)
         self._asking.setVisible(self._unpaired is not None)
         self._lonely.setText(
             f'No column of File B looks like "{self._unpaired}". Which holds the same thing?'
@@ -82,7 +82,7 @@ class FieldList(Card):
 
     def _fill_in(self) -> None:
         """Once for a pair of files, so that Undo, or removing every field, is respected."""
-        study, found = self._document.study, self._inspection.suggestions.value
+        study, found = self._document.study, self._inspection.suggestions.current
         files = study.file_a.path, study.file_b.path
         if found is not None and files != self._filled_for:
             self._filled_for = files
@@ -94,7 +94,7 @@ class FieldList(Card):
         in_a, in_b = (
             {*map(name_key, each)} for each in columns_of(self._document.study.file_b.linkage.fields)
         )
-        found = self._inspection.suggestions.value
+        found = self._inspection.suggestions.current
         return [
             each
             for each in (found.fields if found else ())
@@ -112,7 +112,7 @@ class FieldList(Card):
         self._append(self._unused_suggestions())
 
     def _add_column(self, name: str | None) -> None:
-        found = self._inspection.suggestions.value
+        found = self._inspection.suggestions.current
         if name is not None and found is not None:
             self._unpaired = None if name in found.partners else name
             self._append([found.partners[name]] if name in found.partners else [])

@@ -66,7 +66,7 @@ class FieldsPage(Page):
             self.weights.refresh(as_table=tab == self.tabs.count() - 1)
         conflicts = blockers(self.study, "linkage") if self.study.file_b.linkage.fields else ()
         problems = (*conflicts, *found.identifiers.problems, *found.passes.problems)
-        parts = found.identifiers.value, result.current.linkage if result.current else None
+        parts = found.identifiers.current, result.current.linkage if result.current else None
         self.findings.show_findings(
             problems or (result.problems if result.state == "failed" else ()),
             [notice for part in parts if part for notice in part.notices],
@@ -80,7 +80,7 @@ class FieldsPage(Page):
         super().show_setting(setting)
 
     def _runs_unasked(self) -> bool:
-        passes, cleaned = self._inspection.passes.value, self._inspection.identifiers.value
+        passes, cleaned = self._inspection.passes.current, self._inspection.identifiers.current
         if not passes or not cleaned:
             return False
         pairs = sum(each.pairs for each in passes)

@@ -57,7 +57,7 @@ class FileCard(Card):
 
     def refresh(self) -> None:
         source, read = self.source, self._inspection.tables[self._section]
-        table = read.value
+        table = read.current
         lost = (
             source.path is not None and self._workspace.stages.stamps[SECTIONS.index(self._section)] is None
         )

@@ -91,8 +91,8 @@ class FilesPage(Page):
 
     def _show_log(self) -> None:
         found = self._inspection
-        tables = (each.value for each in found.tables.values())
-        parts = (*tables, found.cohort.value, found.outcome.value, found.identifiers.value)
+        tables = (each.current for each in found.tables.values())
+        parts = (*tables, found.cohort.current, found.outcome.current, found.identifiers.current)
         if (log := [entry for part in parts if part for entry in part.log]) != self._logged:
             self._logged = log
             self._log.show_sheet(cleaning_sheet(log))

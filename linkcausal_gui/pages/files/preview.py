@@ -156,7 +156,7 @@ class FileView(QWidget):
     def refresh(self, by_column: bool) -> None:
         inspection, section = self._workspace.inspection, self._section
         read, profiled = inspection.tables[section], inspection.profiles[section]
-        table, profiles = read.value, profiled.latest or ()
+        table, profiles = read.current, profiled.latest or ()
         if table is not self.preview.rows.table:
             self.preview.rows.show_table(table)
         roles = _roles(self._workspace.document.study, section)

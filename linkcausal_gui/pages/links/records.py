@@ -88,7 +88,7 @@ class RecordsView(QWidget):
             self.rivals,
             self._blind,
             dict(self._extra),
-            [each.value for each in tables.values()],
+            [each.current for each in tables.values()],
         )
         if (pair := self._pair) is None or shown == self._shown:
             return
@@ -113,7 +113,7 @@ class RecordsView(QWidget):
         self.table.show_rows(headings, len(rows), rows.__getitem__)
 
     def _cell(self, section: str, name: str, place: int) -> Cell:
-        table = self._workspace.inspection.tables[section].value
+        table = self._workspace.inspection.tables[section].current
         if table is None or name not in self._extra[section] or name not in table.columns:
             return ("",)
         return (((table.columns[name].text(place), False),),)

@@ -25,9 +25,9 @@ class EventCard(Card):
         file_b, checked = self._document.study.file_b, self._inspection.outcome
         if checked.pending:
             return
-        outcome = checked.value.counts.get(("outcomes", file_b.outcome or "")) if checked.value else None
+        outcome = checked.current.counts.get(("outcomes", file_b.outcome or "")) if checked.current else None
         values = values_of(self._inspection.tables["file_b"].latest, file_b.outcome)
-        guesses = {each.setting: each.value for each in (checked.value.guesses if checked.value else ())}
+        guesses = {each.setting: each.value for each in (checked.current.guesses if checked.current else ())}
         guessed = guesses.get(("file_b", "event"))
         unset = f"{guessed} (worked out)" if guessed and not file_b.event else "None: use the numbers"
         self._event.set_options([(unset if outcome else "Choose…", None), *zip(values, values, strict=True)])

@@ -61,7 +61,7 @@ class ProposalCard(QFrame):
 
     def refresh(self) -> None:
         inspection = self._workspace.inspection
-        survey, profiles = inspection.survey.value, inspection.profiles["file_a"].latest
+        survey, profiles = inspection.survey.current, inspection.profiles["file_a"].latest
         self.proposal = propose(self._workspace.document.study, survey, profiles or ()) if survey else None
         self._reason.setText(self.proposal.reason if self.proposal else "")
         if self.proposal:

@@ -95,7 +95,7 @@ class OutcomePage(Page):
         self._show_findings(pending=checked.pending)
 
     def _show_findings(self, *, pending: bool) -> None:
-        preview = self._inspection.outcome.value
+        preview = self._inspection.outcome.current
         problems = [
             *(variable_problems(self.study) if self.study.variables("outcomes") else ()),
             *(preview.problems if preview else ()),
@@ -106,7 +106,7 @@ class OutcomePage(Page):
             problems += [each for each in design_problems(self.study) if each.setting in dates]
             problems += cohort.problems
             notices += tuple(
-                each for each in (cohort.value.notices if cohort.value else ()) if each.setting in dates
+                each for each in (cohort.current.notices if cohort.current else ()) if each.setting in dates
             )
         if proposal := self._proposal.proposal:  # It says the same, and mends more.
             notices = tuple(each for each in notices if not any(fix.setting in _KIND for fix in each.fixes))

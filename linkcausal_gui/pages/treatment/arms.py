@@ -44,7 +44,7 @@ class ArmsCard(Card):
         )
         if checked.pending:
             return
-        cohort, shown = checked.value, (file_a.treated, file_a.control)
+        cohort, shown = checked.current, (file_a.treated, file_a.control)
         values = values_of(self._inspection.tables["file_a"].latest, file_a.treatment)
         if cohort:
             shown = cohort.arm_names[1], cohort.arm_names[0]
@@ -63,7 +63,7 @@ class ArmsCard(Card):
 
     def _set_arm(self, key: str, value: str | None) -> None:
         """Choosing the other arm's value swaps the two."""
-        file_a, cohort = self._document.study.file_a, self._inspection.cohort.value
+        file_a, cohort = self._document.study.file_a, self._inspection.cohort.current
         treated, control = (
             (cohort.arm_names[1], cohort.arm_names[0]) if cohort else (file_a.treated, file_a.control)
         )

@@ -34,7 +34,7 @@ class EligibilityCard(Card):
         self._conditions.show_conditions(file_a.where)
         self._repeats.show_value(file_a.repeats)
         self._form.setRowVisible(self._repeats, file_a.repeats != "warn")
-        if cohort := checked.value:
+        if cohort := checked.current:
             steps = "\n".join(f"{each.rows:,} left out: {each.reason}" for each in cohort.exclusions)
             self._tally.show_text(f"{len(cohort.rows):,} of {cohort.rows_read:,} rows", steps)
         elif not checked.pending:

@@ -58,7 +58,7 @@ class TreatmentPage(Page):
         for card in self.cards:
             card.refresh()
         conflicts: tuple[Problem, ...] = blockers(self.study, "design") if file_a.treatment else ()
-        notices = checked.value.notices if checked.value else ()
+        notices = checked.current.notices if checked.current else ()
         self.findings.show_findings((*conflicts, *checked.problems), notices, pending=checked.pending)
 
     def _set_treatment(self, names: list[str]) -> None:

@@ -103,7 +103,7 @@ def test_scoring_settings_reach_the_linkage_and_a_large_one_waits_to_be_asked(ap
     app.click("Options of field 1")
     for name, text in (("Similarity to agree", "0.9"), ("m", "0.85"), ("u", "0.01")):
         app.type(f"{name} of field 1", text)
-    assert app.stages.linkage.value is None
+    assert app.stages.linkage.latest is None
     open_tab(app, "Weights")
     app.click("Run now")
     used = app.stages.linkage.current.linkage.settings
@@ -141,4 +141,4 @@ def test_weak_fields_are_pointed_out_before_linking(app, tmp_path, monkeypatch):
     linkage = LinkageSettings(fields=(Field("sex", "exact"), Field("birth_month", "exact")))
     app.load(small_study(tmp_path).with_source(small_study(tmp_path).file_b, linkage=linkage)).go("fields")
     assert "cannot tell people apart" in app.text()
-    assert (app.status("fields"), app.stages.linkage.value) == (("serious", "1 serious warning"), None)
+    assert (app.status("fields"), app.stages.linkage.latest) == (("serious", "1 serious warning"), None)

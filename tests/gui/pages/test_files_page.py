@@ -68,7 +68,7 @@ def test_guesses_are_shown_can_be_changed_and_are_saved(app, tmp_path):
     app.load(load_study(tmp_path / "study.toml"))
     preview = open_a(app, tmp_path / "other.csv", "Gruppe,Größe\nA,1.750\nB,1.620\n".encode())
     assert preview.rows.names == ["Gruppe", "Größe"]
-    assert app.workspace.inspection.cohort.value.matrix[:, 0].tolist() == [1.75, 1.62]
+    assert app.workspace.inspection.cohort.current.matrix[:, 0].tolist() == [1.75, 1.62]
 
 
 def test_a_column_has_a_profile_and_settings_of_its_own(app, tmp_path):

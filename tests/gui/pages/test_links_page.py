@@ -85,7 +85,7 @@ def test_links_and_design_work_without_an_outcome_and_show_accuracy_given_the_tr
     open_tab(app, "Accuracy")
     assert page.thresholds.accuracy.canvas.isVisible()
     assert app.go("design").weights.love.canvas.isVisible()
-    assert app.stages.results.value is None
+    assert app.stages.results.latest is None
 
 
 def test_a_unique_id_leaves_nothing_to_choose_or_review(app, tmp_path):
