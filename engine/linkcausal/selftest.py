@@ -223,9 +223,12 @@ def _export_plot(analysis: Analysis, path: Path) -> str:
 
 
 def _export_report(analysis: Analysis, path: Path, progress: Progress) -> str:
+    from linkcausal.report.disclosure.released import release
     from linkcausal.report.render.html import write_report
     from linkcausal.report.render.pdf import write_pdf
     from linkcausal.report.render.word import write_word
 
-    {".html": write_report, ".pdf": write_pdf, ".docx": write_word}[path.suffix](analysis, path, progress)
+    {".html": write_report, ".pdf": write_pdf, ".docx": write_word}[path.suffix](
+        release(analysis), path, progress
+    )
     return _signed(path)

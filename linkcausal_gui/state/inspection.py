@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Signal
 
-from linkcausal.study.settings import FILE_A, FILE_B, Condition, DataFile, Study
+from linkcausal.study.settings import FILE_A, FILE_B, Condition
 from linkcausal_gui.state.result import Result
 from linkcausal_gui.state.stages import Stages
 
@@ -22,10 +22,6 @@ SECTIONS = (FILE_A, FILE_B)
 _SETTING_UP = ("files", "treatment", "outcome", "fields")
 _OF_FILE_B = ("files", "outcome", "fields")
 """A tick on the Treatment page must not set off a pass through a large register."""
-
-
-def source_of(study: Study, section: str) -> DataFile:
-    return study.file(section)
 
 
 class Inspection(QObject):

@@ -50,7 +50,3 @@ class Result(Generic[T]):
         if self.early_key is not None and self.early_key == self.key:
             return True
         return self.state == "done" or (self.state == "running" and time.monotonic() < self.current_until)
-
-    @property
-    def value(self) -> T | None:
-        return self.latest if self.name in ("linkage", "design", "results") else self.current

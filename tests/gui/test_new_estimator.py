@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from linkcausal.effects.registry import ESTIMATORS
+from linkcausal.report.disclosure.released import release
 from linkcausal.report.files.results_json import results_dict
 from linkcausal.report.render.html import report_html
 from linkcausal.simulation.advice import advise
@@ -25,9 +26,9 @@ def test_it_reaches_the_results_the_report_the_window_and_the_lab(registered, ap
     page = app.load(replace(study, causal=replace(study.causal, primary="medians"))).go("results")
     analysis = app.stages.results.current
     expected = difference_in_medians(analysis.sample, None, None).estimate
-    results = results_dict(analysis)
+    results = results_dict(release(analysis))
     assert (results["primary"], results["estimates"]["medians"]["estimate"]) == ("medians", expected)
-    assert MEDIANS.label in (html := report_html(analysis)) and MEDIANS.description in html
+    assert MEDIANS.label in (html := report_html(release(analysis))) and MEDIANS.description in html
     assert MEDIANS.label in page.method.text()
     open_tab(app, "All estimates")
     row = cells(page.estimates.table.grid)[-1]

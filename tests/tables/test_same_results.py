@@ -9,6 +9,7 @@ import pyreadstat
 import pytest
 
 from linkcausal.pipeline.stages import Pipeline
+from linkcausal.report.disclosure.released import release
 from linkcausal.report.files.results_json import results_dict
 from linkcausal.simulation.example import example_study
 from tests.tables.helpers import save, write
@@ -59,7 +60,7 @@ def expected():
 def assert_same(analysis, expected):
     for name in ("row_a", "row_b", "score", "known", "tied"):
         assert np.array_equal(getattr(analysis.linked.links, name), getattr(expected.linked.links, name))
-    found, wanted = results_dict(analysis), results_dict(expected)
+    found, wanted = results_dict(release(analysis)), results_dict(release(expected))
     assert wanted["estimates"]["etsr"]["links"] > 500
     assert found["estimates"] == wanted["estimates"]
     assert [each["code"] for each in found["warnings"]] == [each["code"] for each in wanted["warnings"]]

@@ -70,9 +70,9 @@ def export_all(
         writers |= {
             folder / f"linked_data.{kind}": partial(table, DATA_WRITERS[kind], data) for kind in kinds
         }
-    writers[folder / "report.pdf"] = lambda path: save_pdf(released, path, progress)  # type: ignore[arg-type]
+    writers[folder / "report.pdf"] = lambda path: save_pdf(released, path, progress)
     if "docx" in formats:
-        writers[folder / "report.docx"] = lambda path: save_word(released, path, progress)  # type: ignore[arg-type]
+        writers[folder / "report.docx"] = lambda path: save_word(released, path, progress)
     for name, exhibit in exhibits(released, progress).items():
         if isinstance(exhibit, Sheet):
             for kind in (each for each in SHEET_WRITERS if each in formats):

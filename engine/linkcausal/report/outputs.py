@@ -117,7 +117,7 @@ def write_outputs(
         folder / "results.json": text(results),
         folder / "thresholds.csv": lambda path: write_csv(thresholds_file(released), path, progress),
         folder / "links.csv": lambda path: write_csv(links_file(analysis.linked), path, progress),
-        folder / "report.html": text(lambda: report_html(released, progress)),  # type: ignore[arg-type]
+        folder / "report.html": text(lambda: report_html(released, progress)),
     }
     study = analysis.study
     if study.report.example_pairs:

@@ -57,7 +57,7 @@ class DesignPage(Page):
 
     def _notices_in_view(self) -> tuple[Notice, ...] | None:
         """None until the checks of the open tab are done."""
-        design, weighting = self.stages.design.current, self._weighting.value
+        design, weighting = self.stages.design.current, self._weighting.current
         if design and self._views.currentWidget() is self.subclasses:
             return design.notices
         return (*design.model_notices, *weighting.notices) if design and weighting else None

@@ -47,7 +47,7 @@ class SubclassPanel(QWidget):
         """Show the latest design."""
         self.settings.refresh()
         result = self._result
-        if (design := result.value) is None:
+        if (design := result.latest) is None:
             return
         if design is not self._tabled:
             self._tabled = design

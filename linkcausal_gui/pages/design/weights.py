@@ -37,7 +37,7 @@ class WeightsPanel(QWidget):
 
     def refresh(self) -> None:
         """Show the latest weights."""
-        if (weighting := self._found.value) is not None and weighting is not self._shown:
+        if (weighting := self._found.current) is not None and weighting is not self._shown:
             self._shown, released = weighting, ReleasedWeighting(weighting)
             self.love.show_chart(weighted_love_plot(released.balance.shown))
             self.balance.show_sheet(weighted_balance_sheet(released.balance.shown))

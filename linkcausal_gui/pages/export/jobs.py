@@ -23,21 +23,21 @@ def save_html(analysis: Analysis, path: Path, progress: Progress) -> None:
     """Save the report as a web page."""
     from linkcausal.report.render.html import write_report
 
-    write_report(analysis, path, progress)
+    write_report(release(analysis), path, progress)
 
 
 def save_pdf(analysis: Analysis, path: Path, progress: Progress) -> None:
     """Save the report as a PDF."""
     from linkcausal.report.render.pdf import write_pdf
 
-    write_pdf(analysis, path, progress)
+    write_pdf(release(analysis), path, progress)
 
 
 def save_word(analysis: Analysis, path: Path, progress: Progress) -> None:
     """Save the report for Word."""
     from linkcausal.report.render.word import write_word
 
-    write_word(analysis, path, progress)
+    write_word(release(analysis), path, progress)
 
 
 def save_linked_data(choice: str | None, analysis: Analysis, path: Path, progress: Progress) -> None:

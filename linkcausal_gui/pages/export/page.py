@@ -68,7 +68,7 @@ class ExportPage(Page):
         self._report.refresh()
         self._records.refresh()
         self._save_all.setEnabled(results.state in ("done", "running"))
-        shown = linkage.value if alone else results.value
+        shown = linkage.latest if alone else results.latest
         self.serious.show_notices(shown.notices if shown else ())
         if alone and linkage.current:
             self.links.show_links(linkage.current, self.study)

@@ -4,7 +4,7 @@ from functools import partial
 
 from linkcausal.report.files.linked_data import choices, usual_choice
 from linkcausal_gui.pages.export.jobs import ExportJobs, save_linked_data
-from linkcausal_gui.state.inspection import SECTIONS, source_of
+from linkcausal_gui.state.inspection import SECTIONS
 from linkcausal_gui.state.stages import links_only
 from linkcausal_gui.state.workspace import Workspace
 from linkcausal_gui.widgets.basics import Card, button, form, label, panel, row, set_role
@@ -25,7 +25,7 @@ class RecordsCard(Card):
         self._set: str | None = None
         self._kept: dict[str, ColumnsChoice] = {}
         for section in SECTIONS:
-            name = f"Keep from {source_of(self._document.study, section).title}"
+            name = f"Keep from {self._document.study.file(section).title}"
             picker = ColumnsChoice(
                 workspace, section, name, partial(self._document.set, (section, "keep")), _NONE_KEPT
             )

@@ -9,6 +9,7 @@ from linkcausal.linkage.linked import Linked
 from linkcausal.linkage.links import Level
 from linkcausal.report.content.link_charts import weights_chart
 from linkcausal.report.content.link_sheets import weights_sheet
+from linkcausal.report.disclosure.linkage import release_linkage
 from linkcausal.study.settings import LevelOverride, Method
 from linkcausal_gui.state import changes
 from linkcausal_gui.state.workspace import Workspace
@@ -108,8 +109,9 @@ class WeightsView(QWidget):
         self._views.setCurrentIndex(int(as_table))
         if (linked := self._result.latest) is not self._linked and linked is not None:
             self._levels = [(each.field, level) for each in linked.linkage.weights for level in each.levels]
-            self.chart.show_chart(weights_chart(linked))
-            self.sheet.show_sheet(weights_sheet(linked))
+            released = release_linkage(linked)
+            self.chart.show_chart(weights_chart(released))
+            self.sheet.show_sheet(weights_sheet(released))
         self._linked = linked
         self._choose(min(self._row, len(self._levels) - 1))
 

@@ -10,6 +10,7 @@ from linkcausal.linkage.linked import Linked
 from linkcausal.report.content.link_charts import accuracy_chart, errors_chart, score_histogram
 from linkcausal.report.content.link_sheets import link_sets_sheet
 from linkcausal.report.content.pairs import search_pairs
+from linkcausal.report.disclosure.linkage import release_linkage
 from linkcausal.report.scales import positions, score_decimals
 from linkcausal_gui.state.latest import Latest
 from linkcausal_gui.state.workspace import Workspace
@@ -121,12 +122,13 @@ class ThresholdPanel(QWidget):
             self.threshold = float(stops[errors.argmin()] if len(sets) else lowest)
             self._fetch.drop()
             self.pairs.show_pairs((linked, ()), "Drawing a sample…")
+        released = release_linkage(linked)
         for view, build in zip(self._charts, (score_histogram, errors_chart, accuracy_chart), strict=True):
             view.canvas.stops = stops[::-1]
-            view.show_chart(build(linked, self.threshold))
+            view.show_chart(build(released, self.threshold))
         self._explanation.text.setText(f"{_overview(linked)} {_ONE_SET if len(sets) == 1 else _PREVIEW_ONLY}")
         self._switch.offer("Accuracy", linked.quality.precision is not None)
-        self.sets.show_sheet(link_sets_sheet(linked))
+        self.sets.show_sheet(link_sets_sheet(released))
         self._show_threshold(linked)
         self._request_pairs()
 

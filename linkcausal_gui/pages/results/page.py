@@ -79,7 +79,7 @@ class ResultsPage(Page):
     def refresh(self) -> None:
         """Show the latest results. Only the open tab is filled."""
         self.rules.refresh()
-        if (analysis := self.stages.results.value) is None:
+        if (analysis := self.stages.results.latest) is None:
             self._released = None
             self._shown.clear()
             return

@@ -215,4 +215,4 @@ def zip_plus_4_against_zip(faulty, folder):
 
 @case("weak-fields")
 def linking_on_sex_alone(faulty, folder):
-    return weak_fields(compare(folder, "exact", ["F", "M"] * 30 if faulty else SERIALS))
+    return weak_fields(compare(folder, "exact", ["F", "M"] * 30 if faulty else SERIALS), Source())

@@ -91,7 +91,7 @@ def test_estimand_and_regression_are_set_here_and_no_outcome_is_shown(app, page)
     open_tab(app, "Balance table")
     assert [each["Covariate"] for each in cells(page.balance.grid)] == ["age", "weight"]
     assert OUTCOME not in app.text()
-    assert app.stages.results.value is None
+    assert app.stages.results.latest is None
 
 
 def test_settings_that_block_the_design_can_be_mended_here(app, tmp_path):
@@ -129,7 +129,7 @@ def test_the_weights_are_checked_and_every_estimator_can_lead_before_any_outcome
     app.pick("Sampling weight", "true_id")
     assert app.study.causal == CausalSettings("etsr", "att", "linked", "linear", ("sex",))
     assert (app.study.file_a.weight, app.study.file_a.cluster) == ("true_id", "household")
-    assert (OUTCOME in app.text(), app.stages.results.value) == (False, None)
+    assert (OUTCOME in app.text(), app.stages.results.latest) == (False, None)
 
 
 def test_balance_is_called_good_only_when_it_is(app, page):

@@ -15,6 +15,7 @@ from linkcausal.report.content.exhibits import exhibits
 from linkcausal.report.content.link_sheets import pairs_sheet
 from linkcausal.report.content.pairs import example_pairs
 from linkcausal.report.content.results.estimates import estimates_sheet
+from linkcausal.report.disclosure.released import release
 from linkcausal.report.document.contents import report_document
 from linkcausal.report.files.links import links_file
 from linkcausal.report.files.results_json import results_dict
@@ -33,7 +34,7 @@ RIGHT_TO_LEFT = "דוד בן גוריון"
 
 @cache
 def example_html():
-    return report_html(example())
+    return report_html(release(example()))
 
 
 def test_the_report_loads_nothing_from_outside():
@@ -58,13 +59,13 @@ def test_the_report_holds_none_of_the_examples_names():
             names |= set(table[getattr(field, side)[0]]) - {""}
     assert len(names) > 1000
     # Some names are also plain words, which a report about other people would hold too.
-    others = report_html(analyse(*frames(unlinked=40))) + example().study.report.title
+    others = report_html(release(analyse(*frames(unlinked=40)))) + example().study.report.title
     usual = set(re.findall(r"\w+", others))
-    text = Page(example_html()).text + str(results_dict(example()))
+    text = Page(example_html()).text + str(results_dict(release(example())))
     assert not (set(re.findall(r"[\w'-]+", text)) - usual) & names
     assert not {name for name in names if len(name) > 7 and name in example_html() and name not in others}
 
-    with_pairs = report_document(reporting(example(), example_pairs=True))
+    with_pairs = report_document(release(reporting(example(), example_pairs=True)))
     assert with_pairs.confidential
     assert set(with_pairs.sections[-1].blocks[0].column("File A").values) & names
 
@@ -73,7 +74,7 @@ def test_markup_in_a_column_name_is_text():
     a, b = frames(unlinked=40)
     a = a.rename(columns={"x": HOSTILE, "w": "<script>w"}).replace("north", "</text><script>n")
     analysis = analyse(a, b.rename(columns={"y": "<b>y</b>"}), (HOSTILE, "region"), "<script>w", "<b>y</b>")
-    page = Page(report_html(reporting(analysis, title="</title><script>t")))
+    page = Page(report_html(release(reporting(analysis, title="</title><script>t"))))
     assert "script" not in page.tags
     assert page.tables["Balance of the covariates"][1][0] == HOSTILE
     assert "Effect on <b>y</b>" in page.texts
@@ -115,14 +116,14 @@ def test_the_reports_settings_repeat_the_study_without_naming_a_folder():
 def test_the_report_opens_when_nothing_is_estimable(linked):
     a, b = frames(40)
     b.loc[linked:, "id"] += "X"
-    page = Page(report_html(analyse(a, b)))
+    page = Page(report_html(release(analyse(a, b))))
     assert "cannot be estimated" in page.text
     assert "Flow of records" in page.text
     assert not re.search(r"\b(nan|None|inf)\b", page.text)
 
 
 def test_long_tables_run_over_pages_under_their_headings():
-    document = report_document(reporting(example(), example_pairs=True))
+    document = report_document(release(reporting(example(), example_pairs=True)))
     strips = list(document_strips(document))
     pages = paginate(strips)
     placed = [strip for page in pages for _, strip in page if strip.draw]
@@ -135,7 +136,7 @@ def test_long_tables_run_over_pages_under_their_headings():
 def test_a_cancelled_pdf_leaves_nothing(tmp_path):
     progress = Progress(lambda activity, _: progress.cancel() if activity == "Writing the PDF" else None)
     with pytest.raises(Cancelled):
-        write_pdf(example(), tmp_path / "report.pdf", progress)
+        write_pdf(release(example()), tmp_path / "report.pdf", progress)
     assert not list(tmp_path.iterdir())
 
 
@@ -143,7 +144,7 @@ def test_a_cancelled_pdf_leaves_nothing(tmp_path):
 def test_the_pdf_can_be_read_back(tmp_path):
     a, b = frames(40, unlinked=34)
     analysis = analyse(a.rename(columns={"x": HOSTILE}), b, [HOSTILE])
-    write_pdf(reporting(analysis, title=RIGHT_TO_LEFT), tmp_path / "report.pdf")
+    write_pdf(release(reporting(analysis, title=RIGHT_TO_LEFT)), tmp_path / "report.pdf")
     found = subprocess.run(["pdftotext", tmp_path / "report.pdf", "-"], capture_output=True, check=True)
     text = " ".join(found.stdout.decode().split())
     assert "cannot be estimated from these links" in text
@@ -156,7 +157,7 @@ def test_the_same_report_gives_the_same_pdf(tmp_path, monkeypatch):
     analysis = analyse(*frames(40, unlinked=34))
     for name, seconds in (("first.pdf", "0"), ("second.pdf", "60")):
         monkeypatch.setenv("SOURCE_DATE_EPOCH", seconds)  # Matplotlib's clock
-        write_pdf(analysis, tmp_path / name)
+        write_pdf(release(analysis), tmp_path / name)
     assert (tmp_path / "first.pdf").read_bytes() == (tmp_path / "second.pdf").read_bytes()
 
 
@@ -181,14 +182,16 @@ def test_the_methods_and_link_rates_match_the_files():
 
 def test_the_report_says_when_only_the_corrected_estimate_is_adjusted():
     note = "The rules do not adjust by regression"
-    assert note in estimates_sheet(analyse(*frames(), regression=False)).note
-    assert note not in estimates_sheet(analyse(*frames())).note
-    assert note not in estimates_sheet(analyse(*frames(), regression=False, adjust_for=())).note
+    assert note in estimates_sheet(release(analyse(*frames(), regression=False)).first).note
+    assert note not in estimates_sheet(release(analyse(*frames())).first).note
+    assert (
+        note not in estimates_sheet(release(analyse(*frames(), regression=False, adjust_for=())).first).note
+    )
 
 
 def test_identical_links_are_not_called_known_when_they_are_the_tether():
     analysis = Pipeline().analysis(replace(example().study, stopping=StoppingSettings(known="identical")))
-    shown, identical = exhibits(analysis), analysis.estimates["identical"].links
+    shown, identical = exhibits(release(analysis)), analysis.estimates["identical"].links
     assert identical < analysis.estimates["known"].links
     first = shown["by_threshold"].texts(0)
     assert (first[0], first[2]) == ("Identical", f"{identical:,}")
@@ -200,7 +203,7 @@ def test_columns_that_were_cleaned_alike_share_their_lines_of_the_log():
     a, b = frames()
     a.loc[:2, "x"] = None
     a = a.assign(z=range(213, 0, -1), v=a.index % 7)
-    document = report_document(analyse(a, b, ("x", "region", "z", "v")))
+    document = report_document(release(analyse(a, b, ("x", "region", "z", "v"))))
     log = next(each for each in document.sections if each.title == "Data").blocks[-1]
     rows = [log.texts(row) for row in range(len(log))]
     at = [row[2] for row in rows].index("region, z, v")
@@ -209,7 +212,7 @@ def test_columns_that_were_cleaned_alike_share_their_lines_of_the_log():
 
 
 def test_a_level_that_no_match_has_is_flagged_and_not_drawn():
-    shown = exhibits(example())
+    shown = exhibits(release(example()))
     labels = shown["weights"].column("Agreement").values
     assert "Sounds alike (rare)" in labels
     drawn = shown["weights_plot"].y.categories

@@ -5,6 +5,7 @@ import pytest
 
 from linkcausal.progress import Cancelled, Progress
 from linkcausal.report.chart import Chart
+from linkcausal.report.disclosure.released import release
 from linkcausal.report.document.contents import report_document
 from linkcausal.report.render.word import write_word
 from linkcausal.report.sheet import Sheet
@@ -16,8 +17,8 @@ AWKWARD = "<w:b/> & 年齢\x07"
 def test_word_has_the_reports_headings_figures_and_real_tables(tmp_path):
     a, b = frames(40, unlinked=34)
     analysis = reporting(analyse(a.rename(columns={"x": AWKWARD}), b, [AWKWARD]), title="Zoë\x00" + "x" * 300)
-    write_word(analysis, tmp_path / "report.docx")
-    word, document = docx.Document(tmp_path / "report.docx"), report_document(analysis)
+    write_word(release(analysis), tmp_path / "report.docx")
+    word, document = docx.Document(tmp_path / "report.docx"), report_document(release(analysis))
     blocks = [block for section in document.sections for block in section.blocks]
     headings = [each.text for each in word.paragraphs if each.style.name == "Heading 1"]
     assert headings == [f"{at}. {each.title}" for at, each in enumerate(document.sections, 1)]
@@ -36,5 +37,5 @@ def test_word_has_the_reports_headings_figures_and_real_tables(tmp_path):
 def test_a_cancelled_word_file_leaves_nothing(tmp_path):
     progress = Progress(lambda activity, _: progress.cancel() if "Word" in activity else None)
     with pytest.raises(Cancelled):
-        write_word(analyse(*frames(40)), tmp_path / "report.docx", progress)
+        write_word(release(analyse(*frames(40))), tmp_path / "report.docx", progress)
     assert not list(tmp_path.iterdir())

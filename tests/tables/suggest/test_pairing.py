@@ -152,8 +152,8 @@ def test_weak_fields_are_named_before_linking(people):
     def cleaned(*names):
         return clean_identifiers([Field(name, "exact") for name in names], a, b, FileA(), Source())
 
-    assert [each.level for each in weak_fields(cleaned("sex", "birth_year"))] == ["serious"]
-    assert not weak_fields(cleaned("first_name", "last_name", "birth_year"))
+    assert [each.level for each in weak_fields(cleaned("sex", "birth_year"), Source())] == ["serious"]
+    assert not weak_fields(cleaned("first_name", "last_name", "birth_year"), Source())
 
 
 def test_the_share_with_a_double_is_what_strangers_give():

@@ -19,7 +19,6 @@ from linkcausal.report.content.results.linked import contrast_chart, contrast_sh
 from linkcausal.report.content.results.measures import outcomes_sheet
 from linkcausal.report.content.wording import chosen_threshold
 from linkcausal.report.disclosure.control import Disclosure
-from linkcausal.report.disclosure.on_demand import Releasable, as_released
 from linkcausal.report.disclosure.released import Released
 from linkcausal.report.sheet import Column, Sheet
 
@@ -53,9 +52,8 @@ def _without_empty_tables(offered: Offered) -> Offered:
     }
 
 
-def exhibits(released: Releasable, progress: Progress = SILENT) -> Exhibits:
+def exhibits(released: Released, progress: Progress = SILENT) -> Exhibits:
     """The tables and charts that have something to show, by file name. A second outcome's end in "_2"."""
-    released = as_released(released)
     found, named = catalogue(released, progress), Offered()
     for at, (outcome, offered) in enumerate(zip(released.outcomes, found.by_outcome, strict=True)):
         for name, each in offered.items():

@@ -8,7 +8,7 @@ from linkcausal.arrays import Floats, Ints
 from linkcausal.linkage.links import Contribution
 from linkcausal.report.chart import Axis, Band, Bars, Chart, Layer, Line, Mark, Points, Role
 from linkcausal.report.disclosure.control import Disclosure
-from linkcausal.report.disclosure.on_demand import ReleasableLinkage, as_linkage
+from linkcausal.report.disclosure.linkage import ReleasedLinkage
 from linkcausal.report.scales import score_label
 from linkcausal.report.sheet import format_number
 
@@ -37,9 +37,8 @@ def _signed_bars(start: Floats, end: Floats, texts: Sequence[str]) -> tuple[Laye
     )
 
 
-def weights_chart(linkage: ReleasableLinkage) -> Chart:
+def weights_chart(linkage: ReleasedLinkage) -> Chart:
     """The weight of each level of agreement, leaving out the rare ones."""
-    linkage = as_linkage(linkage)
     levels = [each for each in linkage.levels if not each.rare]
     weights = np.array([each.plotted_weight for each in levels], float)
     texts = [each.plotted_text for each in levels]
@@ -54,9 +53,8 @@ def weights_chart(linkage: ReleasableLinkage) -> Chart:
     )
 
 
-def score_histogram(linkage: ReleasableLinkage, threshold: float | None = None) -> Chart:
+def score_histogram(linkage: ReleasedLinkage, threshold: float | None = None) -> Chart:
     """The scores of the links and of the near misses, with a line at `threshold` if it is given."""
-    linkage = as_linkage(linkage)
     title, x = "Scores of the links", Axis(score_label(linkage.settings.method, "Score"))
     if (histogram := linkage.score_histogram) is None:
         return Chart(title, x, Axis(), (), _NO_LINKS)
@@ -86,9 +84,8 @@ def _curve(x: Floats, y: Floats, role: Role, label: str, dashed: bool = False) -
     return Points(x, y, role, label) if len(x) == 1 else Line(x, y, role, label, steps=True, dashed=dashed)
 
 
-def errors_chart(linkage: ReleasableLinkage, threshold: float | None = None) -> Chart:
+def errors_chart(linkage: ReleasedLinkage, threshold: float | None = None) -> Chart:
     """The estimated false and missed links, and the duplicates, by threshold."""
-    linkage = as_linkage(linkage)
     quality, disclosure = linkage.plotted_quality, linkage.disclosure
     title, axis = "Linkage errors by threshold", Axis(score_label(linkage.settings.method))
     if not len(x := quality.sets.position):
@@ -114,9 +111,8 @@ def errors_chart(linkage: ReleasableLinkage, threshold: float | None = None) -> 
     )
 
 
-def accuracy_chart(linkage: ReleasableLinkage, threshold: float | None = None) -> Chart:
+def accuracy_chart(linkage: ReleasedLinkage, threshold: float | None = None) -> Chart:
     """Precision and recall by threshold, where a truth column says which links are right."""
-    linkage = as_linkage(linkage)
     quality = linkage.plotted_quality
     title, axis = "Precision and recall by threshold", Axis(score_label(linkage.settings.method))
     if quality.precision is None or quality.recall is None:

@@ -7,7 +7,6 @@ import numpy as np
 from linkcausal.report.content.pairs import Marked, Pair
 from linkcausal.report.disclosure.control import Disclosure
 from linkcausal.report.disclosure.linkage import ReleasedLinkage, SetRows
-from linkcausal.report.disclosure.on_demand import ReleasableLinkage, as_linkage
 from linkcausal.report.scales import score_decimals
 from linkcausal.report.sheet import Column, Sheet
 from linkcausal.study.settings import LinkageSettings, Method
@@ -72,9 +71,8 @@ def blocking_sheet(linkage: ReleasedLinkage) -> Sheet:
     )
 
 
-def weights_sheet(linkage: ReleasableLinkage) -> Sheet:
+def weights_sheet(linkage: ReleasedLinkage) -> Sheet:
     """The m and u probabilities and the weight of each field's levels of agreement."""
-    linkage = as_linkage(linkage)
     levels = linkage.levels
     labels = [each.label + " (set in the study)" * each.overridden + " (rare)" * each.rare for each in levels]
     among_matches = "How often this level occurs between two records of one person"
@@ -126,9 +124,8 @@ def set_columns(sets: SetRows, method: Method, disclosure: Disclosure) -> tuple[
     )
 
 
-def link_sets_sheet(linkage: ReleasableLinkage) -> Sheet:
+def link_sets_sheet(linkage: ReleasedLinkage) -> Sheet:
     """The links and their estimated errors at each threshold."""
-    linkage = as_linkage(linkage)
     quality, disclosure = linkage.quality, linkage.disclosure
     columns = [
         *set_columns(quality.sets, linkage.settings.method, disclosure),

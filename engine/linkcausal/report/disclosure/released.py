@@ -10,6 +10,7 @@ is first asked for.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
 from linkcausal.analysis import Analysis
 from linkcausal.linkage.linked import Linked
@@ -35,6 +36,8 @@ class Released:
     """In words, the kinds of setting that `study` lacks."""
     labels: ColumnLabels
     inputs: ReleasedInputs
+    input_paths: tuple[Path, ...]
+    """The files that no output may replace. They are never shown."""
     warnings: ReleasedWarnings
     cohort: ReleasedCohort
     linkages: Mapping[str, ReleasedLinkage]
@@ -73,6 +76,7 @@ def release(analysis: Analysis, disclosure: Disclosure | None = None) -> Release
         omitted_settings=omitted,
         labels=labels,
         inputs=release_inputs(analysis, disclosure),
+        input_paths=analysis.study.inputs,
         warnings=release_warnings(declared_notices(analysis, disclosure), disclosure),
         cohort=cohort,
         linkages=linkages,

@@ -14,7 +14,6 @@ from linkcausal.report.content.results.exhibits import RULE_SUBCLASSES, Offered
 from linkcausal.report.content.results.linked import which_links
 from linkcausal.report.content.wording import listed
 from linkcausal.report.disclosure.control import OPEN
-from linkcausal.report.disclosure.on_demand import Releasable, as_released
 from linkcausal.report.disclosure.outcome import ReleasedOutcome
 from linkcausal.report.disclosure.released import Released
 from linkcausal.report.document.blocks import Block, Definitions, Listing, ReportContents
@@ -30,9 +29,8 @@ from linkcausal.report.sheet import Sheet
 from linkcausal.version import __version__
 
 
-def report_document(released: Releasable, progress: Progress = SILENT) -> ReportContents:
+def report_document(released: Released, progress: Progress = SILENT) -> ReportContents:
     """The whole report as plain data, ready to be set as HTML, PDF or Word."""
-    released = as_released(released)
     study, layout = released.study, Layout()
     found, warnings = catalogue(released, progress), warning_callouts(released)
     shared = found.shared

@@ -7,8 +7,8 @@ from linkcausal.effects.estimate import Estimate, Subgroups
 from linkcausal.effects.measures import DIFFERENCE, MEASURES
 from linkcausal.effects.registry import DEFAULT, ESTIMATORS
 from linkcausal.report.disclosure.control import Disclosure
-from linkcausal.report.disclosure.on_demand import Releasable, as_released
 from linkcausal.report.disclosure.outcome import ReleasedOutcome
+from linkcausal.report.disclosure.released import Released
 from linkcausal.version import __version__
 
 RESULTS_FORMAT = 1
@@ -80,9 +80,8 @@ def _outcome(outcome: ReleasedOutcome) -> dict[str, Any]:
     }
 
 
-def results_dict(released: Releasable) -> dict[str, Any]:
+def results_dict(released: Released) -> dict[str, Any]:
     """The results as plain values, with None for whatever does not apply or is hidden."""
-    released = as_released(released)
     study, first, arm_names = released.study, released.first, released.cohort.arm_names
     outcomes = {each.name: _outcome(each) for each in released.outcomes}
     return {

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from jinja2 import Environment, StrictUndefined
 
-from linkcausal.analysis import Analysis
 from linkcausal.atomic import replacing
 from linkcausal.progress import SILENT, Progress
 from linkcausal.report.chart import Chart
+from linkcausal.report.disclosure.released import Released
 from linkcausal.report.document.blocks import TONE_COLOURS
 from linkcausal.report.document.contents import report_document
 from linkcausal.report.render.drawing import chart_bytes
@@ -34,9 +34,9 @@ def _inline_svg(chart: Chart, number: int) -> str:
     return re.sub(r"<style.*?</style>|<[^>]*>", tidy, svg[svg.index("<svg") :], flags=re.DOTALL)
 
 
-def report_html(analysis: Analysis, progress: Progress = SILENT) -> str:
+def report_html(released: Released, progress: Progress = SILENT) -> str:
     """The report as a self-contained HTML page, with its charts as inline SVG."""
-    document = report_document(analysis, progress)
+    document = report_document(released, progress)
     charts = [each for section in document.sections for each in section.blocks if isinstance(each, Chart)]
     drawings = {}
     for at, chart in enumerate(charts):
@@ -53,7 +53,7 @@ def report_html(analysis: Analysis, progress: Progress = SILENT) -> str:
     )
 
 
-def write_report(analysis: Analysis, path: Path, progress: Progress = SILENT) -> None:
+def write_report(released: Released, path: Path, progress: Progress = SILENT) -> None:
     """Write the report as HTML. The file is written whole or not at all, and never over an input."""
-    with replacing(path, analysis.study.inputs) as scratch:
-        scratch.write_text(report_html(analysis, progress), encoding="utf-8", errors="replace", newline="\n")
+    with replacing(path, released.input_paths) as scratch:
+        scratch.write_text(report_html(released, progress), encoding="utf-8", errors="replace", newline="\n")

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from matplotlib.backends.backend_pdf import PdfPages
 
-from linkcausal.analysis import Analysis
 from linkcausal.atomic import replacing
 from linkcausal.progress import SILENT, Progress
+from linkcausal.report.disclosure.released import Released
 from linkcausal.report.document.contents import report_document
 from linkcausal.report.render.canvas import Canvas, drawing_style
 from linkcausal.report.render.pagination import paginate
@@ -20,9 +20,9 @@ from linkcausal.report.render.typesetting import document_strips
 from linkcausal.version import __version__
 
 
-def save_pdf(analysis: Analysis, path: Path, progress: Progress = SILENT) -> None:
+def save_pdf(released: Released, path: Path, progress: Progress = SILENT) -> None:
     """Write the report as a PDF directly to `path`, a scratch file from `linkcausal.atomic`."""
-    document = report_document(analysis, progress)
+    document = report_document(released, progress)
     # With no time stamp, the same report gives the same bytes. Its byline has the date.
     metadata = {"Title": document.title, "Creator": f"LinkCausal {__version__}", "CreationDate": None}
     with drawing_style(truetype=False), path.open("wb") as file, PdfPages(file, metadata=metadata) as pdf:
@@ -41,7 +41,7 @@ def save_pdf(analysis: Analysis, path: Path, progress: Progress = SILENT) -> Non
             pdf.savefig(canvas.figure)
 
 
-def write_pdf(analysis: Analysis, path: Path, progress: Progress = SILENT) -> None:
+def write_pdf(released: Released, path: Path, progress: Progress = SILENT) -> None:
     """Write the report as a PDF. The file is written whole or not at all, and never over an input."""
-    with replacing(path, analysis.study.inputs) as scratch:
-        save_pdf(analysis, scratch, progress)
+    with replacing(path, released.input_paths) as scratch:
+        save_pdf(released, scratch, progress)

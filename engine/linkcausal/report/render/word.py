@@ -11,10 +11,10 @@ from docx.table import _Row
 from docx.text.paragraph import Paragraph
 from docx.text.run import Run
 
-from linkcausal.analysis import Analysis
 from linkcausal.atomic import replacing
 from linkcausal.progress import SILENT, Progress
 from linkcausal.report.chart import Chart
+from linkcausal.report.disclosure.released import Released
 from linkcausal.report.document.blocks import Block, Callout, Definitions, Heading, Listing, ReportContents
 from linkcausal.report.document.contents import report_document
 from linkcausal.report.render.canvas import drawing_style
@@ -154,9 +154,9 @@ class _Writer:
             self.paragraph(f"{document.byline}. {document.disclosure}", "Note")
 
 
-def save_word(analysis: Analysis, path: Path, progress: Progress = SILENT) -> None:
+def save_word(released: Released, path: Path, progress: Progress = SILENT) -> None:
     """Write the report as a .docx directly to `path`, a scratch file from `linkcausal.atomic`."""
-    document, writer = report_document(analysis, progress), _Writer()
+    document, writer = report_document(released, progress), _Writer()
     writer.front_matter(document)
     for number, section in enumerate(document.sections, 1):
         heading = writer.paragraph(f"{number}. {section.title}", "Heading 1")
@@ -168,7 +168,7 @@ def save_word(analysis: Analysis, path: Path, progress: Progress = SILENT) -> No
         writer.word.save(file)
 
 
-def write_word(analysis: Analysis, path: Path, progress: Progress = SILENT) -> None:
+def write_word(released: Released, path: Path, progress: Progress = SILENT) -> None:
     """Write the report as a .docx. The file is written whole or not at all, and never over an input."""
-    with replacing(path, analysis.study.inputs) as scratch:
-        save_word(analysis, scratch, progress)
+    with replacing(path, released.input_paths) as scratch:
+        save_word(released, scratch, progress)

@@ -32,7 +32,8 @@ class Study:
     report: Annotated[ReportSettings, public("Report")] = ReportSettings()
     outcomes: Annotated[tuple[Variable, ...], public("Outcomes")] = ()
     baselines: Annotated[tuple[Variable, ...], public("Baselines")] = ()
-    origin: Path | None = field(default=None, compare=False, metadata=NOT_SAVED)
+    origin: Path | None = field(default=None, compare=False, repr=False, metadata=NOT_SAVED)
+    """Where the study was opened from. Saving it elsewhere makes no result out of date."""
 
     @property
     def files(self) -> tuple[FileA | Source, ...]:

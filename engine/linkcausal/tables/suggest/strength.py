@@ -11,7 +11,6 @@ from linkcausal.tables.model import Identifier, Identifiers
 _WEAK = 0.2
 """If a larger share of File A agrees on every field with a stranger, many links will be false."""
 _VERY_WEAK = 0.5
-_FILE_B = DataFile()
 
 WEAK_FIELDS = Check(
     "weak-fields",
@@ -57,7 +56,7 @@ def share_matching_a_stranger(identifiers: Identifiers) -> float:
     return float(np.mean(-np.expm1(-strangers)))
 
 
-def weak_fields(identifiers: Identifiers, source: DataFile = _FILE_B) -> tuple[Notice, ...]:
+def weak_fields(identifiers: Identifiers, source: DataFile) -> tuple[Notice, ...]:
     """One warning if the fields are too weak to link File A to `source`, and otherwise none."""
     share = share_matching_a_stranger(identifiers)
     if share <= _WEAK:

@@ -19,7 +19,6 @@ from linkcausal.report.content.wording import (
     listed,
     rounded_risks_note,
 )
-from linkcausal.report.disclosure.on_demand import ReleasableOutcome, as_outcome
 from linkcausal.report.disclosure.outcome import ReleasedOutcome
 from linkcausal.report.scales import score_decimals
 from linkcausal.report.sheet import Column, Sheet
@@ -65,9 +64,8 @@ def _remarks(outcome: ReleasedOutcome, shown: list[Estimator]) -> Iterator[str]:
         yield f"In this study the {anchor_name(study)} links are in every set, and ETSR is tethered to them."
 
 
-def estimates_sheet(outcome: ReleasableOutcome) -> Sheet:
+def estimates_sheet(outcome: ReleasedOutcome) -> Sheet:
     """A row for each estimator that applies to the outcome."""
-    outcome = as_outcome(outcome)
     released, shown = outcome.estimates, outcome.estimators
     # No threshold selects the known or the identical links, and their lowest score would read as one.
     found = [
