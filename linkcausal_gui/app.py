@@ -14,6 +14,7 @@ from linkcausal_gui.system_libraries import startup_problem
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Parse the arguments, open the window and return the exit status."""
     parser = argparse.ArgumentParser(prog="linkcausal-gui", description="Open the LinkCausal window.")
     parser.add_argument("--version", action="version", version=f"LinkCausal {__version__}")
     what = parser.add_mutually_exclusive_group()
@@ -36,11 +37,11 @@ def _run(study: Path | None, example: bool) -> int:
     from linkcausal_gui.state.garbage import collect_on_this_thread
     from linkcausal_gui.state.libraries import load_all
 
-    # Painting calls into Python hundreds of times, and each call waits this long for a busy worker.
+    # Painting re-enters Python hundreds of times, and may wait this long for the GIL each time.
     sys.setswitchinterval(0.0005)
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     folders = user_folders()
-    for kind in (QSettings.Format.NativeFormat, QSettings.Format.IniFormat):  # Qt's file dialog has some.
+    for kind in (QSettings.Format.NativeFormat, QSettings.Format.IniFormat):  # Used by Qt's file dialog.
         QSettings.setPath(kind, QSettings.Scope.UserScope, str(folders.settings or os.devnull))
     application = QApplication(["linkcausal"])
     application.setApplicationName("LinkCausal")

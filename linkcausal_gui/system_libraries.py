@@ -59,6 +59,7 @@ def startup_problem(environment: Mapping[str, str] = os.environ) -> str | None:
 
 
 def has_display(environment: Mapping[str, str] = os.environ) -> bool:
+    """Whether there is a display to open a window on. Always true outside Linux."""
     if not sys.platform.startswith("linux") or environment.get("WAYLAND_DISPLAY"):
         return True
     display = environment.get("DISPLAY", "")
@@ -79,7 +80,7 @@ def _load(name: str) -> ctypes.CDLL | None:
 
 
 def _answers(display: str) -> bool:
-    """DISPLAY often outlives its X server, in containers and resumed terminals."""
+    """Whether an X server answers at `display`. In containers and resumed terminals it often does not."""
     xcb = _load("libxcb.so.1")
     if xcb is None:
         return True

@@ -14,6 +14,8 @@ MODES = ("system", "light", "dark")
 
 @dataclass(frozen=True)
 class Colours:
+    """The colours of one theme, as hex codes. Those ending in `_soft` are backgrounds."""
+
     window: str
     card: str
     sidebar: str
@@ -149,6 +151,8 @@ QToolTip { background: $card; color: $text; border: 1px solid $control; padding:
 
 
 class Theme(QObject):
+    """Applies the light or dark style to the window, and emits `changed` when it switches."""
+
     changed = Signal()
 
     def __init__(self, window: QWidget, mode: str = "system") -> None:
@@ -160,9 +164,11 @@ class Theme(QObject):
 
     @property
     def colours(self) -> Colours:
+        """The colours in use."""
         return DARK if self.dark else LIGHT
 
     def set_mode(self, mode: str) -> None:
+        """Switch to one of `MODES`. Any other value follows the system."""
         self.mode = mode if mode in MODES else "system"
         self._apply()
 
@@ -177,7 +183,7 @@ class Theme(QObject):
         style = _STYLE.substitute(values)
         if self._window.styleSheet() != style:
             QApplication.setPalette(_palette(self.colours))
-            # On the application, it would restyle a page's widgets at every step of nesting them.
+            # Set on the window: set on the application, it restyles widgets whenever they are nested.
             self._window.setStyleSheet(style)
         self.changed.emit()
 

@@ -11,7 +11,7 @@ from linkcausal_gui.widgets.interaction import reveal
 
 
 class Page(QWidget):
-    """The window adds the title, the stage's banner and the Back and Next buttons."""
+    """The base class of a step's page. The window adds the title, the banner, and Back and Next."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -20,12 +20,13 @@ class Page(QWidget):
         self.stages = workspace.stages
         self.tasks = workspace.tasks
         self.theme = workspace.theme
-        # The stages signal after every change to the study too.
+        # `stages.changed` is also emitted after every change to the study.
         self.stages.changed.connect(self.refresh_if_shown)
         self.theme.changed.connect(self.refresh_if_shown)
 
     @property
     def study(self) -> Study:
+        """The open study."""
         return self.document.study
 
     def refresh(self) -> None:
@@ -33,7 +34,7 @@ class Page(QWidget):
         raise NotImplementedError
 
     def open_part(self, part: str) -> None:
-        """Called when the page was asked for as "page#part"."""
+        """Show one part of the page, when it is requested as "page#part"."""
         raise NotImplementedError
 
     def show_setting(self, setting: Setting) -> None:
@@ -42,6 +43,7 @@ class Page(QWidget):
             reveal(control)
 
     def refresh_if_shown(self) -> None:
+        """Refresh if the page is visible. A hidden page refreshes when it is next shown."""
         if self.isVisible():
             self.refresh()
 

@@ -12,18 +12,19 @@ from linkcausal_gui.state.workspace import Workspace
 
 @dataclass(frozen=True)
 class Step:
-    """`key` names the page's folder, whose `page` module holds the class <Key>Page. Start is the shell's."""
+    """One step of the window. Its page is the class <Key>Page in `pages/<key>/page.py`, except Start's."""
 
     key: str
     title: str
     help: str
     purpose: str = ""
     stage: Stage | None = None
-    """Kept up to date while the page is shown."""
+    """The stage that is kept up to date while the page is shown."""
     stage_alone: Stage | None = None
-    """What the page needs instead, where the job is only to link."""
+    """The stage that the page needs instead when the study only links the files."""
 
     def load(self) -> Callable[[Workspace], Page]:
+        """Import the step's page and return its class."""
         page: type[Page] = getattr(import_module(f"{__package__}.{self.key}.page"), f"{self.key.title()}Page")
         return page
 
@@ -67,7 +68,7 @@ STEPS = {
 }
 
 
-_HOMES = {
+_SETTINGS_BY_STEP = {
     "treatment": (
         "file_a.treatment file_a.treated file_a.control file_a.covariates file_a.categorical "
         "file_a.missing_covariates file_a.where file_a.repeats"
@@ -82,9 +83,10 @@ _HOMES = {
     "results": "stopping",
     "export": "report file_a.keep file_b.keep",
 }
-"""The settings, and whole sections, on each step's page. The rest say how a file is read."""
+"""The settings, and whole sections, on each step's page. All others are on the Files page."""
 
 
 def step_of(setting: Setting) -> str:
-    homes = {key: step for step, keys in _HOMES.items() for key in keys.split()}
-    return homes.get(".".join(setting[:2])) or homes.get(".".join(setting[:1]), "files")
+    """The key of the step whose page edits a setting."""
+    steps = {key: step for step, keys in _SETTINGS_BY_STEP.items() for key in keys.split()}
+    return steps.get(".".join(setting[:2])) or steps.get(".".join(setting[:1]), "files")

@@ -1,4 +1,4 @@
-"""Unexpected errors: a dialog, and a log of where they happened that can hold no record's value."""
+"""Reports unexpected errors in a dialog, and in a log that never holds values from the records."""
 
 import platform
 import sys
@@ -20,7 +20,7 @@ LOG_CHARACTERS = 200_000
 
 
 def describe(error: BaseException) -> str:
-    """Types and places in the code. Messages are left out, since they can quote a record."""
+    """The exception types and tracebacks of an error, without messages, which can quote a record."""
     lines: list[str] = []
     seen: set[int] = set()
     cause: BaseException | None = error
@@ -34,6 +34,8 @@ def describe(error: BaseException) -> str:
 
 
 class Crashes(QObject):
+    """Handles unexpected errors: writes the recovery copy, logs the error and tells the user."""
+
     _happened = Signal(str)
 
     def __init__(self, workspace: Workspace, recovery: Recovery) -> None:
@@ -45,14 +47,16 @@ class Crashes(QObject):
         workspace.tasks.crashed.connect(self.report)
 
     def catch_all(self) -> None:
+        """Install the hooks that report uncaught exceptions from every thread."""
         sys.excepthook = lambda kind, error, trace: self.report(error)
         threading.excepthook = lambda caught: self.report(caught.exc_value or caught.exc_type())
 
     def report(self, error: BaseException) -> None:
+        """Log an error and show it. Safe to call from any thread."""
         self._happened.emit(describe(error))
 
     def _show(self, description: str) -> None:
-        if description in self._seen:  # An error in painting would otherwise ask for ever.
+        if description in self._seen:  # A painting error would otherwise reopen the dialog endlessly.
             self._workspace.announced.emit("An unexpected error happened again. Your study is kept.")
             return
         self._seen.add(description)

@@ -13,6 +13,7 @@ _FIRST = ("using", "files", "treatment", "outcome", "fields", "links", "design",
 
 
 def help_pages() -> dict[str, str]:
+    """The Markdown text of each help page by name, in reading order."""
     found = {
         each.name.removesuffix(".md"): each.read_text(encoding="utf-8")
         for each in (files("linkcausal_resources") / "help").iterdir()
@@ -22,10 +23,13 @@ def help_pages() -> dict[str, str]:
 
 
 def anchor(heading: str) -> str:
+    """A heading as it is written after "#" in a link."""
     return "-".join(re.findall(r"\w+", heading.lower()))
 
 
 class HelpWindow(QDialog):
+    """The help viewer: a list of pages, a search box and the text."""
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("LinkCausal help")
@@ -54,6 +58,7 @@ class HelpWindow(QDialog):
         self.search.returnPressed.connect(self._find)
 
     def show_topic(self, topic: str) -> None:
+        """Open the viewer at a topic, written "page" or "page#heading"."""
         name, _, section = topic.partition("#")
         self.show()
         self.raise_()

@@ -29,12 +29,14 @@ def _add(menu: QMenu, text: str, action: Callable[[], object], *keys: str) -> QA
 
 
 class Menus(QObject):
+    """Builds the File, Edit, View and Help menus. `turn` moves by +1 or -1 through the steps."""
+
     def __init__(
         self, window: QMainWindow, workspace: Workspace, studies: StudyFiles, turn: Callable[[int], None]
     ) -> None:
         super().__init__(window)
         self._workspace, self._studies = workspace, studies
-        file, edit, view, assist = map(window.menuBar().addMenu, ("&File", "&Edit", "&View", "&Help"))
+        file, edit, view, help_menu = map(window.menuBar().addMenu, ("&File", "&Edit", "&View", "&Help"))
         _add(file, "&New study", studies.new, "Ctrl+N")
         _add(file, "&Open…", studies.open, "Ctrl+O")
         self._recent = file.addMenu("Open &recent")
@@ -61,10 +63,10 @@ class Menus(QObject):
             item = group.addAction(_add(themes, text, partial(self._set_theme, mode)))
             item.setCheckable(True)
             item.setChecked(mode == workspace.theme.mode)
-        _add(assist, "&Help on this step", partial(workspace.help_requested.emit, ""), "F1")
-        _add(assist, "&Keyboard", partial(workspace.help_requested.emit, "using#keyboard"))
-        _add(assist, "&Self-test", self._self_test)
-        _add(assist, "&About LinkCausal", self._about)
+        _add(help_menu, "&Help on this step", partial(workspace.help_requested.emit, ""), "F1")
+        _add(help_menu, "&Keyboard", partial(workspace.help_requested.emit, "using#keyboard"))
+        _add(help_menu, "&Self-test", self._self_test)
+        _add(help_menu, "&About LinkCausal", self._about)
         workspace.document.changed.connect(self._enable)
         self._enable()
 
@@ -84,7 +86,7 @@ class Menus(QObject):
 
     def _forget_recent(self) -> None:
         self._workspace.preferences.set("recent", [])
-        self._workspace.stages.changed.emit()  # The start page lists them too.
+        self._workspace.stages.changed.emit()  # Refreshes the start page's list of recent studies.
 
     def _set_theme(self, mode: str) -> None:
         self._workspace.theme.set_mode(mode)

@@ -20,6 +20,8 @@ _STEPS = (
 
 
 class StartPage(Page):
+    """Offers a new study, the examples, recent studies and recovery after a crash."""
+
     def __init__(self, workspace: Workspace, studies: StudyFiles) -> None:
         super().__init__(workspace)
         self._studies = studies
@@ -67,6 +69,7 @@ class StartPage(Page):
         self._list_abandoned()
 
     def refresh(self) -> None:
+        """Update the list of recent studies."""
         if (recent := self.workspace.preferences.recent) == self._listed:
             return
         self._listed = recent
@@ -84,11 +87,13 @@ class StartPage(Page):
         for each in self._studies.recovery.abandoned()[:3]:
             name = f'"{each.study.origin.name}"' if each.study.origin else "a new study"
             text = label(f"LinkCausal stopped on {each.when:%d %B at %H:%M} with unsaved changes to {name}.")
-            recover = button("Recover", partial(self._settle, each, self._studies.recover), "primary")
-            discard = button("Discard", partial(self._settle, each, Abandoned.discard))
+            recover = button(
+                "Recover", partial(self._resolve_abandoned, each, self._studies.recover), "primary"
+            )
+            discard = button("Discard", partial(self._resolve_abandoned, each, Abandoned.discard))
             self._abandoned.addWidget(panel(row(text, recover, discard, grow=text), "notice", (12, 8)))
 
-    def _settle(self, abandoned: Abandoned, action: Callable[[Abandoned], None]) -> None:
+    def _resolve_abandoned(self, abandoned: Abandoned, action: Callable[[Abandoned], None]) -> None:
         action(abandoned)
         self._list_abandoned()
 

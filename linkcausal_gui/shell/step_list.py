@@ -13,6 +13,8 @@ _SIGNS = {"failed": "!", "serious": "!", "asking": "?"}
 
 
 class StepList(QListWidget):
+    """The sidebar's list of steps, each with its status. Emits `chosen` with the key of the user's choice."""
+
     chosen = Signal(str)
 
     def __init__(self, theme: Theme) -> None:
@@ -27,6 +29,7 @@ class StepList(QListWidget):
         self.currentRowChanged.connect(self._choose)
 
     def select(self, key: str) -> None:
+        """Highlight a step without emitting `chosen`."""
         if self.currentItem() is not self._items[key]:
             self._selecting = True
             self.setCurrentItem(self._items[key])
@@ -37,9 +40,11 @@ class StepList(QListWidget):
             self.chosen.emit(list(STEPS)[row])
 
     def status(self, key: str) -> tuple[str, str]:
+        """The state and the note that a step shows."""
         return self._items[key].data(_STATE), self._items[key].data(_NOTE)
 
     def set_status(self, key: str, state: str, note: str, why: str = "") -> None:
+        """Show a step's state as a badge, `note` under its title, and `why` as its tooltip."""
         item = self._items[key]
         item.setData(_STATE, state)
         item.setData(_NOTE, note)
@@ -92,7 +97,7 @@ class _StepPainter(QStyledItemDelegate):
         painter.restore()
 
     def _badge(self, painter: QPainter, box: QRect, number: int, state: str, tone: QColor) -> None:
-        """Its shape tells the state as well as its colour does."""
+        """Draw a step's badge. States differ in shape as well as colour, for colour-blind users."""
         dashed = state in ("stale", "cancelled", "running")
         painter.setPen(QPen(tone, 1.4, Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine))
         filled = state in ("done", "failed", "serious", "asking")

@@ -16,47 +16,53 @@ from linkcausal_gui.widgets.basics import counted
 
 @dataclass(frozen=True)
 class Status:
-    """`state` is a stage's state, "serious" for a done step in doubt, "open" for one to do, or "aside"."""
+    """A step's state, the note under its title, and the reason shown in its tooltip.
+
+    `state` is a stage's state, or "serious" (done, with a serious warning), "asking" (a question awaits
+    an answer), "open" (still to do) or "aside" (not part of the sequence of steps).
+    """
 
     state: str
     note: str
     why: str = ""
 
 
-class _Warns(Protocol):
+class _HasNotices(Protocol):
     @property
     def notices(self) -> tuple[Notice, ...]: ...
 
 
 def first_unfinished(workspace: Workspace) -> str:
+    """The key of the first step that is not done, at which a study opens."""
     found, study = statuses(workspace), workspace.document.study
-    alone = study.file_b.linkage.fields and links_only(study)
-    steps = ("files", "fields") if alone else ("files", "treatment", "outcome", "fields")
+    linking_only = study.file_b.linkage.fields and links_only(study)
+    steps = ("files", "fields") if linking_only else ("files", "treatment", "outcome", "fields")
     unfinished = (key for key in steps if found[key].state not in ("done", "serious"))
-    return next(unfinished, "links" if alone else "results")
+    return next(unfinished, "links" if linking_only else "results")
 
 
 def statuses(workspace: Workspace) -> dict[str, Status]:
+    """The status of every step, by key."""
     stages, found = workspace.stages, workspace.inspection
     linked, analysis = stages.linkage.latest, stages.results.latest
-    # A study that was opened at its results has not been inspected, but its stages know as much.
+    # A study opened straight at its results has no inspection yet, so use the stages' notices too.
     now_linked, now_design = stages.linkage.current, stages.design.current
     tables = [each.current for each in found.tables.values()]
     tables += [now_linked.table_a, now_linked.table_b] if now_linked else []
     links = _stage(workspace, "linkage", counted(len(linked.links), "link") if linked else "")
     estimated = "Estimating…" if analysis and analysis.pending else "Estimated"
-    results = _doubted(_stage(workspace, "results", estimated), analysis)
+    results = _with_warnings_of(_stage(workspace, "results", estimated), analysis)
     return {
         "start": Status("aside", "New or open"),
-        "files": _doubted(_files(workspace), *tables),
-        "treatment": _doubted(
+        "files": _with_warnings_of(_files(workspace), *tables),
+        "treatment": _with_warnings_of(
             _treatment(workspace), found.cohort.current or (now_design and now_design.cohort)
         ),
-        "outcome": _warned(_outcome(workspace), _on_outcome(workspace)),
-        "fields": _doubted(
+        "outcome": _with_warnings(_outcome(workspace), _outcome_notices(workspace)),
+        "fields": _with_warnings_of(
             _fields(workspace), found.identifiers.current or (now_linked and now_linked.identifiers)
         ),
-        "links": _doubted(links, linked),
+        "links": _with_warnings_of(links, linked),
         "design": _design(workspace),
         "results": results,
         "export": _export(links, results),
@@ -64,12 +70,12 @@ def statuses(workspace: Workspace) -> dict[str, Status]:
     }
 
 
-def _doubted(status: Status, *parts: _Warns | None) -> Status:
-    """A serious warning takes the place of the tick."""
-    return _warned(status, (notice for part in parts if part is not None for notice in part.notices))
+def _with_warnings_of(status: Status, *parts: _HasNotices | None) -> Status:
+    """Turn a "done" status into "serious" if any of `parts` has a serious notice."""
+    return _with_warnings(status, (notice for part in parts if part is not None for notice in part.notices))
 
 
-def _warned(status: Status, notices: Iterable[Notice]) -> Status:
+def _with_warnings(status: Status, notices: Iterable[Notice]) -> Status:
     groups = folded(notices) if status.state == "done" else ()
     if serious := [group[0].worded() for group in groups if group[0].level == "serious"]:
         return Status("serious", counted(len(serious), "serious warning"), "\n".join(serious))
@@ -80,7 +86,7 @@ def _why(problems: Iterable[Problem]) -> str:
     return "\n".join(problem.text for problem in problems)
 
 
-def _stopped(problems: tuple[Problem, ...]) -> Status:
+def _problem_status(problems: tuple[Problem, ...]) -> Status:
     if all(problem.unfinished for problem in problems):
         return Status("open", "Not finished", _why(problems))
     if all(problem.fixes or problem.unfinished for problem in problems):
@@ -88,7 +94,7 @@ def _stopped(problems: tuple[Problem, ...]) -> Status:
     return Status("failed", "Needs attention", _why(problems))
 
 
-def _lacking(workspace: Workspace, stage: Stage) -> str:
+def _blocked_note(workspace: Workspace, stage: Stage) -> str:
     study = workspace.document.study
     for missing, stages, what in (
         (not study.file_a.path, ("linkage", "design", "results"), "File A"),
@@ -114,9 +120,9 @@ def _files(workspace: Workspace) -> Status:
         if source.path and stamp is None:
             return Status("failed", f"{source.title} not found", f"{source.path} is not there.")
     if problems := tuple(problem for each in inspection.tables.values() for problem in each.problems):
-        return _stopped(problems)
+        return _problem_status(problems)
     if not (study.file_a.path and study.file_b.path):
-        return Status("open", _lacking(workspace, "linkage"))
+        return Status("open", _blocked_note(workspace, "linkage"))
     return Status("done", "Both chosen")
 
 
@@ -126,15 +132,15 @@ def _treatment(workspace: Workspace) -> Status:
         return Status("blocked", "Needs File A")
     if not file_a.treatment:
         return Status("open", "None chosen yet", "Linking alone needs no treatment.")
-    # While these stand the file is not looked at, so its own questions have yet to be asked.
+    # File A is not inspected until these problems are fixed, so the cohort cannot report them.
     own = [each for each in design_problems(workspace.document.study) if step_of(each.setting) == "treatment"]
     if problems := (*own, *workspace.inspection.cohort.problems):
-        return _stopped(problems)
+        return _problem_status(problems)
     return Status("done", counted(len(file_a.covariates), "covariate"))
 
 
-def _on_outcome(workspace: Workspace) -> list[Notice]:
-    """Only the links can show that File B is not the kind of file that the study says."""
+def _outcome_notices(workspace: Workspace) -> list[Notice]:
+    """Notices about the outcome: the preview's, and the analysis's, which can only arise after linking."""
     preview, analysis = workspace.inspection.outcome.current, workspace.stages.results.current
     later = [
         each
@@ -152,7 +158,7 @@ def _outcome(workspace: Workspace) -> Status:
         return Status("open", "None chosen yet", "Linking alone needs no outcome.")
     preview = workspace.inspection.outcome.current
     if problems := (*variable_problems(study), *(preview.problems if preview else ())):
-        return _stopped(problems)
+        return _problem_status(problems)
     return Status("done", ", ".join(each.name for each in study.variables("outcomes")))
 
 
@@ -160,11 +166,11 @@ def _fields(workspace: Workspace) -> Status:
     study, inspection = workspace.document.study, workspace.inspection
     missing = blockers(study, "linkage")
     if not (study.file_a.path and study.file_b.path):
-        return Status("blocked", _lacking(workspace, "linkage"), _why(missing))
+        return Status("blocked", _blocked_note(workspace, "linkage"), _why(missing))
     if not study.file_b.linkage.fields:
         return Status("open", "None chosen yet", _why(missing))
     if problems := (*missing, *inspection.identifiers.problems, *inspection.passes.problems):
-        return _stopped(problems)
+        return _problem_status(problems)
     return Status("done", counted(len(study.file_b.linkage.fields), "field"))
 
 
@@ -175,9 +181,11 @@ def _stage(workspace: Workspace, stage: Stage, done: str) -> Status:
     if result.state == "stale" and result.latest is None:
         return Status("open", "Not run yet", "Open this step to run it.")
     if result.state == "failed":
-        return _stopped(result.problems)
+        return _problem_status(result.problems)
     notes = {"stale": "Out of date", "running": "Working…"}
-    note = _lacking(workspace, stage) if result.state == "blocked" else notes.get(result.state, "Cancelled")
+    note = (
+        _blocked_note(workspace, stage) if result.state == "blocked" else notes.get(result.state, "Cancelled")
+    )
     return Status(result.state, note, _why(result.problems) or result.why)
 
 
@@ -186,8 +194,8 @@ def _design(workspace: Workspace) -> Status:
     if design is None:
         return _stage(workspace, "design", "")
     status = _stage(workspace, "design", counted(len(design.cohort.rows), "person", "people"))
-    # The subclasses' warnings bear on some estimates only. Results weighs them, once it has run.
-    return _warned(status, (*design.model_notices, *(weighting.notices if weighting else ())))
+    # Warnings about subclasses affect only some estimates, so the Results step reports them instead.
+    return _with_warnings(status, (*design.model_notices, *(weighting.notices if weighting else ())))
 
 
 def _export(links: Status, results: Status) -> Status:

@@ -1,4 +1,4 @@
-"""Starting, opening and saving studies, without losing work unasked."""
+"""Starts, opens and saves studies, asking before unsaved changes are lost."""
 
 import filecmp
 import shutil
@@ -22,10 +22,13 @@ _STUDIES = "LinkCausal studies (*.toml);;All files (*)"
 
 
 def in_example(path: Path | None) -> bool:
+    """Whether a path is in the folder of the bundled examples."""
     return path is not None and real_path(path).parent == real_path(example_folder())
 
 
 class StudyFiles(QObject):
+    """The File menu's actions: new, open, recover and save."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._workspace, self._document = workspace, workspace.document
@@ -33,20 +36,25 @@ class StudyFiles(QObject):
 
     @property
     def name(self) -> str:
+        """The study's name for the title bar."""
         origin = self._document.study.origin
         return "Example" if in_example(origin) else origin.name if origin else "New study"
 
     def new(self) -> None:
+        """Start an empty study."""
         if self.may_discard():
             self._show(Study())
 
     def open_example(self) -> None:
+        """Open the bundled example study."""
         self.open(example_path())
 
     def open_register_example(self) -> None:
+        """Open the bundled example in which File B is a register."""
         self.open(example_path("register"))
 
     def open(self, path: Path | None = None) -> None:
+        """Open a study file, asking which if `path` is None."""
         if not (path := path or self._workspace.dialogs.open_file("Open a study", _STUDIES)):
             return
         if not self.may_discard():
@@ -60,22 +68,26 @@ class StudyFiles(QObject):
         self._show(study)
 
     def recover(self, abandoned: Abandoned) -> None:
+        """Open the unsaved study that a crash left behind."""
         if self.may_discard():
             self._show(abandoned.study, saved=False)
             self.recovery.keep_now()
             abandoned.discard()
 
     def save(self) -> bool:
+        """Save the study, asking where if it is new or an example. Return whether it was saved."""
         origin = self._document.study.origin
         return self._write(origin) if origin and not in_example(origin) else self.save_as()
 
     def save_as(self) -> bool:
+        """Ask for a path and save the study there. Return whether it was saved."""
         origin = self._document.study.origin
         name = origin.name if origin else "study.toml"
         path = self._workspace.dialogs.save_file("Save the study", name, _STUDIES)
         return path is not None and self._write(path)
 
     def may_discard(self) -> bool:
+        """Offer to save any unsaved changes. Return False if the study must stay open."""
         _finish_typing()
         if not self._document.dirty:
             return True
@@ -84,7 +96,7 @@ class StudyFiles(QObject):
         return self.save() if answer == "Save" else answer == "Discard"
 
     def take(self, paths: list[Path]) -> None:
-        """Dropped files: a study opens, and data fill the places that are empty."""
+        """Handle dropped files: open a study, or use data files as whichever of File A and B is unset."""
         if studies := [path for path in paths if path.suffix.lower() == ".toml"]:
             self.open(studies[0])
             return
@@ -115,8 +127,8 @@ class StudyFiles(QObject):
         try:
             if in_example(path):
                 raise InputError("That folder holds LinkCausal's own example. Choose another folder.")
-            study = _with_own_example(self._document.study, path.parent)
-            # Only the file gets the guesses: they change no result, so nothing need be redone.
+            study = _with_example_copied(self._document.study, path.parent)
+            # Guessed settings go into the saved file only, so that the open study's results stay current.
             origin = save_study(with_guesses(study, guesses), path).origin
         except InputError as error:
             self._workspace.dialogs.ask("The study was not saved", str(error))
@@ -128,14 +140,14 @@ class StudyFiles(QObject):
 
 
 def _finish_typing() -> None:
-    """Text still being typed takes effect when its box loses the focus."""
+    """Commit text that is still being typed, by taking the focus from its box and giving it back."""
     if widget := QApplication.focusWidget():
         widget.clearFocus()
         widget.setFocus()
 
 
-def _with_own_example(study: Study, folder: Path) -> Study:
-    """Copy the example's files beside the study, so that it outlives this installation."""
+def _with_example_copied(study: Study, folder: Path) -> Study:
+    """Copy the example's data files beside the study, so that it still opens after an uninstall."""
     for section in SECTIONS:
         path = study.file(section).path
         if path and in_example(path):

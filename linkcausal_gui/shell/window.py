@@ -1,4 +1,4 @@
-"""The main window: the step list, the current page, and the line at its foot."""
+"""The main window: the step list, the current page and the footer."""
 
 from collections.abc import Callable
 from functools import partial
@@ -27,11 +27,14 @@ from linkcausal_gui.widgets.stage_views import StageBanner
 
 _WIZARD = [key for key in STEPS if key != "lab"]
 _NARROW = 1150
-"""Below this width, as on a laptop at 200% scale, the step list gives up room."""
+"""The window width in pixels below which the step list is made narrower."""
 
 
 class _PageFrame(QFrame):
-    """Scrolls only below its least height. With wrapped text, Qt would scroll below the preferred one."""
+    """Holds a page, which scrolls only when the window is shorter than the page's minimum height.
+
+    With wrapped text, Qt would otherwise start scrolling at the preferred height.
+    """
 
     def __init__(self, layout: QLayout) -> None:
         super().__init__()
@@ -43,6 +46,8 @@ class _PageFrame(QFrame):
 
 
 class Window(QMainWindow):
+    """The main window. Each page is built when it is first visited."""
+
     closed = Signal()
 
     def __init__(self, folders: Folders) -> None:
@@ -63,8 +68,8 @@ class Window(QMainWindow):
         self.steps = StepList(workspace.theme)
         self._footer = Footer(workspace, self._turn)
         save = button("Save", self.studies.save, name="Save the study")
-        assist = button("Help", partial(self._show_help, ""))
-        self._sidebar = panel(column(self.steps, row(save, assist, spacing=6)), "sidebar", (8, 7))
+        help_button = button("Help", partial(self._show_help, ""))
+        self._sidebar = panel(column(self.steps, row(save, help_button, spacing=6)), "sidebar", (8, 7))
         right = column(self._stack, self._footer, spacing=0, grow=self._stack)
         self._content = panel(row(self._sidebar, right, spacing=0, grow=right))
         self.setCentralWidget(self._content)
@@ -80,9 +85,11 @@ class Window(QMainWindow):
         self.go("start")
 
     def go_to_setting(self, setting: Setting) -> None:
+        """Show the page that holds a setting, and focus its control."""
         self.go(step_of(setting), setting)
 
     def go(self, place: str, setting: Setting = ()) -> None:
+        """Show a page, given as a step's key or as "key#part", and focus the control of `setting`."""
         self._setting = setting
         key, _, self._part = place.partition("#")
         self.current, workspace = key, self.workspace
@@ -93,7 +100,7 @@ class Window(QMainWindow):
         self._show_page()
 
     def _show_page(self) -> None:
-        # A page's work waits until the page is built, or the two would stall the window together.
+        # Start a page's computations only once it is built: doing both at once would freeze the window.
         key = self.current if self.current in self._frames else "start"
         self.workspace.inspection.show_page(key)
         self.workspace.stages.want(STEPS[key].stage)

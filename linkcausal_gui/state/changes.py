@@ -1,4 +1,4 @@
-"""Changes to one setting that carry others with them, so that the study stays consistent."""
+"""Edits to a study that also update the settings which depend on them."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def with_file(study: Study, section: str, path: Path) -> Study:
-    """Another file may be written another way, so only the roles and the missing codes are kept."""
+    """Change a file's path, resetting how it is read but keeping its roles and missing-value codes."""
     source = study.file(section)
     if path == source.path:
         return study
@@ -28,14 +28,14 @@ def with_file(study: Study, section: str, path: Path) -> Study:
 
 
 def with_files_swapped(study: Study) -> Study:
-    """For files that have no roles yet."""
+    """Swap the paths of File A and File B. This resets their other settings, so use it before roles."""
     return replace(study, file_a=FileA(study.file_b.path)).with_source(
         Source(study.file_a.path), linkage=study.file_b.linkage
     )
 
 
 def with_guesses(study: Study, guesses: Iterable["Guess"]) -> Study:
-    """The study with every guess spelt out. A column that two roles read differently stays open."""
+    """Write each guessed setting into the study, except where the guesses for it conflict."""
     found: dict[Setting, set[object]] = defaultdict(set)
     for guess in guesses:
         if not guess.chosen:
@@ -47,6 +47,7 @@ def with_guesses(study: Study, guesses: Iterable["Guess"]) -> Study:
 
 
 def with_treatment(study: Study, name: str | None) -> Study:
+    """Set the treatment column, removing it from the covariates and resetting the arms' values."""
     if name == study.file_a.treatment:
         return study
     study = with_covariates(study, [each for each in study.file_a.covariates if each != name])
@@ -54,10 +55,12 @@ def with_treatment(study: Study, name: str | None) -> Study:
 
 
 def with_arms(study: Study, treated: str | None, control: str | None) -> Study:
+    """Set the values of the treatment that mean treated and control."""
     return replace(study, file_a=replace(study.file_a, treated=treated, control=control))
 
 
 def with_covariates(study: Study, names: Sequence[str]) -> Study:
+    """Set the covariates, dropping removed ones from the categorical and adjustment lists."""
     categorical = tuple(each for each in study.file_a.categorical if each in names)
     adjust = study.causal.adjust_for and tuple(each for each in study.causal.adjust_for if each in names)
     return replace(
@@ -68,13 +71,14 @@ def with_covariates(study: Study, names: Sequence[str]) -> Study:
 
 
 def with_outcome(study: Study, name: str | None) -> Study:
+    """Set the outcome column and reset its event value."""
     if name == study.file_b.outcome:
         return study
     return study.with_source(study.file_b, outcome=name, event=None)
 
 
 def with_method(study: Study, method: Method) -> Study:
-    """Each method has its own scale of scores, so a minimum score does not carry over."""
+    """Set the scoring method and reset the minimum score, since each method has its own scale."""
     if method == study.file_b.linkage.method:
         return study
     return study.with_source(
@@ -83,13 +87,13 @@ def with_method(study: Study, method: Method) -> Study:
 
 
 def with_passes(study: Study, passes: Iterable[Iterable[str]]) -> Study:
-    """With no pass left, blocking is automatic."""
+    """Set the blocking passes, dropping empty ones. With none left, blocking is automatic."""
     kept = tuple(names for each in passes if (names := tuple(dict.fromkeys(each))))
     return study.with_source(study.file_b, linkage=replace(study.file_b.linkage, blocking=kept or None))
 
 
 def with_fields(study: Study, fields: Sequence[Field], rename: Callable[[str], str] = str) -> Study:
-    """Blocking passes lose the fields that have gone."""
+    """Set the linking fields. Blocking keys go through `rename`, and those of removed fields are dropped."""
     known = {key for field in fields for key in field.blocking_keys}
     passes = [
         [key for key in map(rename, each) if key in known] for each in study.file_b.linkage.blocking or ()
@@ -100,7 +104,7 @@ def with_fields(study: Study, fields: Sequence[Field], rename: Callable[[str], s
 
 
 def with_field(study: Study, place: int, field: Field) -> Study:
-    """Put a field in another's place. Blocking follows its name, and settings of another kind go."""
+    """Replace the field at `place`, renaming it in the passes. A new comparison resets its options."""
     fields = list(study.file_b.linkage.fields)
     old = fields.pop(place)
     if field.compare != old.compare:
@@ -115,6 +119,7 @@ def with_field(study: Study, place: int, field: Field) -> Study:
 
 
 def with_own_name(field: Field, others: Iterable[Field]) -> Field:
+    """The field, with a number added to its name if one of `others` has that name."""
     taken, name, number = {each.name for each in others}, field.name, 1
     while name in taken:
         number += 1

@@ -12,10 +12,10 @@ from linkcausal_gui.state.preferences import Preferences
 
 
 @contextmanager
-def _leaving_no_trace() -> Iterator[None]:
-    """As it is destroyed, Qt's file dialog stores its last folders, on Windows always in the registry.
+def _restoring_dialog_settings() -> Iterator[None]:
+    """Restore Qt's stored file-dialog settings on exit, so that they record none of the user's folders.
 
-    They are taken out again, and whatever other Qt programs had there is put back.
+    A file dialog saves its recent folders when it is destroyed, on Windows always in the registry.
     """
     stored = QSettings(QSettings.Scope.UserScope, "QtProject")
     stored.setFallbacksEnabled(False)
@@ -32,31 +32,35 @@ def _leaving_no_trace() -> Iterator[None]:
 
 
 class Dialogs:
+    """File dialogs and message boxes. File dialogs start in the folder that was used last."""
+
     def __init__(self, parent: QWidget, preferences: Preferences) -> None:
         self._parent, self._preferences = parent, preferences
 
     def open_file(self, title: str, filters: str) -> Path | None:
-        with _leaving_no_trace():
+        """Ask for a file to open. Return None if the user cancels."""
+        with _restoring_dialog_settings():
             return self._chosen(QFileDialog.getOpenFileName(self._parent, title, self._folder(), filters)[0])
 
     def save_file(self, title: str, name: str, filters: str) -> Path | None:
-        """`filters` reads "CSV (*.csv);;Excel (*.xlsx)". A bare name gets the chosen filter's ending."""
+        """Ask where to save. `filters` reads "CSV (*.csv);;Excel (*.xlsx)", and sets the default suffix."""
         dialog = QFileDialog(self._parent, title, self._folder(), filters)
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.selectFile(name)
         dialog.setDefaultSuffix(_ending(filters))
         dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(_ending(chosen)))
         chosen = dialog.selectedFiles()[0] if dialog.exec() else ""
-        with _leaving_no_trace():
+        with _restoring_dialog_settings():
             shiboken6.delete(dialog)
         return self._chosen(chosen)
 
     def choose_folder(self, title: str) -> Path | None:
-        with _leaving_no_trace():
+        """Ask for a folder. Return None if the user cancels."""
+        with _restoring_dialog_settings():
             return self._chosen(QFileDialog.getExistingDirectory(self._parent, title, self._folder()))
 
     def ask(self, title: str, text: str, answers: Sequence[str] = ("OK",), details: str = "") -> str:
-        """The answer chosen. The first is the default, and Escape gives the last."""
+        """Show a message and return the answer chosen. The first is the default; Escape gives the last."""
         box = QMessageBox(QMessageBox.Icon.NoIcon, title, text, parent=self._parent)
         box.setTextFormat(Qt.TextFormat.PlainText)
         box.setDetailedText(details)

@@ -1,4 +1,4 @@
-"""Every place that the window writes to without being told where."""
+"""The folders where the window keeps its own files."""
 
 import os
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ import platformdirs
 
 @dataclass(frozen=True)
 class Folders:
-    """None stands for a folder that this user does not have, so nothing is kept there."""
+    """The folders for preferences, recovery copies and logs. Nothing is kept for one that is None."""
 
     settings: Path | None
     recovery: Path | None
@@ -25,9 +25,10 @@ def user_folders() -> Folders:
         found = system.user_config_path, system.user_state_path / "recovery", system.user_log_path
     except (OSError, KeyError, RuntimeError):
         return Folders(None, None, None)
-    # Without a home folder, "~" stays unexpanded and would be created wherever we happen to be.
+    # Without a home folder, "~" stays unexpanded and would be created in the working directory.
     return Folders(*(path if path.is_absolute() else None for path in found))
 
 
 def folders_under(root: Path) -> Folders:
+    """All three folders as subfolders of `root`."""
     return Folders(root / "settings", root / "recovery", root / "log")

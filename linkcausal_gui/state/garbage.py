@@ -6,6 +6,7 @@ from PySide6.QtCore import QObject, QTimer
 
 
 def collect_on_this_thread(parent: QObject) -> None:
+    """Turn off automatic garbage collection, and collect from a timer on this thread instead."""
     gc.disable()
     timer = QTimer(parent, interval=500)
     timer.timeout.connect(_collect)

@@ -1,4 +1,4 @@
-"""Quick background work that follows the mouse."""
+"""Background work for rapid requests, such as those made during a drag."""
 
 from collections.abc import Callable
 from functools import partial
@@ -17,7 +17,7 @@ def _run(work: Callable[[], T], progress: Progress) -> T:
 class Latest(Generic[T]):
     """Lets the running request finish, then runs only the newest one.
 
-    Superseding it, as `Tasks.start` would, shows nothing until a drag ends.
+    `Tasks.start` would cancel the running request each time, so nothing would show until a drag ended.
     """
 
     def __init__(self, tasks: Tasks, kind: str, done: Callable[[T], object]) -> None:
@@ -25,6 +25,7 @@ class Latest(Generic[T]):
         self._waiting: Callable[[], T] | None = None
 
     def request(self, work: Callable[[], T]) -> None:
+        """Run `work` now or, if a request is running, next, in place of any that is waiting."""
         if self._tasks.running(self._kind):
             self._waiting = work
         else:
@@ -32,6 +33,7 @@ class Latest(Generic[T]):
             self._tasks.start(self._kind, partial(_run, work), self._finish, quiet=True)
 
     def drop(self) -> None:
+        """Discard the running and the waiting request."""
         self._waiting = None
         self._tasks.drop(self._kind)
 

@@ -11,26 +11,30 @@ RECENT_STUDIES = 8
 
 
 class Preferences:
-    """A damaged or unwritable file only means that nothing is remembered."""
+    """Preferences kept in a JSON file. A damaged or unwritable file is ignored."""
 
     def __init__(self, folder: Path | None) -> None:
         self._path = folder / "preferences.json" if folder else None
         self._values = self._read()
 
     def text(self, key: str) -> str:
+        """A text preference, or "" if it is unset."""
         value = self._values.get(key)
         return value if isinstance(value, str) else ""
 
     @property
     def recent(self) -> list[Path]:
+        """The recent studies, newest first."""
         value = self._values.get("recent")
         return [Path(each) for each in value if isinstance(each, str)] if isinstance(value, list) else []
 
     def remember(self, study: Path) -> None:
+        """Put a study at the top of the recent list."""
         paths = [study, *(each for each in self.recent if each != study)]
         self.set("recent", [str(each) for each in paths[:RECENT_STUDIES]])
 
     def set(self, key: str, value: str | list[str]) -> None:
+        """Set a preference and write the file."""
         self._values[key] = value
         if self._path:
             with suppress(InputError):

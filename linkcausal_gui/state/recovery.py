@@ -1,4 +1,4 @@
-"""A copy of unsaved settings, kept until the window closes in good order. It holds no records."""
+"""Crash recovery: a copy of unsaved settings, deleted when the window closes. It holds no records."""
 
 import json
 import secrets
@@ -21,16 +21,19 @@ from linkcausal_gui.state.workspace import Workspace
 
 @dataclass(frozen=True)
 class Abandoned:
+    """A recovery copy left by a window that crashed."""
+
     path: Path
     study: Study
     when: datetime
 
     def discard(self) -> None:
+        """Delete the copy."""
         _store(self.path, None)
 
 
 class Recovery(QObject):
-    """Each window locks its own copy, so a copy with no living lock was left by a crash."""
+    """Keeps the recovery copy up to date. Each window locks its own, so an unlocked copy means a crash."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
@@ -43,7 +46,7 @@ class Recovery(QObject):
         self._document.changed.connect(self._schedule)
 
     def abandoned(self) -> list[Abandoned]:
-        """The newest first."""
+        """The copies left by crashed windows, newest first."""
         found = []
         with suppress(OSError):
             for path in self._folder.glob("[0-9a-f]*.json") if self._folder else ():
@@ -55,11 +58,12 @@ class Recovery(QObject):
         return sorted(found, key=lambda each: each.when, reverse=True)
 
     def keep_now(self) -> None:
+        """Write the recovery copy at once, on this thread."""
         if self._path and self._locked():
             _store(self._path, self._unsaved())
 
     def close(self) -> None:
-        """Call this once the tasks have ended, so that none writes the copy again."""
+        """Delete the copy. Call this once the tasks have ended, so that none writes it again."""
         self._timer.stop()
         if self._path and self._lock:
             _store(self._path, None)

@@ -1,4 +1,4 @@
-"""Runs long work on threads. Workers touch no Qt object: the window's thread collects what they leave."""
+"""Runs long work on threads. Workers touch no Qt object: the window's thread polls for their results."""
 
 import os
 import sys
@@ -19,7 +19,7 @@ T = TypeVar("T")
 
 
 class _Job:
-    """All that a worker thread sees."""
+    """A task's work, progress and result: the only object that its worker thread touches."""
 
     def __init__(self, work: Callable[[Progress], Any]) -> None:
         self.work = work
@@ -34,7 +34,7 @@ class _Job:
 
     def _run(self) -> None:
         if sys.platform == "linux":
-            # There it affects this thread and those it starts, which could crowd out the window's.
+            # Lower the priority so the window stays responsive. Only Linux does this per thread.
             with suppress(OSError):
                 os.nice(8)
         try:
@@ -59,12 +59,14 @@ class _Task:
 
 
 class Tasks(QObject):
+    """Starts, tracks and cancels background tasks, each identified by its `kind`."""
+
     progressed = Signal()
     """Ten times a second while anything runs, and once when it ends."""
     refused = Signal(object)
     """The `InputError` of a task that has no `failed` of its own."""
     crashed = Signal(object)
-    """An exception that no input explains."""
+    """Any other exception that a task raised."""
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -100,14 +102,16 @@ class Tasks(QObject):
             self._timer.start()
 
     def later(self, kind: str, action: Callable[[], object]) -> None:
-        """Run `action` on the window's thread once it has had a turn, to break up a long job of its own."""
+        """Run `action` on the window's thread after pending events, to split up slow work there."""
         self.start(kind, lambda _: None, lambda _: action(), quiet=True)
 
     @property
     def busy(self) -> bool:
+        """Whether any task is waiting, running or still stopping."""
         return bool(self._tasks)
 
     def running(self, kind: str) -> bool:
+        """Whether a task of this kind is waiting or running, and has not been cancelled."""
         return any(task.wanted and task.kind == kind for task in self._tasks)
 
     def report(self, kind: str | None = None, after: float = 0.0) -> tuple[str, float | None] | None:
@@ -121,7 +125,7 @@ class Tasks(QObject):
         return found[0].job.report if found else None
 
     def drop(self, kind: str) -> None:
-        """Stop a task without telling anyone."""
+        """Stop the tasks of this kind without calling any of their callbacks."""
         self._stop([task for task in self._tasks if task.kind == kind])
 
     def cancel(self, kind: str | None = None) -> None:
@@ -165,7 +169,7 @@ class Tasks(QObject):
             self._tasks.remove(task)
             if task.wanted:
                 self._deliver(task)
-            task.job.value = task.job.error = None  # The job is in a cycle, which would keep them.
+            task.job.value = task.job.error = None  # Free them now: the job is in a reference cycle.
         self._launch()
         if not self._tasks:
             self._timer.stop()

@@ -14,6 +14,8 @@ from linkcausal_gui.theme import Theme
 
 
 class Workspace(QObject):
+    """The document, tasks, results, theme and dialogs, with signals for requests to the window."""
+
     page_requested = Signal(str)
     """A step's key, or a part of its page, as in "lab#advice"."""
     setting_requested = Signal(object)
@@ -21,7 +23,7 @@ class Workspace(QObject):
     help_requested = Signal(str)
     """A help page and section, as in "links#thresholds"."""
     announced = Signal(str)
-    """A line for the foot of the window, such as where a file was saved."""
+    """A status message for the footer, such as where a file was saved."""
 
     def __init__(self, window: QWidget, folders: Folders) -> None:
         super().__init__(window)

@@ -23,7 +23,7 @@ Item = QWidget | QLayout | None
 
 
 def label(text: str = "", role: str = "", *, wrap: bool = True) -> QLabel:
-    """Roles: hero, title, lead, heading, strong, muted, good, warning, error, chip."""
+    """A plain-text label. Roles: hero, title, lead, heading, strong, muted, good, warning, error, chip."""
     widget = QLabel()
     widget.setTextFormat(Qt.TextFormat.PlainText)
     widget.setText(text)
@@ -33,11 +33,13 @@ def label(text: str = "", role: str = "", *, wrap: bool = True) -> QLabel:
 
 
 def shortened(text: str, most: int = 40) -> str:
+    """The text on one line, cut to `most` characters with an ellipsis."""
     text = " ".join(text.split())
     return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:
+    """A number with its noun, as in "1 link" or "1,200 links"."""
     return f"{number:,} {noun if number == 1 else plural or f'{noun}s'}"
 
 
@@ -51,6 +53,7 @@ class ShortLabel(QLabel):
         self.show_text(text)
 
     def show_text(self, text: str, more: str = "") -> None:
+        """Show `text`, with `more` as the tooltip if it is given."""
         self.setText(" ".join(text.split()))
         self.setToolTip(tooltip(more or text))
 
@@ -64,7 +67,7 @@ class ShortLabel(QLabel):
 
 
 def button(text: str, action: Callable[[], object], role: str = "", name: str = "") -> QPushButton:
-    """Roles: primary, link. `name` is what a screen reader says, where the text is not enough."""
+    """A button that calls `action`. Roles: primary, link. `name` replaces the text for screen readers."""
     widget = QPushButton(literal(text))
     widget.setProperty("role", role)
     widget.setAccessibleName(name or text)
@@ -74,16 +77,17 @@ def button(text: str, action: Callable[[], object], role: str = "", name: str = 
 
 
 def literal(text: str) -> str:
-    """For buttons, tabs and menus, which take "&" as a shortcut."""
+    """Escape "&", which buttons, tabs and menus would read as marking a shortcut."""
     return text.replace("&", "&&")
 
 
 def tooltip(text: str) -> str:
-    """Qt guesses whether a tooltip is markup, so make it markup that spells out the text."""
+    """Escape text for a tooltip, so that Qt never interprets it as rich text."""
     return f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>" if text else ""
 
 
 def set_role(widget: QWidget, role: str) -> None:
+    """Change a widget's style role and restyle it."""
     if widget.property("role") != role:
         widget.setProperty("role", role)
         widget.style().unpolish(widget)
@@ -91,18 +95,21 @@ def set_role(widget: QWidget, role: str) -> None:
 
 
 def row(*items: Item, spacing: int = 8, grow: QWidget | QLayout | None = None) -> QHBoxLayout:
+    """Lay out items from left to right. `grow` is the item that takes the spare width."""
     layout = QHBoxLayout()
     _fill(layout, items, spacing, grow)
     return layout
 
 
 def column(*items: Item, spacing: int = 8, grow: QWidget | QLayout | None = None) -> QVBoxLayout:
+    """Lay out items from top to bottom. `grow` is the item that takes the spare height."""
     layout = QVBoxLayout()
     _fill(layout, items, spacing, grow)
     return layout
 
 
 def form(*rows: tuple[str, QWidget]) -> QFormLayout:
+    """Lay out (label, control) pairs in two columns."""
     layout = QFormLayout()
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setVerticalSpacing(5)
@@ -125,7 +132,7 @@ def _fill(layout: QBoxLayout, items: tuple[Item, ...], spacing: int, grow: Item)
 
 
 def panel(layout: QLayout, role: str = "", margins: tuple[int, int] = (0, 0)) -> QFrame:
-    """Roles: card, drop, info, success, notice, problem."""
+    """A frame round a layout. Roles: card, drop, info, success, notice, problem."""
     frame = QFrame()
     frame.setProperty("role", role)
     layout.setContentsMargins(*margins, *margins)
@@ -134,6 +141,7 @@ def panel(layout: QLayout, role: str = "", margins: tuple[int, int] = (0, 0)) ->
 
 
 def scrolling(content: QWidget) -> QScrollArea:
+    """Wrap a widget in a transparent, frameless scroll area."""
     area = QScrollArea(widgetResizable=True)
     area.setFrameShape(QFrame.Shape.NoFrame)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -144,6 +152,7 @@ def scrolling(content: QWidget) -> QScrollArea:
 
 
 def clear(layout: QLayout) -> None:
+    """Remove and delete everything in a layout."""
     while item := layout.takeAt(0):
         if widget := item.widget():
             widget.hide()

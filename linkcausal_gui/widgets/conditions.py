@@ -34,11 +34,11 @@ _LISTS = ("one_of", "none_of", "starts_with")
 _WHOLE_TESTS: dict[str, dict[str, Any]] = {"filled": {"none_of": ("",)}, "empty": {"one_of": ("",)}}
 _EMPTY = "(empty)"
 _FEW_NUMBERS = 3
-"""A column with no more numbers than this holds codes, which are picked and not bounded."""
+"""A numeric column with at most this many distinct values defaults to a list of values, not a range."""
 
 
 def typed_date(text: str) -> date | None:
-    """Year first, which cannot be misread."""
+    """Parse a date written year first, the only unambiguous order. Return None for anything else."""
     try:
         return (
             date(*map(int, text.replace("/", "-").replace(".", "-").split("-", 2)))
@@ -50,6 +50,8 @@ def typed_date(text: str) -> date | None:
 
 
 def refuse(workspace: Workspace, text: str) -> None:
+    """Reject a typed value: restore its control and show `text` as the error."""
+
     def change(_: object) -> Any:
         raise InputError(Problem(text))
 
@@ -57,7 +59,7 @@ def refuse(workspace: Workspace, text: str) -> None:
 
 
 class _TickMenu(QMenu):
-    """Stays open, so that several values take one visit."""
+    """A menu that stays open after a click, so that several values can be ticked."""
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if action := self.actionAt(event.position().toPoint()):
@@ -67,7 +69,7 @@ class _TickMenu(QMenu):
 
 
 class _Values(QWidget):
-    """Ticked in a menu of the column's values, or typed with semicolons between."""
+    """An input for a list of values, ticked in a menu or typed with semicolons between them."""
 
     def __init__(self, name: str, action: Callable[[tuple[str, ...]], object]) -> None:
         super().__init__()
@@ -181,14 +183,14 @@ class _ConditionRow(QWidget):
             self._action(Condition(name) if name else None)
 
     def _set_test(self, test: str) -> None:
-        """Values that were ticked carry over to another kind of list."""
+        """Change the kind of test. Chosen values are kept when both tests take a list."""
         old, self._test = self._test, test
         if test in _tests_of(self._condition):
             self.show_condition(self._condition, None)
         else:
             carried = {test: getattr(self._condition, old)} if old in _LISTS and test in _LISTS else {}
             self._action(Condition(self._condition.column, **_WHOLE_TESTS.get(test, carried)))
-        self._workspace.inspection.changed.emit()  # The study may be as it was, but the inputs differ.
+        self._workspace.inspection.changed.emit()  # Redraw the inputs even if the study is unchanged.
 
     def _set_bound(self, key: str, value: float | str | None) -> None:
         bound = typed_date(value) if isinstance(value, str) else value
@@ -207,7 +209,7 @@ def _tests_of(condition: Condition) -> list[str]:
 
 
 class ConditionList(QWidget):
-    """`settings` are the keys of the lists that it edits, such as "file_a.where"."""
+    """Edits a list of conditions on a file's rows. `settings` are its keys, such as "file_a.where"."""
 
     def __init__(
         self,
@@ -228,6 +230,7 @@ class ConditionList(QWidget):
         self.setLayout(column(self._stack, adder, spacing=6))
 
     def show_conditions(self, conditions: Sequence[Condition]) -> None:
+        """Show each condition with the number of rows that meet it."""
         counts: Mapping[Condition, ConditionCount] = (
             self._workspace.inspection.conditions[self._section].latest or {}
         )

@@ -14,13 +14,16 @@ W = TypeVar("W", bound=QWidget)
 
 
 def edits(widget: W, *settings: str) -> W:
-    """Record which keys of the study file a widget sets, as in "causal.estimand", so that none is missed."""
+    """Tag a widget with the settings that it edits, such as "causal.estimand", for `control_of`."""
     widget.setProperty("settings", " ".join(settings))
     return widget
 
 
 def control_of(page: QWidget, setting: Setting) -> QWidget | None:
-    """The first widget that edits a setting or a part of it. A third key may name one item of a list."""
+    """The first widget that edits a setting or a part of it.
+
+    Tags leave out the names of list items, so the setting is also tried without its third or second key.
+    """
     wanted = [".".join(keys) for keys in (setting, (*setting[:2], *setting[3:]), (setting[0], *setting[2:]))]
     marked = [(each, (each.property("settings") or "").split()) for each in page.findChildren(QWidget)]
     for name in wanted:
@@ -47,6 +50,7 @@ class Choice(QComboBox):
         self.activated.connect(lambda index: action(self._options[index][1]))
 
     def set_options(self, options: Iterable[tuple[str, Any]]) -> None:
+        """Replace the (text, value) options."""
         if (given := list(options)) != self._options:
             self._options = given
             self.clear()
@@ -54,7 +58,7 @@ class Choice(QComboBox):
             self.view().setMinimumWidth(min(520, self.view().sizeHintForColumn(0) + 36))
 
     def show_value(self, value: Any, text: str = "") -> None:
-        """A value that is not on the list is added to it, so the study is never misreported."""
+        """Select a value, adding it if it is not an option, so that the study's real setting is shown."""
         if value not in (each for _, each in self._options):
             self.set_options([*self._options, (text or str(value), value)])
         self.setCurrentIndex([each for _, each in self._options].index(value))
@@ -64,6 +68,8 @@ class Choice(QComboBox):
 
 
 class CheckBox(QCheckBox):
+    """A check box that calls `action` with its new state when the user clicks it."""
+
     def __init__(self, text: str, action: Callable[[bool], object]) -> None:
         super().__init__(literal(text))
         self.setAccessibleName(text)
@@ -71,7 +77,7 @@ class CheckBox(QCheckBox):
 
 
 class Entry(QLineEdit):
-    """A line of text, acted on at Enter or on leaving it."""
+    """A text box that calls `action` on Enter or on losing the focus, if its text has changed."""
 
     def __init__(self, name: str, action: Callable[[str], object], placeholder: str = "") -> None:
         super().__init__()
@@ -81,6 +87,7 @@ class Entry(QLineEdit):
         self.editingFinished.connect(self._finish)
 
     def show_text(self, text: str) -> None:
+        """Show a text, without overwriting what the user is typing unless the value has changed."""
         if text != self._shown or not self.isModified():
             self._shown = text
             with QSignalBlocker(self):
@@ -94,7 +101,7 @@ class Entry(QLineEdit):
 
 
 class NumberEntry(Entry):
-    """Empty gives None. Text that is no number is passed on as it is, for the study to refuse."""
+    """A number box. `action` gets a float, None if it is empty, or the text if that is not a number."""
 
     def __init__(
         self, name: str, action: Callable[[float | str | None], object], placeholder: str = ""
@@ -102,6 +109,7 @@ class NumberEntry(Entry):
         super().__init__(name, lambda text: action(_number(text)), placeholder)
 
     def show_value(self, value: float | None) -> None:
+        """Show a number, or an empty box for None."""
         self.show_text("" if value is None else format(value, ",.12g" if value >= 1e6 else ".12g"))
 
 

@@ -44,7 +44,7 @@ def _protected(analysis: "Analysis", outcome: int, exhibit: str, progress: Progr
 
 
 def save_item(workspace: Workspace, item: Chart | Sheet, stem: str = "", remark: str = "") -> None:
-    """Ask where, and save on a worker. `remark` ends the message that says it is done."""
+    """Ask for a path and save a chart or table on a worker thread. `remark` ends the "Saved" message."""
     stem = stem or re.sub(r"\W+", "-", item.title.lower()).strip("-")[:60] or "untitled"
     kind, filters = ("plot", _CHART_FILTERS) if isinstance(item, Chart) else ("table", _SHEET_FILTERS)
     if path := workspace.dialogs.save_file(f"Save the {kind}", stem, filters):
@@ -56,10 +56,10 @@ def save_item(workspace: Workspace, item: Chart | Sheet, stem: str = "", remark:
 class Framed(QFrame):
     """A card round a chart or table, with its Save button. `name` is what a screen reader says.
 
-    stage: saving waits until this stage is up to date.
+    stage: saving is refused while this stage is out of date.
     exhibit: the key in `exhibits` of the version to save while the study hides small counts.
     counts: False if it reveals no count of records, so that it is always saved as it is.
-    brief: the note waits behind a button, where space is short.
+    brief: put the note behind a "?" button, to save space.
     """
 
     def __init__(
@@ -111,7 +111,7 @@ class Framed(QFrame):
         below = self._about.mapToGlobal(self._about.rect().bottomLeft())
         QToolTip.showText(below, self._about.toolTip(), self._about)
 
-    def _current(self) -> bool:
+    def _check_current(self) -> bool:
         if self._stage and self.workspace.stages[self._stage].state != "done":
             self.workspace.announced.emit("That result is out of date. Wait until it has been redone.")
             return False
@@ -121,8 +121,8 @@ class Framed(QFrame):
         return self.workspace.document.study.report.suppress_below if self._counts else 0
 
     def save(self) -> None:
-        """Save what is shown or, while the study hides small counts, its released version."""
-        if (item := self._item) is None or not self._current():
+        """Save what is shown or, if the study hides small counts, the version with those hidden."""
+        if (item := self._item) is None or not self._check_current():
             return
         analysis = self.workspace.stages.results.current
         if not self._hidden_below():

@@ -20,6 +20,7 @@ class SideBySide(QWidget):
         self.setMinimumWidth(560)
 
     def set_shares(self, left: int, right: int) -> None:
+        """Set the widgets' relative widths for when they are in a row."""
         self._shares = left, right
         self._arrange()
 
@@ -35,7 +36,7 @@ class SideBySide(QWidget):
 
 
 class FlowLayout(QLayout):
-    """A row that wraps like words."""
+    """A row of widgets that wraps on to further lines."""
 
     def __init__(self, spacing: int = 6) -> None:
         super().__init__()
@@ -47,6 +48,7 @@ class FlowLayout(QLayout):
         self._items.append(item)
 
     def count(self) -> int:
+        """The number of items in the layout."""
         return len(self._items)
 
     def itemAt(self, index: int) -> QLayoutItem | None:

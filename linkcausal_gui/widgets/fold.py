@@ -1,4 +1,4 @@
-"""Settings that few analysts need, one click away."""
+"""A collapsible section for rarely used settings."""
 
 from PySide6.QtWidgets import QLayout, QWidget
 
@@ -6,7 +6,7 @@ from linkcausal_gui.widgets.basics import button, column, literal, panel, row
 
 
 class Fold(QWidget):
-    """It opens downwards, so that its button stays under the pointer."""
+    """A link that expands or collapses the content below it."""
 
     def __init__(self, title: str, content: QLayout) -> None:
         super().__init__()
@@ -17,11 +17,12 @@ class Fold(QWidget):
         self.set_open(False)
 
     def set_open(self, opened: bool) -> None:
+        """Expand or collapse the content."""
         self._content.setVisible(opened)
         self.opener.setText(literal(f"{'▾' if opened else '▸'} {self._title}"))
 
     def show_in_use(self, in_use: bool) -> None:
-        """Opens it once, when something inside comes to differ from the usual."""
+        """Expand when `in_use` turns true, so that settings changed from their defaults are seen."""
         if in_use and not self._in_use:
             self.set_open(True)
         self._in_use = in_use

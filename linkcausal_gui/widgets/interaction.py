@@ -10,6 +10,7 @@ from linkcausal_gui.widgets.fold import Fold
 
 
 def dropped_paths(data: QMimeData) -> list[Path]:
+    """The local files in a drag or drop."""
     return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
 
 
@@ -29,7 +30,10 @@ def reveal(control: QWidget) -> None:
 
 
 def move_focus(content: QWidget, forward: bool) -> bool:
-    """Make Tab follow the layouts. Qt follows the order of creation, and rows come and go."""
+    """Move the focus to the next or previous control in layout order.
+
+    Qt's own Tab order is the order of creation, which is wrong once rows are added and removed.
+    """
     stops = list(_stops(content))[:: 1 if forward else -1]
     if not stops:
         return False

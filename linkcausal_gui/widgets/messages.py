@@ -28,7 +28,7 @@ _LOOKS: dict[Level, tuple[str, str, str]] = {
     "caution": ("notice", "warning", "Check"),
     "note": ("info", "muted", "Note"),
 }
-"""The roles of the panel and of its tag, and the tag's word, which tells the level without colour."""
+"""For each level: the panel's style role, the tag's style role, and the tag's text."""
 _QUESTION = ("notice", "warning", "Question")
 _TO_DO = ("info", "muted", "To do")
 _MOST_VALUES, _VALUES_BESIDE = 12, 5
@@ -64,11 +64,11 @@ class _FixButton(QPushButton):
         workspace.document.set(fix.setting, fix.value)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        """The next question has taken the first one's place by now, and must not be answered unread."""
+        """Ignore a double click: its second click would answer the next question, now in this place."""
 
 
-def _remedies(workspace: Workspace, fixes: Sequence[Fix], setting: Setting) -> list[QWidget]:
-    """A button for each answer; where there is none, the way to the setting."""
+def _fix_buttons(workspace: Workspace, fixes: Sequence[Fix], setting: Setting) -> list[QWidget]:
+    """A button for each fix or, if there are no fixes, a button that goes to the setting."""
     if not fixes and (name := setting_label(setting)):
         return [button(f"Go to “{name}”", partial(workspace.setting_requested.emit, setting))]
     return [_FixButton(workspace, fix) for fix in fixes]
@@ -76,9 +76,9 @@ def _remedies(workspace: Workspace, fixes: Sequence[Fix], setting: Setting) -> l
 
 def _body(workspace: Workspace, text: str, about: Problem | Notice) -> QFrame:
     lines = column(_selectable(text), spacing=5)
-    chips, remedies = _value_chips(about.values), _remedies(workspace, about.fixes, about.setting)
-    # Many values would push some of the answers on to another line.
-    for widgets in [chips, remedies] if len(chips) > _VALUES_BESIDE else [chips + remedies]:
+    chips, buttons = _value_chips(about.values), _fix_buttons(workspace, about.fixes, about.setting)
+    # With many values, the buttons get a line of their own so that they stay together.
+    for widgets in [chips, buttons] if len(chips) > _VALUES_BESIDE else [chips + buttons]:
         if widgets:
             line = FlowLayout()
             for each in widgets:
@@ -107,6 +107,7 @@ class ProblemBanner(QFrame):
         self.hide()
 
     def show_problems(self, problems: Iterable[Problem]) -> None:
+        """Replace the problems shown."""
         if (given := tuple(problems)) == self.problems:
             return
         self.problems = given
@@ -119,7 +120,7 @@ class ProblemBanner(QFrame):
 
 
 def _folded_panel(workspace: Workspace, group: Sequence[Notice]) -> QFrame:
-    """The gravest of some notices with one cause. The others are one click away."""
+    """Show the most serious of a group of notices with one cause, and a button for the others."""
     first, *others = group
     lines = column(_body(workspace, first.worded(), first), spacing=5)
     if others:
@@ -135,7 +136,7 @@ def _folded_panel(workspace: Workspace, group: Sequence[Notice]) -> QFrame:
 
 
 class NoticeList(QFrame):
-    """Warnings, the gravest first. Past `limit` they wait behind a button, unless they are serious."""
+    """Warnings, most serious first. Those past `limit` are behind a button, unless they are serious."""
 
     def __init__(self, workspace: Workspace, limit: int = 100) -> None:
         super().__init__()
@@ -148,9 +149,11 @@ class NoticeList(QFrame):
 
     @property
     def notices(self) -> tuple[Notice, ...]:
+        """Every notice in the list, including the collapsed ones."""
         return tuple(notice for group in self.groups for notice in group)
 
     def show_notices(self, notices: Iterable[Notice]) -> None:
+        """Replace the notices shown, grouping those with the same cause."""
         if (groups := folded(notices)) != self.groups:
             self.groups = groups
             self._fill()
@@ -171,7 +174,7 @@ class NoticeList(QFrame):
 
 
 class FindingList(QWidget):
-    """Questions, then warnings. It goes below a page's controls, which it would otherwise move."""
+    """Problems, then warnings. Place it below a page's controls, so that they stay put as it grows."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -179,7 +182,7 @@ class FindingList(QWidget):
         self.setLayout(column(self.problems, self.notices, spacing=6))
 
     def show_findings(self, problems: Iterable[Problem], notices: Iterable[Notice], *, pending: bool) -> None:
-        """While they are redone the earlier ones stay, so that nothing flickers, but take no click."""
+        """Show new findings. While `pending`, keep the old ones to avoid flicker, but ignore clicks."""
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents, pending)
         if not pending:
             self.problems.show_problems(problems)
@@ -187,7 +190,7 @@ class FindingList(QWidget):
 
 
 class SeriousWarnings(QScrollArea):
-    """The serious warnings, to stand above a result. Many of them scroll, and leave it in sight."""
+    """Serious warnings, shown above a result. A long list scrolls, so that the result stays visible."""
 
     _MOST_LINES = 12
 
@@ -204,6 +207,7 @@ class SeriousWarnings(QScrollArea):
         self.hide()
 
     def show_notices(self, notices: Iterable[Notice]) -> None:
+        """Show only the groups of notices that include a serious one."""
         serious = (group for group in folded(notices) if group[0].level == "serious")
         self.list.show_notices(notice for group in serious for notice in group)
         self.setVisible(bool(self.list.groups))

@@ -25,6 +25,8 @@ _WIDEST = 340
 
 
 class SheetModel(QAbstractTableModel):
+    """A Qt table model over a `Sheet`."""
+
     def __init__(self) -> None:
         super().__init__()
         self.sheet = Sheet("", ())
@@ -33,7 +35,7 @@ class SheetModel(QAbstractTableModel):
         self.bold.setBold(True)
 
     def show_sheet(self, sheet: Sheet) -> None:
-        """A sheet of the same shape keeps its selection and scroll position."""
+        """Replace the sheet. One of the same shape keeps the selection and scroll position."""
         names = [each.name for each in sheet.columns]
         if len(sheet) == len(self.sheet) and names == [each.name for each in self.sheet.columns]:
             self.sheet = sheet
@@ -50,6 +52,7 @@ class SheetModel(QAbstractTableModel):
         return 0 if parent is not None and parent.isValid() else len(self.sheet.columns)
 
     def data(self, index: Index, role: int = DISPLAY) -> Any:
+        """A cell's text, alignment, font or tooltip."""
         if role == DISPLAY:
             return self.sheet.columns[index.column()].text(index.row())
         if role == TEXT_ALIGNMENT:
@@ -76,7 +79,7 @@ def _two_lines(heading: str) -> str:
 
 
 class RowTable(QTableView):
-    """A quiet table with rows of one height, of which one can be chosen."""
+    """A table without grid lines, with rows of equal height, of which one can be selected."""
 
     row_chosen = Signal(int)
 
@@ -109,17 +112,20 @@ class RowTable(QTableView):
             self.centre_on(row)
 
     def centre_on(self, row: int) -> None:
+        """Scroll a row to the middle, and keep it there as the table is resized."""
         self._centre, across = row, self.horizontalScrollBar().value()
         self.scrollTo(self.model().index(row, 0), QTableView.ScrollHint.PositionAtCenter)
         self.horizontalScrollBar().setValue(across)
 
     def share_width(self, needed: Sequence[int]) -> None:
+        """Give each column the width that it needs, plus an equal share of the spare width."""
         spare = max(self.viewport().width() - sum(needed), 0)
         for at, width in enumerate(needed):
             self.setColumnWidth(at, width + (spare + at) // len(needed))
 
     @property
     def chosen_row(self) -> int:
+        """The selected row, or -1."""
         ranges = self.selectionModel().selection()
         return -1 if ranges.isEmpty() else ranges.first().top()
 
@@ -138,7 +144,7 @@ class RowTable(QTableView):
 
 
 class Grid(RowTable):
-    """Columns share the width; where it is short, headings take two lines before anything scrolls."""
+    """A table that shows a `Sheet`. If it is too narrow, headings wrap to two lines before it scrolls."""
 
     copy_requested = Signal()
 
@@ -150,6 +156,7 @@ class Grid(RowTable):
         self.setAlternatingRowColors(True)
 
     def show_sheet(self, sheet: Sheet) -> None:
+        """Show a sheet, sizing its columns from a sample of the rows."""
         self.rows.show_sheet(sheet)
         metrics, size = QFontMetrics(self.rows.bold if sheet.strong else self.font()), len(sheet)
         sampled = {*range(min(size, 30)), *range(0, size, size // 10 + 1), *range(max(size - 3, 0), size)}

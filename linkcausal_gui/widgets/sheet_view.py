@@ -1,4 +1,4 @@
-"""Any table of the engine, on screen."""
+"""Shows one of the engine's tables, a `Sheet`."""
 
 import csv
 import io
@@ -20,7 +20,7 @@ def _pasted(cell: Cell) -> Cell:
 
 
 class SheetView(Framed):
-    """Its `grid` signals the row that the user chooses."""
+    """A table in a card with Copy and Save buttons. `grid.row_chosen` signals the selected row."""
 
     def _build(self, name: str) -> None:
         self.grid = Grid()
@@ -31,6 +31,7 @@ class SheetView(Framed):
 
     @property
     def sheet(self) -> Sheet:
+        """The sheet being shown."""
         return self.grid.rows.sheet
 
     def fit_rows(self) -> "SheetView":
@@ -41,6 +42,7 @@ class SheetView(Framed):
         return self
 
     def show_sheet(self, sheet: Sheet) -> None:
+        """Show a sheet with its title and note."""
         if sheet is not self.sheet:
             self._frame(sheet, sheet.note or ("" if len(sheet) else "Nothing to show."), empty=not len(sheet))
             self.grid.setAccessibleDescription(f"{sheet.title}. {sheet.note}")
@@ -48,11 +50,11 @@ class SheetView(Framed):
             self.grid.show_sheet(sheet)
 
     def copy(self) -> None:
-        """The whole table, with numbers in full, ready to paste into a spreadsheet."""
+        """Copy the whole table to the clipboard, tab-separated and with unrounded numbers."""
         columns, announce = self.sheet.columns, self.workspace.announced.emit
         if len(self.sheet) * len(columns) > _MOST_COPIED:
             announce("This table is too long to copy. Save it instead.")
-        elif self._current():
+        elif self._check_current():
             text = io.StringIO()
             rows = ([each.value(at) for each in columns] for at in range(len(self.sheet)))
             writer = csv.writer(text, delimiter="\t", lineterminator="\n")

@@ -14,9 +14,10 @@ def _split(orientation: Qt.Orientation, panes: tuple[tuple[QWidget, int], ...]) 
 
 
 def side_by_side(*panes: tuple[QWidget, int]) -> QSplitter:
-    """Each pane comes with its share of the width."""
+    """A horizontal splitter of (pane, relative width) pairs."""
     return _split(Qt.Orientation.Horizontal, panes)
 
 
 def stacked(upper: QWidget, lower: QWidget, shares: tuple[int, int] = (1, 1)) -> QSplitter:
+    """A vertical splitter of two panes, whose relative heights are `shares`."""
     return _split(Qt.Orientation.Vertical, ((upper, shares[0]), (lower, shares[1])))

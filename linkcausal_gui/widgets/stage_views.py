@@ -27,6 +27,7 @@ class ProgressLine(QWidget):
         self.setLayout(row(self._bar, self._activity, spacing=10))
 
     def show_report(self, activity: str, fraction: float | None) -> None:
+        """Show an activity and the fraction done. None shows a busy indicator."""
         text = f"{activity}…" if fraction is None else f"{activity}: {fraction:.0%}"
         self._activity.setText(self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, 380))
         self._bar.setRange(0, 0 if fraction is None else 1000)
@@ -70,12 +71,12 @@ class StageBanner(QWidget):
         self._workspace.setting_requested.emit(self._workspace.stages[self._stage].problems[0].setting)
 
 
-class _Veil(QWidget):
+class _Overlay(QWidget):
     def __init__(self, workspace: Workspace, parent: QWidget) -> None:
         super().__init__(parent)
         self._theme = workspace.theme
         self.text = ""
-        # A drag that set off the work must be able to go on.
+        # Let mouse events through, so that a drag which triggered the recomputation can continue.
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -94,13 +95,13 @@ class _Veil(QWidget):
             painter.drawText(pill, Qt.AlignmentFlag.AlignCenter, self.text)
 
 
-class _VeiledArea(QWidget):
+class _OverlaidArea(QWidget):
     def __init__(self, workspace: Workspace, content: QWidget) -> None:
         super().__init__()
         self._workspace, self._content = workspace, content
         self.setLayout(column(content))
         self.setMinimumHeight(0)
-        self.veil = _Veil(workspace, self)
+        self.veil = _Overlay(workspace, self)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.veil.setGeometry(self.rect())
@@ -117,8 +118,8 @@ class _VeiledArea(QWidget):
             self.veil.update()
 
 
-class ResultArea(_VeiledArea):
-    """Hides `content` until its stage has a result, and veils it while that result is out of date."""
+class ResultArea(_OverlaidArea):
+    """Hides `content` until its stage has a result, and dims it while that result is out of date."""
 
     def __init__(self, workspace: Workspace, stage: Stage, content: QWidget) -> None:
         super().__init__(workspace, content)
@@ -132,8 +133,8 @@ class ResultArea(_VeiledArea):
         self._show(self._stage, exists=result.latest is not None, current=result.looks_current)
 
 
-class FindingArea(_VeiledArea):
-    """The same for a finding, of which nothing can be saved while it is out of date."""
+class FindingArea(_OverlaidArea):
+    """Like `ResultArea`, for an inspection result. Also blocks clicks, so a stale one is not saved."""
 
     def __init__(self, workspace: Workspace, finding: Result[Any], content: QWidget) -> None:
         super().__init__(workspace, content)
@@ -149,7 +150,7 @@ class FindingArea(_VeiledArea):
 
 
 class ResumeBanner(QWidget):
-    """Offers to go on looking at the files, after Cancel."""
+    """Offers to resume inspecting the files after the user has cancelled it."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -165,7 +166,7 @@ class ResumeBanner(QWidget):
 
 
 class FileNeeded(QWidget):
-    """Stands in for a page whose files are not chosen, or cannot be read."""
+    """A message shown in place of a page whose files are not chosen or cannot be read."""
 
     def __init__(self, workspace: Workspace, *sections: str) -> None:
         super().__init__()
@@ -177,7 +178,7 @@ class FileNeeded(QWidget):
         self.hide()
 
     def refresh(self) -> bool:
-        """Whether the page can do its work."""
+        """Show the message if a file is missing or unreadable. Return True if all files are usable."""
         lacking = any(each.key is None or each.problems for each in self._tables)
         self.setHidden(not lacking)
         return not lacking

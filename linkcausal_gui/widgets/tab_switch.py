@@ -6,6 +6,8 @@ from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 
 
 class Switch(QTabBar):
+    """A tab bar that adds `views` to `stack` and switches between them."""
+
     def __init__(self, stack: QStackedWidget, views: Mapping[str, QWidget]) -> None:
         super().__init__(drawBase=False, expanding=False, usesScrollButtons=False)
         self._names = list(views)
@@ -17,4 +19,5 @@ class Switch(QTabBar):
         stack.currentChanged.connect(self.setCurrentIndex)
 
     def offer(self, name: str, offered: bool) -> None:
+        """Show or hide the named tab."""
         self.setTabVisible(self._names.index(name), offered)

@@ -79,6 +79,8 @@ class _PassRow(QWidget):
 
 
 class BlockingCard(Card):
+    """Edits the blocking passes and the limit on the number of pairs."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__("Blocking")
         self._workspace, self._document, self._counted = (
@@ -104,6 +106,7 @@ class BlockingCard(Card):
         self.body.setSpacing(6)
 
     def refresh(self) -> None:
+        """Show each pass with its number of pairs, and their total against the limit."""
         linkage, counted = self._document.study.file_b.linkage, self._counted
         given = linkage.blocking
         passes = given or [each.fields for each in counted.latest or ()]
@@ -131,7 +134,7 @@ class BlockingCard(Card):
         set_role(self._total, "error" if over else "strong")
 
     def _set_automatic(self, automatic: bool) -> None:
-        """The analyst's own passes start from the automatic ones."""
+        """Switch automatic blocking on or off. Manual passes start as a copy of the automatic ones."""
         counted = [each.fields for each in self._counted.current or () if each.fields]
         chosen = counted or [tuple(_keys(self._workspace)[:1])]
         self._document.edit(changes.with_passes(self._document.study, () if automatic else chosen))

@@ -14,6 +14,8 @@ from linkcausal_gui.widgets.columns.picker import ColumnChoice
 
 
 class FieldList(Card):
+    """A row for each linking field, with controls to add more."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__("Linking fields")
         self._workspace, self._document, self._inspection = (
@@ -34,18 +36,21 @@ class FieldList(Card):
         self._partner = ColumnChoice(workspace, "file_b", "Its partner in File B", self._pair, "Choose…")
         self._partner.setMinimumContentsLength(14)
         self._add.links, self._partner.links = {}, {}
-        self._lonely = label()
+        self._unpaired_text = label()
         leave = button("Leave it out", partial(self._pair, None), "link")
-        self._asking = panel(row(self._lonely, self._partner, leave, grow=self._lonely), "notice", (10, 6))
+        self._partner_prompt = panel(
+            row(self._unpaired_text, self._partner, leave, grow=self._unpaired_text), "notice", (10, 6)
+        )
         self._suggest = button("Add the suggested fields", self._add_suggested, "link")
         self.body.addWidget(self._titles)
         self.body.addLayout(self._list)
         self.body.addLayout(row(self._add, self._suggest, None))
-        self.body.addWidget(self._asking)
+        self.body.addWidget(self._partner_prompt)
         self.body.setSpacing(6)
         self._document.loaded.connect(self._forget)
 
     def refresh(self) -> None:
+        """Show the study's fields, first filling in the suggested ones for newly chosen files."""
         self._fill_in()
         fields = self._document.study.file_b.linkage.fields
         if len(self._rows) < len(fields):
@@ -56,8 +61,8 @@ class FieldList(Card):
                 each.refresh()
         self._titles.setVisible(bool(fields))
         self._add.setEnabled(self._inspection.suggestions.current is not None)
-        self._asking.setVisible(self._unpaired is not None)
-        self._lonely.setText(
+        self._partner_prompt.setVisible(self._unpaired is not None)
+        self._unpaired_text.setText(
             f'No column of File B looks like "{self._unpaired}". Which holds the same thing?'
         )
         if not self._inspection.suggestions.pending:
@@ -72,7 +77,7 @@ class FieldList(Card):
             )
 
     def _add_row(self) -> None:
-        """One at a time: a row has so many widgets that building several would stall the window."""
+        """Add one row. Rows are built one at a time, since building several would freeze the window."""
         self._rows.append(FieldRow(self._workspace, len(self._rows)))
         self._list.addWidget(self._rows[-1])
         self.refresh()
@@ -81,7 +86,7 @@ class FieldList(Card):
         self._filled_for, self._suggested, self._unpaired = None, (), None
 
     def _fill_in(self) -> None:
-        """Once for a pair of files, so that Undo, or removing every field, is respected."""
+        """Apply the suggested fields, only once per pair of files, so that the user can remove them."""
         study, found = self._document.study, self._inspection.suggestions.current
         files = study.file_a.path, study.file_b.path
         if found is not None and files != self._filled_for:

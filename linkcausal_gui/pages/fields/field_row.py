@@ -27,6 +27,7 @@ _PARTS = 3
 
 
 def field_line(*cells: QWidget) -> QHBoxLayout:
+    """Lay out the five cells of a line of the field list, so that all lines align."""
     layout = row(spacing=6)
     for cell, share in zip(cells, (4, 7, 7, 3, 0), strict=True):
         cell.setMinimumWidth(40)
@@ -39,7 +40,7 @@ def field_line(*cells: QWidget) -> QHBoxLayout:
 
 
 class FieldRow(QWidget):
-    """Shows whichever field is at its place, so that editing never takes the focus away."""
+    """Edits the linking field at index `place`. Rows are reused, so that an edit keeps the focus."""
 
     def __init__(self, workspace: Workspace, place: int) -> None:
         super().__init__()
@@ -88,9 +89,11 @@ class FieldRow(QWidget):
 
     @property
     def field(self) -> Field:
+        """The field that this row edits."""
         return self._document.study.file_b.linkage.fields[self._place]
 
     def refresh(self) -> None:
+        """Show the field's columns, sample values and the options that apply to its comparison."""
         field, fixed = self.field, self._document.study.file_b.linkage.method == "fixed"
         self._name.show_text(field.name)
         self._compare.show_value(field.compare)

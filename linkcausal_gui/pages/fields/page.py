@@ -18,10 +18,12 @@ from linkcausal_gui.widgets.stage_views import FileNeeded, ResultArea, ResumeBan
 
 QUICK_PAIRS = 20_000_000
 QUICK_RECORDS = 300_000
-"""A linkage within both takes seconds, so it is redone after every change. A larger one waits to be asked."""
+"""Within both limits a linkage takes seconds, so it reruns after every change. Larger ones run on request."""
 
 
 class FieldsPage(Page):
+    """Tabs for the linking fields, for blocking and scoring, and for the weights."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._inspection = workspace.inspection
@@ -37,14 +39,14 @@ class FieldsPage(Page):
         self._settings = scrolling(panel(column(fields, scoring, self.findings, None, spacing=10)))
         self.weights = WeightsView(workspace)
         area = ResultArea(workspace, "linkage", self.weights)
-        self._weighing = panel(column(StageBanner(workspace, "linkage"), area, grow=area))
+        self._weights_panel = panel(column(StageBanner(workspace, "linkage"), area, grow=area))
         self.tabs = QTabBar(drawBase=False, expanding=False)
         self.tabs.setAccessibleName("Settings or weights")
         for title in ("Fields", "Blocking and scoring", "Weights", "See or change m and u"):
             self.tabs.addTab(title)
         self._no_files = FileNeeded(workspace, *SECTIONS)
         layout = column(ResumeBanner(workspace), self._no_files, self.tabs)
-        for body in (self._settings, self._weighing):
+        for body in (self._settings, self._weights_panel):
             layout.addWidget(body, 1000)
         layout.addStretch(1)
         self.setLayout(layout)
@@ -52,17 +54,18 @@ class FieldsPage(Page):
         self._inspection.changed.connect(self.refresh_if_shown)
 
     def refresh(self) -> None:
+        """Update the tabs, and rerun an out-of-date linkage if that is quick."""
         found, result = self._inspection, self.stages.linkage
         read = self._no_files.refresh()
         self.tabs.setVisible(read)
         tab = self.tabs.currentIndex()
         self._settings.setVisible(read and tab < len(self._views))
-        self._weighing.setVisible(read and tab >= len(self._views))
+        self._weights_panel.setVisible(read and tab >= len(self._views))
         for at, view in enumerate(self._views):
             view.setVisible(at == tab)
         for card in self._cards:
             card.refresh()
-        if self._weighing.isVisible():
+        if self._weights_panel.isVisible():
             self.weights.refresh(as_table=tab == self.tabs.count() - 1)
         conflicts = blockers(self.study, "linkage") if self.study.file_b.linkage.fields else ()
         problems = (*conflicts, *found.identifiers.problems, *found.passes.problems)
@@ -72,19 +75,19 @@ class FieldsPage(Page):
             [notice for part in parts if part for notice in part.notices],
             pending=found.identifiers.pending,
         )
-        if result.state == "stale" and self._runs_unasked():
+        if result.state == "stale" and self._is_quick():
             self.stages.run("linkage")
 
     def show_setting(self, setting: Setting) -> None:
+        """Open the tab that holds a setting, and focus its control."""
         self.tabs.setCurrentIndex(0 if setting[:2] == ("linkage", "fields") else 1)
         super().show_setting(setting)
 
-    def _runs_unasked(self) -> bool:
+    def _is_quick(self) -> bool:
         passes, cleaned = self._inspection.passes.current, self._inspection.identifiers.current
         if not passes or not cleaned:
             return False
         pairs = sum(each.pairs for each in passes)
-        refused = (
-            pairs > self.study.file_b.linkage.max_pairs
-        )  # Which is quick too, and suggests other passes.
-        return refused or (pairs <= QUICK_PAIRS and cleaned.rows_a + cleaned.rows_b <= QUICK_RECORDS)
+        # A run over the limit on pairs fails at once, and its error suggests other passes.
+        over_limit = pairs > self.study.file_b.linkage.max_pairs
+        return over_limit or (pairs <= QUICK_PAIRS and cleaned.rows_a + cleaned.rows_b <= QUICK_RECORDS)

@@ -1,4 +1,4 @@
-"""The columns that say who is truly who, for testing a linkage."""
+"""The columns that hold a true id, for testing a linkage."""
 
 from functools import partial
 
@@ -16,6 +16,8 @@ _ABOUT = (
 
 
 class TruthFold(Fold):
+    """Chooses each file's true id column."""
+
     def __init__(self, workspace: Workspace) -> None:
         self._document = document = workspace.document
         self._choices: dict[str, ColumnChoice] = {}
@@ -27,6 +29,7 @@ class TruthFold(Fold):
         super().__init__("Test the linkage against a shared id", column(label(_ABOUT, "muted"), rows))
 
     def refresh(self) -> None:
+        """Show the chosen columns, expanding the section if either is set."""
         names = [self._document.study.file(section).truth for section in SECTIONS]
         for choice, name in zip(self._choices.values(), names, strict=True):
             choice.show_value(name)

@@ -37,6 +37,8 @@ _METHODS: dict[Method, tuple[str, str]] = {
 
 
 class MethodCard(Card):
+    """Edits the scoring method, one-to-one linking and the share of File A with a partner."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__("Scoring")
         self._document = document = workspace.document
@@ -59,6 +61,7 @@ class MethodCard(Card):
         self.body.setSpacing(4)
 
     def refresh(self) -> None:
+        """Show the settings, with the learned share as the placeholder."""
         linkage, linked = self._document.study.file_b.linkage, self._stages.linkage.current
         self._method.show_value(linkage.method)
         self._about.text.setText(_METHODS[linkage.method][1])
@@ -70,6 +73,8 @@ class MethodCard(Card):
 
 
 class WeightsView(QWidget):
+    """Shows the weights as a chart, or as a table in which m and u can be overridden."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._document, self._result = workspace.document, workspace.stages.linkage
@@ -106,6 +111,7 @@ class WeightsView(QWidget):
         self.setLayout(column(explanation, self._views, grow=self._views))
 
     def refresh(self, as_table: bool) -> None:
+        """Show the latest linkage's weights, as the table if `as_table` and otherwise as the chart."""
         self._views.setCurrentIndex(int(as_table))
         if (linked := self._result.latest) is not self._linked and linked is not None:
             self._levels = [(each.field, level) for each in linked.linkage.weights for level in each.levels]
@@ -127,7 +133,7 @@ class WeightsView(QWidget):
         self._level.show_text(f"{name}: {level.label}")
         field = next((each for each in linkage.fields if each.name == name), None)
         given = {each.name: each for each in (field.levels if field else ())}
-        # Under fixed weights, disagreement has whatever agreement leaves.
+        # Under fixed weights, "disagree" has 1 - m and 1 - u of "agree", so it cannot be edited.
         usable = field is not None and self._result.state != "blocked" and level.name != "disagree"
         for key, entry in self._entries.items():
             entry.setEnabled(usable)

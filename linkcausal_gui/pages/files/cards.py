@@ -22,6 +22,8 @@ _DATA = f"Data files ({' '.join(f'*.{each}' for each in EXTENSIONS)});;All files
 
 
 class FileCard(Card):
+    """Chooses one file by dialog or drop, and shows its name, size and reading problems."""
+
     def __init__(self, workspace: Workspace, section: str, holds: str) -> None:
         self._document, self._inspection = workspace.document, workspace.inspection
         self._workspace, self._section = workspace, section
@@ -53,9 +55,11 @@ class FileCard(Card):
 
     @property
     def source(self) -> DataFile:
+        """The study's settings for this file."""
         return self._document.study.file(self._section)
 
     def refresh(self) -> None:
+        """Show the chosen file, or the invitation to choose one."""
         source, read = self.source, self._inspection.tables[self._section]
         table = read.current
         lost = (
@@ -105,7 +109,7 @@ class FileCard(Card):
 
 
 def _relocated(study: Study, section: str, path: Path) -> Study:
-    """Files tend to move together, so the other is looked for in the same folder."""
+    """Set a moved file's new path. If the other file is missing too, look for it in that folder."""
     study = change_setting(study, (section, "path"), path)
     for other in SECTIONS:
         lost = study.file(other).path

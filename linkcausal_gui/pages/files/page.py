@@ -21,6 +21,8 @@ _TABS = ("File A rows", "File A columns", "File B rows", "File B columns", "Clea
 
 
 class FilesPage(Page):
+    """A card for each file, above previews of their rows and columns and the cleaning log."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._inspection = workspace.inspection
@@ -61,6 +63,7 @@ class FilesPage(Page):
         self._inspection.changed.connect(self.refresh_if_shown)
 
     def refresh(self) -> None:
+        """Update the cards and the preview, switching to a file that has just been chosen."""
         study = self.study
         before, self._paths = self._paths, (study.file_a.path, study.file_b.path)
         for side in (1, 0):  # File A is shown if both are new.
@@ -83,6 +86,7 @@ class FilesPage(Page):
         self._show_log()
 
     def show_setting(self, setting: Setting) -> None:
+        """Open the tab of the setting's file, select its column, and focus its control."""
         side = SECTIONS.index(setting[0]) if setting[0] in SECTIONS else 0
         self.tabs.setCurrentIndex(2 * side)
         if setting[1:2] == ("columns",) and len(setting) > 2:

@@ -115,7 +115,7 @@ class _Preview(QTableView):
         side.setHighlightSections(False)
 
     def fit_columns(self) -> None:
-        """From a few rows of the first columns: a file may have thousands."""
+        """Size the first 80 columns from their first 15 rows, since a file may have thousands of each."""
         metrics, rows = self.fontMetrics(), self.rows
         for at in range(min(rows.columnCount(), 80)):
             texts = [rows.cell(place, at)[:32] for place in range(min(rows.rowCount(), 15))]
@@ -127,6 +127,8 @@ class _Preview(QTableView):
 
 
 class FileView(QWidget):
+    """A preview of one file, beside the reading settings of the file and of the selected column."""
+
     def __init__(self, workspace: Workspace, section: str, title: str) -> None:
         super().__init__()
         self._workspace, self._section = workspace, section
@@ -154,6 +156,7 @@ class FileView(QWidget):
         self._profiles.row_chosen.connect(self._choose)
 
     def refresh(self, by_column: bool) -> None:
+        """Show the file's rows or, if `by_column`, a profile of each column."""
         inspection, section = self._workspace.inspection, self._section
         read, profiled = inspection.tables[section], inspection.profiles[section]
         table, profiles = read.current, profiled.latest or ()
@@ -174,6 +177,7 @@ class FileView(QWidget):
         self._show_column()
 
     def select(self, name: str) -> None:
+        """Select a column and show its settings."""
         if name in self.preview.rows.names:
             place = self.preview.rows.names.index(name)
             self.preview.selectColumn(place)

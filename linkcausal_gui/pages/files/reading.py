@@ -20,7 +20,7 @@ _UNSURE = (("Ask me", "ask"), ("Assume, and warn", "assume"))
 
 
 class ReadingPanel(QWidget):
-    """Every guess about a file, each of which can be overruled."""
+    """A file's reading settings. Each shows what was guessed, and lets the user override it."""
 
     def __init__(self, workspace: Workspace, section: str) -> None:
         super().__init__()
@@ -66,6 +66,7 @@ class ReadingPanel(QWidget):
             self._document.set((self._section, key), value)
 
     def refresh(self) -> None:
+        """Show the settings that apply to this file, with their guesses."""
         source, inspection = self._document.study.file(self._section), self._inspection
         table, identifiers = inspection.tables[self._section].latest, inspection.identifiers.latest
         guesses = [

@@ -24,6 +24,8 @@ _MINIMUM = (
 
 
 class LinksPage(Page):
+    """Tabs for previewing thresholds, for clerical review and for the linkage's warnings."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.thresholds, self.review = ThresholdPanel(workspace), ReviewPanel(workspace)
@@ -44,6 +46,7 @@ class LinksPage(Page):
         self.setLayout(column(self.tabs))
 
     def refresh(self) -> None:
+        """Update the minimum score, the tabs' titles and their contents."""
         settings, result = self.study.file_b.linkage, self.stages.linkage
         usual = replace(settings, minimum_score=None).lowest_score
         self._minimum.setPlaceholderText(f"usual: {usual:g}")
@@ -57,7 +60,7 @@ class LinksPage(Page):
 
     def _change_tab(self) -> None:
         self.refresh()
-        if self.review.isVisible() and self._minimum.hasFocus():  # It would take the review's keys as text.
+        if self.review.isVisible() and self._minimum.hasFocus():  # It would swallow the review's shortcuts.
             self.tabs.tabBar().setFocus()
 
     def _show_warnings(self, linked: Linked | None) -> None:
@@ -68,7 +71,7 @@ class LinksPage(Page):
             self.tabs.setTabText(
                 2, f"Warnings ({f'{serious} serious' if serious else len(self._notices.groups)})"
             )
-            if notices and linked and not len(linked.links):  # They say why there is nothing else to see.
+            if notices and linked and not len(linked.links):  # The warnings explain why there are no links.
                 self.tabs.setCurrentIndex(2)
         self.tabs.setTabVisible(2, bool(notices))
 

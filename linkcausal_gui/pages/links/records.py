@@ -16,11 +16,11 @@ from linkcausal_gui.widgets.pairs.list import chance
 from linkcausal_gui.widgets.pairs.table import Cell, MarkedTable, Row
 
 _FIRST_RIVAL = 3
-"""The column after the field's name and the pair's two records."""
+"""The table column of the first rival, after the field's name and the pair's two records."""
 
 
-def _unseen(study: Study, section: str) -> set[str]:
-    """A reviewer who saw the treatment, the outcome or the truth could steer the estimate."""
+def _blinded_columns(study: Study, section: str) -> set[str]:
+    """The columns hidden in review: seeing treatment, outcome or true id could bias the decisions."""
     if section == "file_a":
         names = [study.file_a.treatment, study.file_a.truth]
     else:
@@ -30,6 +30,8 @@ def _unseen(study: Study, section: str) -> set[str]:
 
 
 class RecordsView(QWidget):
+    """Compares a pair field by field, beside its rivals: other candidates for either record."""
+
     rival_chosen = Signal(object)
 
     def __init__(self, workspace: Workspace) -> None:
@@ -43,7 +45,7 @@ class RecordsView(QWidget):
         self.table = MarkedTable(workspace.theme, "The pair under review", lines=1)
         self.table.setSelectionMode(MarkedTable.SelectionMode.NoSelection)
         self.table.setStyleSheet(f"QTableView {{ font-size: {self.font().pointSizeF() * 1.2:.1f}pt; }}")
-        self.table.quiet_from = _FIRST_RIVAL
+        self.table.shaded_from = _FIRST_RIVAL
         self.table.clicked.connect(self._click)
         self._pickers: dict[str, ColumnsChoice] = {}
         for section in SECTIONS:
@@ -58,7 +60,7 @@ class RecordsView(QWidget):
         workspace.document.loaded.connect(self._forget)
 
     def show_pair(self, pair: Pair, rivals: Sequence[Pair], *, blind: bool) -> None:
-        """If `blind`, the rivals' chances are left out."""
+        """Show a pair and its rivals. If `blind`, leave out the rivals' match probabilities."""
         self._pair, self.rivals, self._blind = pair, rivals, blind
         for section in SECTIONS:
             if self._extra[section]:
@@ -79,7 +81,7 @@ class RecordsView(QWidget):
     def _fill(self) -> None:
         study, tables = self._workspace.document.study, self._workspace.inspection.tables
         for section, picker in self._pickers.items():
-            picker.withheld = _unseen(study, section)
+            picker.withheld = _blinded_columns(study, section)
             self._extra[section] = [each for each in self._extra[section] if each not in picker.withheld]
             picker.show_value(self._extra[section])
         extra = list(dict.fromkeys(name for names in self._extra.values() for name in names))
@@ -93,7 +95,7 @@ class RecordsView(QWidget):
         if (pair := self._pair) is None or shown == self._shown:
             return
         self._shown = shown
-        # Each record's file and row, and its side of the fields.
+        # For each record: its file, its row and its values of the linking fields.
         records = [("file_a", pair.row_a, [each.a for each in pair.fields])]
         headings = ["", f"File A, row {pair.row_a + 1}", f"File B, row {pair.row_b + 1}"]
         for each in (pair, *self.rivals):

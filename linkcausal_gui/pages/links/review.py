@@ -66,14 +66,17 @@ def _remark(pair: Pair, verdict: bool | None, *, blind: bool) -> str:
 
 
 class ReviewPanel(QWidget):
-    """`pair` changes only by the user's own action, so a key always applies to the pair on screen."""
+    """Shows one pair at a time to confirm, reject or skip.
+
+    Background work never replaces `pair`, so a key press always applies to the pair on screen.
+    """
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._document = workspace, workspace.document
         self.pair: Pair | None = None
         self._queue: ReviewQueue | None = None
-        self._basis: Hashable = None
+        self._linkage_key: Hashable = None
         self._reviews: tuple[Review, ...] = ()
         self._requested: object = None
         self._explained: Pair | None = None
@@ -86,7 +89,7 @@ class ReviewPanel(QWidget):
         self._about = ShortLabel(role="muted")
         self._yes = self._key_button("Match", "Y", partial(self._decide, True))
         self._no = self._key_button("Not a match", "N", partial(self._decide, False))
-        self._skip = self._key_button("Skip", "S", self._pass_over)
+        self._skip = self._key_button("Skip", "S", self._skip_pair)
         self._undo = self._key_button("Undo", "U", self._go_back)
         self._rival = self._key_button("Turn to the rival", "R", self._turn_to_rival)
         self._clear = button("Clear decision", partial(self._decide, None))
@@ -130,36 +133,38 @@ class ReviewPanel(QWidget):
         shortcut.activated.connect(action)
         return button(f"{text}  ({key})", action, name=text)
 
-    def _current_basis(self) -> Hashable:
-        """All that the pairs depend on, apart from the decisions."""
+    def _current_linkage_key(self) -> Hashable:
+        """A key of every setting that the pairs depend on, apart from the review decisions."""
         return self._workspace.stages.key_of("unreviewed")
 
-    def _usable(self) -> ReviewQueue | None:
-        return self._queue if self._basis == self._current_basis() else None
+    def _current_queue(self) -> ReviewQueue | None:
+        return self._queue if self._linkage_key == self._current_linkage_key() else None
 
     def refresh(self) -> None:
+        """Follow the current linkage and decisions. A new linkage starts a new queue."""
         result, study = self._workspace.stages.linkage, self._document.study
         if result.latest is None:
             self._queue = self.pair = self._requested = None
         if linked := result.current:
-            self._basis = self._current_basis()
+            self._linkage_key = self._current_linkage_key()
             if self._queue is None or self._queue.linked.linkage is not linked.linkage:
                 self._queue, self.pair = ReviewQueue(linked), None
                 self._queue.sampling = self._sampling
                 self._fetch.drop()
                 self.decided.show_pairs((linked, ()), "")
             self._queue.linked = linked
-        if (queue := self._usable()) and study.file_b.reviews != self._reviews:
+        if (queue := self._current_queue()) and study.file_b.reviews != self._reviews:
             self._reviews, self.pair = study.file_b.reviews, queue.first(study)
         if self.isVisible():
             self._show()
 
     def open_pair(self, pair: Pair) -> None:
+        """Show this pair for review, out of the queue's order."""
         self.pair = pair
         self._show()
 
     def _show(self) -> None:
-        queue, pair, study = self._usable(), self.pair, self._document.study
+        queue, pair, study = self._current_queue(), self.pair, self._document.study
         self._body.setVisible(queue is not None)
         self._waiting.setVisible(queue is None)
         if queue is None:
@@ -197,7 +202,7 @@ class ReviewPanel(QWidget):
     def _set_mode(self, sampling: bool) -> None:
         self._sampling, self.pair = sampling, None
         self._beside.setCurrentWidget(self.sample if sampling else self.waterfall)
-        self.records.table.setFocus()  # The list would take the review's keys as a search.
+        self.records.table.setFocus()  # The drop-down list would swallow the review's shortcuts.
         if self._queue:
             self._queue.sampling, self._requested = sampling, None
         self._show()
@@ -213,31 +218,31 @@ class ReviewPanel(QWidget):
             self._show()
 
     def _decide(self, match: bool | None) -> None:
-        if (queue := self._usable()) and (pair := self.pair):
+        if (queue := self._current_queue()) and (pair := self.pair):
             study = queue.decide(pair, match, self._document.study)
             self._reviews, self.pair = study.file_b.reviews, pair if match is None else queue.first(study)
             self._document.edit(study)
             self._show()
 
     def _turn_to_rival(self) -> None:
-        if self._usable() and self.pair and self.records.rivals:
+        if self._current_queue() and self.pair and self.records.rivals:
             self.open_pair(self.records.rivals[0])
 
-    def _pass_over(self) -> None:
-        if (queue := self._usable()) and self.pair:
+    def _skip_pair(self) -> None:
+        if (queue := self._current_queue()) and self.pair:
             queue.skip(self.pair, self._document.study)
             self.pair = queue.first(self._document.study)
             self._show()
 
     def _go_back(self) -> None:
-        if (queue := self._usable()) and (earlier := queue.go_back(self._document.study)):
+        if (queue := self._current_queue()) and (earlier := queue.go_back(self._document.study)):
             self.pair, study = earlier
             self._reviews = study.file_b.reviews
             self._document.edit(study)
             self._show()
 
     def _restore_skipped(self) -> None:
-        if queue := self._usable():
+        if queue := self._current_queue():
             queue.skipped.clear()
             self.pair = queue.first(self._document.study)
             self._show()

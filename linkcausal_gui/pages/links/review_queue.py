@@ -1,4 +1,4 @@
-"""The order in which pairs are reviewed, and the way back through the decisions."""
+"""The order in which pairs are reviewed, and the history for undoing decisions."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from linkcausal.study.settings import Decision, Review, Study
 
 @dataclass(frozen=True)
 class _Step:
-    """A pair that was passed, with the reviews on either side. A skip leaves them the same."""
+    """A pair that was decided or skipped, with the study's reviews before and after."""
 
     pair: Pair
     before: tuple[Review, ...]
@@ -23,9 +23,10 @@ def _rows(pair: Pair) -> tuple[int, int]:
 
 
 class ReviewQueue:
-    """Belongs to one linkage. The study says what is decided, so its own undo and redo work here too.
+    """The pairs to review for one linkage.
 
-    Decisions come faster than the links can be redone, so `linked` may lag behind the study.
+    Decisions are read from the study, so its undo and redo apply here too. They can be made faster than
+    the links are recomputed, so `linked` may lag behind the study.
     """
 
     def __init__(self, linked: Linked) -> None:
@@ -33,7 +34,7 @@ class ReviewQueue:
         self.skipped: set[int] = set()
         self.doubtful: frozenset[int] = frozenset()
         self.sampling = False
-        """It goes through the random sample, and not the doubtful pairs."""
+        """Whether the queue holds the random sample instead of the doubtful pairs."""
         self._uncertain: dict[int, Pair] = {}
         self._sample: dict[int, Pair] = {}
         self._made: dict[tuple[int, int], list[Decision]] = {}
@@ -44,30 +45,32 @@ class ReviewQueue:
         return self._sample if self.sampling else self._uncertain
 
     def extend(self, pairs: Iterable[Pair], sample: Iterable[Pair]) -> None:
-        """New pairs go to the end, so that the order never changes under the reviewer."""
+        """Replace the sample and append new doubtful pairs, keeping the order of those already queued."""
         for pair in pairs:
             self._uncertain.setdefault(pair.row_a, pair)
         self._sample = {pair.row_a: pair for pair in sample}
 
-    def _verdict(self, pair: Pair, standing: set[Decision]) -> bool | None:
+    def _verdict(self, pair: Pair, in_study: set[Decision]) -> bool | None:
         candidates = (*self._made.get(_rows(pair), ()), self.linked.review.decisions.get(_rows(pair)))
-        return next((each.match for each in candidates if each is not None and each in standing), None)
+        return next((each.match for each in candidates if each is not None and each in in_study), None)
 
     def verdict(self, pair: Pair, study: Study) -> bool | None:
-        return self._verdict(pair, _standing(study))
+        """True if the pair is confirmed, False if it is rejected, and None if it is undecided."""
+        return self._verdict(pair, _decisions_in(study))
 
     def _settled(self, study: Study) -> set[int]:
         """The File A rows with a confirmed partner, or whose pair in the queue is rejected."""
-        standing, decisions = _standing(study), self.linked.review.decisions
+        in_study, decisions = _decisions_in(study), self.linked.review.decisions
         made = ((rows, each) for rows, several in self._made.items() for each in several)
         return {
             row_a
             for (row_a, row_b), each in (*decisions.items(), *made)
-            if each in standing
+            if each in in_study
             and (each.match or row_a not in self._pairs or self._pairs[row_a].row_b == row_b)
         }
 
     def first(self, study: Study) -> Pair | None:
+        """The next pair that is neither decided nor skipped."""
         passed = self._settled(study) | self.skipped
         return next((each for each in self._pairs.values() if each.row_a not in passed), None)
 
@@ -77,6 +80,7 @@ class ReviewQueue:
         return len(rows) - len(rows & self._settled(study))
 
     def decide(self, pair: Pair, match: bool | None, study: Study) -> Study:
+        """Return the study with the pair confirmed (True), rejected (False) or undecided (None)."""
         decided = record_decision(study, self.linked.identifiers, self.linked.review, _rows(pair), match)
         if match is not None:
             self._made.setdefault(_rows(pair), []).append(decided.file_b.reviews[-1].decisions[-1])
@@ -84,14 +88,16 @@ class ReviewQueue:
         return decided
 
     def skip(self, pair: Pair, study: Study) -> None:
+        """Leave a pair undecided and move past it."""
         self.skipped.add(pair.row_a)
         self._steps.append(_Step(pair, study.file_b.reviews, study.file_b.reviews))
 
     def can_go_back(self, study: Study) -> bool:
+        """Whether there is a decision or skip to undo."""
         return self._last_step(study) is not None
 
     def go_back(self, study: Study) -> tuple[Pair, Study] | None:
-        """The pair passed last, and the study as it was then."""
+        """Undo the last decision or skip. Return its pair and the study with the earlier reviews."""
         if (at := self._last_step(study)) is None:
             return None
         step = self._steps[at]
@@ -104,5 +110,5 @@ class ReviewQueue:
         return next((at for at in latest_first if self._steps[at].after == study.file_b.reviews), None)
 
 
-def _standing(study: Study) -> set[Decision]:
+def _decisions_in(study: Study) -> set[Decision]:
     return {decision for review in study.file_b.reviews for decision in review.decisions}

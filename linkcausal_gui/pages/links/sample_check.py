@@ -10,11 +10,14 @@ _BLIND = (
 
 
 class SampleCard(Card):
+    """Compares the precision measured on the reviewed sample with the model's estimate."""
+
     def __init__(self) -> None:
         self._figures, self._verdict = label(role="lead"), label()
         super().__init__("What the sample says", self._figures, self._verdict, label(_BLIND, "muted"), None)
 
     def show_check(self, check: SpotCheck) -> None:
+        """Show the measured precision, or how many decisions it still needs."""
         precision = check.precision
         self._verdict.setVisible(precision is not None)
         if precision is None:

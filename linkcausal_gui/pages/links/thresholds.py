@@ -49,6 +49,8 @@ def _summary(linked: Linked, at: int) -> str:
 
 
 class ThresholdPanel(QWidget):
+    """Previews a threshold in charts, a table and sample pairs. It changes no setting."""
+
     review_requested = Signal(object)
 
     def __init__(self, workspace: Workspace) -> None:
@@ -109,12 +111,13 @@ class ThresholdPanel(QWidget):
         return pairs
 
     def show_linked(self, linked: Linked) -> None:
+        """Show a linkage's scores and estimated errors."""
         if linked is self._linked:
             return
         before, self._linked, sets = self._linked, linked, linked.quality.sets
         stops = positions(sets, np.arange(len(sets)))
         if before is None or before.linkage is not linked.linkage:
-            # Errors are fewest where a link is as likely false as true, and the pairs there tell most.
+            # Start at the threshold with the fewest expected errors, false and missed links together.
             errors, lowest = (
                 sets.false_links + linked.quality.missed_links,
                 linked.linkage.settings.lowest_score,
@@ -133,6 +136,7 @@ class ThresholdPanel(QWidget):
         self._request_pairs()
 
     def preview(self, threshold: float) -> None:
+        """Move the previewed threshold, and fetch the pairs near it."""
         if self._linked is not None:
             before, self.threshold = self._row, threshold
             self._show_threshold(self._linked)
@@ -182,7 +186,7 @@ class ThresholdPanel(QWidget):
         self.pairs.choose_nearest()
 
     def _explain(self) -> None:
-        """It waits for a drag to end, so that the line keeps up."""
+        """Chart the selected pair's score. Skipped during a drag, to keep the drag smooth."""
         if not any(each.canvas.dragging for each in self._charts):
             self.waterfall.show_chart(waterfall(self.pairs.linked, self.pairs.pair))
 

@@ -18,12 +18,15 @@ if TYPE_CHECKING:
 
 
 def is_event_date(profile: "ColumnProfile") -> bool:
+    """Whether a column holds dates and is not named like an identifier, such as a birth date."""
     from linkcausal.tables.suggest.header_hints import meaning_of  # Loaded by now, with the profiles.
 
     return profile.kind == "date" and meaning_of(profile.name, profile.label) is None
 
 
 class DatesCard(Card):
+    """Edits the date column of File B, and the start and end of follow-up."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._document = workspace, workspace.document
@@ -62,6 +65,7 @@ class DatesCard(Card):
         return act
 
     def refresh(self) -> None:
+        """Show the date settings, expanding the section if any is set."""
         study, preview = self._document.study, self._workspace.inspection.outcome.latest
         start, until = study.file_a.start, study.file_b.until
         self._date.show_value(study.file_b.date)

@@ -30,15 +30,17 @@ def _keys(key: str) -> tuple[str, str]:
     return f"outcomes.{key}", f"baselines.{key}"
 
 
-class RecipeEditor(Card):
+class VariableEditor(Card):
+    """Edits one outcome or baseline: its measure, column, time window and conditions."""
+
     moved = Signal()
-    """The open outcome is about to become the first."""
+    """Emitted just before the open outcome becomes the main one, at the top of the list."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__("Outcome")
         self._workspace, self._document = workspace, workspace.document
-        self._section: Role = "outcomes"
-        self._place, self._own_days = 0, False
+        self._role: Role = "outcomes"
+        self._place, self._custom_days = 0, False
         self._name = edits(Entry("Name", partial(self._set, "name")), *_keys("name"))
         self._take = edits(Choice("Measure", partial(self._set, "take")), *_keys("take"))
         self._column = ColumnChoice(workspace, "file_b", "Column", partial(self._set, "column"), "Choose…")
@@ -54,8 +56,8 @@ class RecipeEditor(Card):
             "A row that fails the conditions, such as death from another cause, ends follow-up."
         )
         self._count = label(role="muted")
-        self._lead = button("Make it the main one", self._make_main, "link")
-        self.header.addWidget(self._lead)
+        self._main_button = button("Make it the main one", self._make_main, "link")
+        self.header.addWidget(self._main_button)
         self.header.addWidget(button("Remove", self._remove, "link", "Remove this one"))
         self._form = form(
             ("Name", self._name),
@@ -71,62 +73,61 @@ class RecipeEditor(Card):
         self.body.addWidget(self._count)
 
     @property
-    def _recipe(self) -> Variable:
-        return self._document.study.variables(self._section)[self._place]
+    def _variable(self) -> Variable:
+        return self._document.study.variables(self._role)[self._place]
 
-    def show_recipe(self, section: Role, place: int) -> None:
-        if (section, place) != (self._section, self._place):
-            self._section, self._place, self._own_days = section, place, False
-        recipe, inspection, baseline = self._recipe, self._workspace.inspection, section == "baselines"
+    def show_variable(self, role: Role, place: int) -> None:
+        """Show the variable at index `place` among the outcomes or the baselines."""
+        if (role, place) != (self._role, self._place):
+            self._role, self._place, self._custom_days = role, place, False
+        variable, inspection, baseline = self._variable, self._workspace.inspection, role == "baselines"
         preview = inspection.outcome.latest
-        count = preview.counts.get((section, recipe.name)) if preview else None
+        count = preview.counts.get((role, variable.name)) if preview else None
         self.title.setText("Baseline: a covariate from File B" if baseline else "Outcome")
-        self._lead.setVisible(not baseline and place > 0)
-        self._name.show_text(recipe.name)
+        self._main_button.setVisible(not baseline and place > 0)
+        self._name.show_text(variable.name)
         self._take.set_options(
             (text, take) for take, text in TAKES.items() if not (baseline and take == "time")
         )
-        self._take.show_value(recipe.take)
-        self._column.show_value(recipe.column)
-        values = values_of(inspection.tables["file_b"].latest, recipe.column)
+        self._take.show_value(variable.take)
+        self._column.show_value(variable.column)
+        values = values_of(inspection.tables["file_b"].latest, variable.column)
         worked_out = f"{count.event} (worked out)" if count and count.event else "None: use the numbers"
         self._event.set_options(
-            [("Automatic" if recipe.event else worked_out, None), *zip(values, values, strict=True)]
+            [("Automatic" if variable.event else worked_out, None), *zip(values, values, strict=True)]
         )
-        self._event.show_value(recipe.event)
-        usual = recipe.days is None or (
-            recipe.days in dict(_WINDOWS[section]).values() and not self._own_days
+        self._event.show_value(variable.event)
+        usual = variable.days is None or (
+            variable.days in dict(_WINDOWS[role]).values() and not self._custom_days
         )
         every = "At any time, before the start too" if self._document.study.file_a.start else "At any time"
-        every = "From the start, as long as follow-up allows" if recipe.take == "time" else every
-        self._window.set_options([(every, None), *_WINDOWS[section], ("On other days…", _OTHER)])
-        self._window.show_value(recipe.days if usual else _OTHER)
-        for entry, day in zip(self._days, recipe.days or (), strict=False):
+        every = "From the start, as long as follow-up allows" if variable.take == "time" else every
+        self._window.set_options([(every, None), *_WINDOWS[role], ("On other days…", _OTHER)])
+        self._window.show_value(variable.days if usual else _OTHER)
+        for entry, day in zip(self._days, variable.days or (), strict=False):
             entry.show_value(day)
-        self._conditions.show_conditions(recipe.where)
-        self._competing.setChecked(recipe.competing)
+        self._conditions.show_conditions(variable.where)
+        self._competing.setChecked(variable.competing)
         for widget, shown in (
-            (self._column, recipe.take in COLUMN_TAKES or bool(recipe.column)),
-            (self._event, 0 < len(values) <= MOST_EVENT_VALUES or recipe.event is not None),
-            (self._window, bool(self._document.study.file_b.date or recipe.days)),
+            (self._column, variable.take in COLUMN_TAKES or bool(variable.column)),
+            (self._event, 0 < len(values) <= MOST_EVENT_VALUES or variable.event is not None),
+            (self._window, bool(self._document.study.file_b.date or variable.days)),
             (self._span, not usual),
-            (self._competing, recipe.competing or (recipe.take == "time" and bool(recipe.where))),
+            (self._competing, variable.competing or (variable.take == "time" and bool(variable.where))),
         ):
             self._form.setRowVisible(widget, shown)
         if not inspection.outcome.pending:
             self._count.setText(count.summary if count else "")
 
     def _set(self, key: str, value: Any) -> None:
-        # An entry that loses the focus may report after its recipe has gone.
-        if self._place < len(self._document.study.variables(self._section)):
-            self._document.edit(
-                with_variable(self._document.study, self._section, self._place, **{key: value})
-            )
+        # A text box reports on losing the focus, which may be after its variable was removed.
+        if self._place < len(self._document.study.variables(self._role)):
+            self._document.edit(with_variable(self._document.study, self._role, self._place, **{key: value}))
 
     def _set_window(self, days: tuple[int, int] | str | None) -> None:
-        self._own_days = days == _OTHER
-        self._set("days", (self._recipe.days or _WINDOWS[self._section][2][1]) if self._own_days else days)
-        self.show_recipe(self._section, self._place)
+        self._custom_days = days == _OTHER
+        self._set("days", (self._variable.days or _WINDOWS[self._role][2][1]) if self._custom_days else days)
+        self.show_variable(self._role, self._place)
 
     def _set_day(self, at: int, value: float | str | None) -> None:
         if not isinstance(value, float) or not abs(value) < _MOST_DAYS or value != int(value):
@@ -134,7 +135,7 @@ class RecipeEditor(Card):
                 self._workspace, "A day is a whole number, counted from the start: 365, or -30 for before it."
             )
             return
-        days = [*(self._recipe.days or ()), 0, 0][:2]
+        days = [*(self._variable.days or ()), 0, 0][:2]
         days[at] = int(value)
         self._set("days", tuple(days))
 
@@ -144,4 +145,4 @@ class RecipeEditor(Card):
         self._document.edit(with_main_outcome(self._document.study, place))
 
     def _remove(self) -> None:
-        self._document.edit(without_variable(self._document.study, self._section, self._place))
+        self._document.edit(without_variable(self._document.study, self._role, self._place))

@@ -8,10 +8,12 @@ from linkcausal_gui.widgets.columns.descriptions import values_of
 from linkcausal_gui.widgets.controls import Choice, edits
 
 MOST_EVENT_VALUES = 4
-"""Two values, and room for a code or two for missing."""
+"""The most distinct values for which an event value is offered: two, plus two codes for missing."""
 
 
 class EventCard(Card):
+    """Says whether the outcome column is binary or numeric, and edits its event value."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__("The outcome")
         self._document, self._inspection = workspace.document, workspace.inspection
@@ -22,6 +24,7 @@ class EventCard(Card):
         self.body.addLayout(self._form)
 
     def refresh(self) -> None:
+        """Show the outcome's type and offer its values as the event."""
         file_b, checked = self._document.study.file_b, self._inspection.outcome
         if checked.pending:
             return

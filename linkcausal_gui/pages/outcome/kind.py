@@ -1,4 +1,4 @@
-"""The two plain questions about File B, with the answers that its data suggest."""
+"""File B's structure: whom it lists and how many rows a person has, with suggested answers."""
 
 from functools import partial
 
@@ -16,6 +16,8 @@ _ROWS = (("One row", "one"), ("Several rows (visits, years)", "several"))
 
 
 class KindCard(Card):
+    """Asks whom File B lists, whether a person can have several rows, and which column is their id."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._document = workspace, workspace.document
@@ -36,6 +38,7 @@ class KindCard(Card):
         self.body.addLayout(self._form)
 
     def refresh(self) -> None:
+        """Show the study's answers."""
         file_b = self._document.study.file_b
         self._lists.show_value(file_b.lists)
         self._rows.show_value(file_b.rows)
@@ -50,7 +53,7 @@ class KindCard(Card):
 
 
 class ProposalCard(QFrame):
-    """Hidden unless the data suggest other answers than the study's."""
+    """Offers the settings that File B's data suggest. Hidden if the study already has them."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -60,6 +63,7 @@ class ProposalCard(QFrame):
         self.setLayout(column(panel(column(self._reason, row(self._button, None)), "notice", (12, 9))))
 
     def refresh(self) -> None:
+        """Work out the proposal for the current study, and show it if there is one."""
         inspection = self._workspace.inspection
         survey, profiles = inspection.survey.current, inspection.profiles["file_a"].latest
         self.proposal = propose(self._workspace.document.study, survey, profiles or ()) if survey else None

@@ -14,6 +14,8 @@ _GAPS = (("Leave the row out", "drop"), ("Fill in, with an indicator", "indicato
 
 
 class ArmsCard(Card):
+    """Edits the treated and control values and the handling of missing covariates."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__("The two arms")
         self._document, self._inspection = workspace.document, workspace.inspection
@@ -37,6 +39,7 @@ class ArmsCard(Card):
         self.body.setSpacing(5)
 
     def refresh(self) -> None:
+        """Offer the treatment's values, and show the size of each arm."""
         file_a, checked = self._document.study.file_a, self._inspection.cohort
         self._gaps.show_value(file_a.missing_covariates)
         self.title.setText(
@@ -62,7 +65,7 @@ class ArmsCard(Card):
             choice.setEnabled(bool(file_a.treatment))
 
     def _set_arm(self, key: str, value: str | None) -> None:
-        """Choosing the other arm's value swaps the two."""
+        """Set one arm's value. Choosing the other arm's value swaps the two."""
         file_a, cohort = self._document.study.file_a, self._inspection.cohort.current
         treated, control = (
             (cohort.arm_names[1], cohort.arm_names[0]) if cohort else (file_a.treated, file_a.control)
@@ -71,6 +74,6 @@ class ArmsCard(Card):
             treated, control = value, treated if value == control else control
         else:
             treated, control = control if value == treated else treated, value
-        # Where there are only two values, the treated one says it all.
+        # With only two values, the control value follows from the treated one and is left unset.
         implied = cohort is not None and file_a.control is None
         self._document.edit(changes.with_arms(self._document.study, treated, None if implied else control))

@@ -15,6 +15,8 @@ _REPEATS = (
 
 
 class EligibilityCard(Card):
+    """Edits the eligibility conditions and the handling of repeated people."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__("Who is studied")
         self._document, self._inspection = workspace.document, workspace.inspection
@@ -30,6 +32,7 @@ class EligibilityCard(Card):
         self.body.addLayout(self._form)
 
     def refresh(self) -> None:
+        """Show the conditions and how many rows they keep."""
         file_a, checked = self._document.study.file_a, self._inspection.cohort
         self._conditions.show_conditions(file_a.where)
         self._repeats.show_value(file_a.repeats)

@@ -23,6 +23,8 @@ _ADVICE = (
 
 
 class TreatmentPage(Page):
+    """Lists File A's columns to mark as treatment or covariates, beside the arms and eligibility."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._inspection = workspace.inspection
@@ -51,6 +53,7 @@ class TreatmentPage(Page):
         self._inspection.changed.connect(self.refresh_if_shown)
 
     def refresh(self) -> None:
+        """Update the marked columns, the cards and the cohort's problems and warnings."""
         file_a, checked = self.study.file_a, self._inspection.cohort
         self._body.setVisible(self._needed.refresh())
         self.columns.show_chosen([file_a.treatment], file_a.covariates)

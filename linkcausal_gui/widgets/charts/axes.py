@@ -19,14 +19,14 @@ Span = tuple[float, float]
 
 
 def placed(axis: Axis, values: Any) -> Floats:
-    """Values in the plot's own coordinates; NaN for those that have no place."""
+    """Convert data values to plot coordinates (log10 on a log axis); NaN if they cannot be plotted."""
     found = np.atleast_1d(np.asarray(values, float))
     if axis.log:
         found = np.log10(np.where(found > 0, found, np.nan))
     return np.where(np.isfinite(found), found, np.nan)
 
 
-def _reach(layer: Layer, side: Side) -> Iterator[Any]:
+def _values_along(layer: Layer, side: Side) -> Iterator[Any]:
     """The values that a layer needs to have in view along one axis."""
     if isinstance(layer, Band | Mark):
         if layer.axis == side:
@@ -47,11 +47,11 @@ def _reach(layer: Layer, side: Side) -> Iterator[Any]:
 
 
 def extent(chart: Chart, side: Side) -> Span:
-    """The stretch of an axis that holds the data, in the plot's coordinates."""
+    """The range of the data along an axis, in plot coordinates."""
     axis: Axis = getattr(chart, side)
     if axis.categories:
         return -0.5, len(axis.categories) - 0.5
-    parts = [placed(axis, each) for layer in chart.layers for each in _reach(layer, side)]
+    parts = [placed(axis, each) for layer in chart.layers for each in _values_along(layer, side)]
     values = np.concatenate([np.zeros(0), *parts])
     values = values[~np.isnan(values)]
     low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
@@ -61,7 +61,7 @@ def extent(chart: Chart, side: Side) -> Span:
 
 
 def padded(chart: Chart, side: Side) -> Span:
-    """The extent with a margin, except where an end is fixed or bars stand on it."""
+    """The extent plus a margin, except at a fixed limit or at the baseline of bars."""
     axis: Axis = getattr(chart, side)
     low, high = extent(chart, side)
     if axis.categories:
@@ -107,6 +107,7 @@ class ChartAxis(pg.AxisItem):  # type: ignore[misc]
         self.setStyle(tickLength=4, tickTextOffset=4, hideOverlappingLabels=False, textFillLimits=[(0, 2)])
 
     def show_axis(self, axis: Axis, font: QFont, ink: str, rule: str) -> None:
+        """Set the axis to draw, its font, and the colours of its text (`ink`) and line (`rule`)."""
         self._axis, self._metrics, self._ink = axis, QFontMetrics(font), ink
         self.setTickFont(font)
         self.label.setFont(font)
@@ -114,7 +115,7 @@ class ChartAxis(pg.AxisItem):  # type: ignore[misc]
         self.setTextPen(ink)
 
     def fit(self, span: Span, plot: QSize) -> None:
-        """Take the room that the texts need. pyqtgraph would learn it only by painting once without."""
+        """Reserve room for the label and ticks, which pyqtgraph would measure only after painting."""
         upright, line = self.orientation == "left", self._metrics.height()
         length = plot.height() - 3 * line if upright else plot.width()
         label = self._metrics.elidedText(self._axis.label, Qt.TextElideMode.ElideRight, max(length, 60))

@@ -35,7 +35,7 @@ _KEY_STEPS = {
 
 
 class PlotCanvas(pg.GraphicsView):  # type: ignore[misc]
-    """Only marks on the x axis can be moved. Signals give values in the data's own units."""
+    """Draws a chart. Marks on the x axis that have a key can be moved. Signals are in data units."""
 
     mark_moved = Signal(str, float)
     mark_dropped = Signal(str, float)
@@ -46,7 +46,7 @@ class PlotCanvas(pg.GraphicsView):  # type: ignore[misc]
         self._items: list[Any] = []
         super().__init__(background=None)
         self.stops: Floats | None = None
-        """If set, the rising values between which the arrow keys move a mark."""
+        """If set, the x values, in ascending order, to which the arrow keys snap a mark."""
         self._axes = {"left": ChartAxis("left"), "bottom": ChartAxis("bottom")}
         self._view = pg.ViewBox(enableMouse=False, enableMenu=False)
         self._view.disableAutoRange()
@@ -64,12 +64,13 @@ class PlotCanvas(pg.GraphicsView):  # type: ignore[misc]
         self._colours = LIGHT
         self._marks: dict[str, tuple[Mark, Any]] = {}
         self._active = ""
-        self.dragging = self._displaced = False
+        self.dragging = self._drag_moved = False
 
     def sizeHint(self) -> QSize:
         return QSize(320, 110)
 
     def draw(self, chart: Chart, theme: Theme, colours: Colours) -> None:
+        """Replace the chart. A mark that is being dragged keeps its position."""
         held = self.mark(self._active) if self.dragging else None
         self._chart, self._theme, self._colours, self._marks = chart, theme, colours, {}
         for item in self._items:
@@ -121,10 +122,11 @@ class PlotCanvas(pg.GraphicsView):  # type: ignore[misc]
         return names[at] if 0 <= at < len(names) else ""
 
     def mark(self, key: str) -> float:
-        return _unplaced(self._chart.x, self._marks[key][1].value())
+        """The x value of a movable mark."""
+        return _data_value(self._chart.x, self._marks[key][1].value())
 
     def place_mark(self, key: str, value: float) -> bool:
-        """Sends no signal. False if that leaves the mark out of view."""
+        """Move a mark without emitting a signal. Return whether it is still in view."""
         at, (low, high) = float(placed(self._chart.x, value)[0]), self._view.viewRange()[0]
         if key in self._marks:
             self._marks[key][1].setValue(at)
@@ -145,7 +147,7 @@ class PlotCanvas(pg.GraphicsView):  # type: ignore[misc]
         return min((key for key in gaps if gaps[key] <= _GRAB), key=gaps.__getitem__, default="")
 
     def _shift(self, at: float) -> float:
-        value = _unplaced(self._chart.x, float(np.clip(at, *extent(self._chart, "x"))))
+        value = _data_value(self._chart.x, float(np.clip(at, *extent(self._chart, "x"))))
         self.place_mark(self._active, value)
         self.mark_moved.emit(self._active, value)
         return value
@@ -154,20 +156,20 @@ class PlotCanvas(pg.GraphicsView):  # type: ignore[misc]
         if event.button() != Qt.MouseButton.LeftButton:
             return
         if key := self._mark_near(event):
-            self._active, self.dragging, self._displaced = key, True, False
+            self._active, self.dragging, self._drag_moved = key, True, False
             self.viewport().update()
         elif self._view.sceneBoundingRect().contains(event.position()):
             at = self._view.mapSceneToView(event.position())
-            self.clicked.emit(_unplaced(self._chart.x, at.x()), _unplaced(self._chart.y, at.y()))
+            self.clicked.emit(_data_value(self._chart.x, at.x()), _data_value(self._chart.y, at.y()))
             if len(self._marks) == 1 and self._mark_near(event):  # The click brought the mark here.
-                self.dragging, self._displaced = True, False
+                self.dragging, self._drag_moved = True, False
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.mousePressEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self.dragging:
-            self._displaced = True
+            self._drag_moved = True
             self._shift(self._view.mapSceneToView(event.position()).x())
         elif self._mark_near(event):
             self.viewport().setCursor(Qt.CursorShape.SizeHorCursor)
@@ -176,7 +178,7 @@ class PlotCanvas(pg.GraphicsView):  # type: ignore[misc]
             self.setToolTip(tooltip(self._category_at(event)))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        moved, self.dragging = self.dragging and self._displaced, False
+        moved, self.dragging = self.dragging and self._drag_moved, False
         if moved:
             self.mark_dropped.emit(self._active, self.mark(self._active))
 
@@ -229,5 +231,5 @@ class PlotCanvas(pg.GraphicsView):  # type: ignore[misc]
                 painter.drawLine(centre + QPointF(side, -3), centre + QPointF(side, 3))
 
 
-def _unplaced(axis: Axis, at: float) -> float:
+def _data_value(axis: Axis, at: float) -> float:
     return float(10**at if axis.log else at)

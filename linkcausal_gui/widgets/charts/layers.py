@@ -38,13 +38,15 @@ _LONG_LINE = 300
 
 
 def tint(role: Role, theme: Theme, opacity: float = 1.0) -> QColor:
+    """The colour of a chart role in a theme."""
     found = QColor(colour(role, theme))
     found.setAlphaF(opacity)
     return found
 
 
 def stroke(role: Role, theme: Theme, width: float, dashed: bool = False) -> QPen:
-    width *= max(each.devicePixelRatio() for each in QGuiApplication.screens())  # It is in device pixels.
+    """A pen in a role's colour, whose width does not scale with the plot."""
+    width *= max(each.devicePixelRatio() for each in QGuiApplication.screens())  # Qt wants device pixels.
     pen = QPen(tint(role, theme), width, Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
     pen.setCosmetic(True)
     return pen
@@ -56,6 +58,8 @@ def _stepped(x: Floats, y: Floats) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True)
 class BarText:
+    """A bar's label, and the point at the bar's end where it is drawn."""
+
     text: str
     tip: QPointF
     horizontal: bool
@@ -71,6 +75,7 @@ class Drawing:
     theme: Theme
 
     def items(self, layer: Layer) -> Iterator[Any]:
+        """The pyqtgraph items that draw a layer."""
         match layer:
             case Line():
                 yield self._line(layer)
@@ -97,6 +102,7 @@ class Drawing:
             yield pg.PlotCurveItem(np.tile(self.x, len(rows)), np.repeat(rows, 2), pen=pen, connect="pairs")
 
     def bar_texts(self) -> Iterator[BarText]:
+        """The labels of the chart's bars, with their positions."""
         for bars in (each for each in self.chart.layers if isinstance(each, Bars) and each.texts):
             tips = np.fmax(0 if bars.start is None else bars.start, bars.end)
             x, y = self._xy(*((tips, bars.position) if bars.horizontal else (bars.position, tips)))

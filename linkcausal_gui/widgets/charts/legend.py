@@ -14,7 +14,7 @@ _SWATCH, _GAP = 22, 14
 
 
 class Legend(QWidget):
-    """Layers with the same label share one entry. Entries wrap on to further lines."""
+    """A legend that wraps on to further lines. Layers with the same label share one entry."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -25,6 +25,7 @@ class Legend(QWidget):
         self.setSizePolicy(policy)
 
     def show_layers(self, layers: tuple[Layer, ...], theme: Theme) -> None:
+        """List the layers that have a label. The legend is hidden if none has."""
         before, self.entries, self._theme = list(self.entries), {}, theme
         for layer in layers:
             if layer.label:

@@ -1,4 +1,4 @@
-"""Any chart of the engine, on screen."""
+"""Shows one of the engine's charts, a `Chart`."""
 
 from dataclasses import replace
 
@@ -11,7 +11,7 @@ from linkcausal_gui.widgets.exhibit_frame import Framed
 
 
 class ChartView(Framed):
-    """Its `canvas` signals clicks and moved marks."""
+    """A chart in a card with its legend and a Save button. `canvas` signals clicks and moved marks."""
 
     def _build(self, name: str) -> None:
         self.chart: Chart | None = None
@@ -23,6 +23,7 @@ class ChartView(Framed):
         self.workspace.theme.changed.connect(self._draw)
 
     def show_chart(self, chart: Chart) -> None:
+        """Show a chart with its title and caption."""
         if chart is not self.chart:
             self.chart = chart
             self._frame(chart, chart.caption, empty=not chart.layers)
@@ -31,7 +32,7 @@ class ChartView(Framed):
             self._draw()
 
     def move_mark(self, key: str, value: float) -> None:
-        """Far cheaper than showing a new chart. The mark is saved where it now stands."""
+        """Move a mark, on screen and in the chart that Save writes. Much faster than `show_chart`."""
         if (before := self.chart) is None:
             return
         moved = (
@@ -47,7 +48,7 @@ class ChartView(Framed):
         self._draw()
 
     def _draw(self) -> None:
-        """A chart on a hidden tab waits until it is shown."""
+        """Redraw if the chart or theme has changed. A hidden chart is drawn when it is next shown."""
         theme: Theme = "dark" if self.workspace.theme.dark else "light"
         if self.chart is not None and self.isVisible() and self._drawn != (self.chart, theme):
             self._drawn = self.chart, theme

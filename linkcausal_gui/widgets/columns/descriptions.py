@@ -11,11 +11,11 @@ from linkcausal_gui.widgets.basics import shortened
 
 KINDS = {"number": "Number", "date": "Date", "category": "Categories", "text": "Text", "empty": "Empty"}
 _MOST_LISTED = 50
-"""A column with more values than this is not one whose values are chosen from a list."""
+"""The most distinct values that a column can have and still be offered as a list of values."""
 
 
 def percent(share: float) -> str:
-    """Never rounds a few to none, or most to all."""
+    """A share as a percentage, with "<1%" and ">99%" so that only exact values read 0% or 100%."""
     return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"
 
 
@@ -24,6 +24,7 @@ def _listed(values: Sequence[str]) -> str:
 
 
 def common_values(profile: ColumnProfile) -> str:
+    """A column's commonest values, each with its count."""
     return ", ".join(f"{shortened(text, 24)} ({count:,})" for text, count in profile.common)
 
 
@@ -36,19 +37,20 @@ def sample_values(profiles: Sequence[ColumnProfile] | None, names: Sequence[str]
 
 
 def facts(profile: ColumnProfile) -> str:
+    """A column's type, number of distinct values and share missing, on one line."""
     missing = percent(profile.missing_share)
     return f"{KINDS[profile.kind]}, {profile.distinct:,} distinct, {missing} missing"
 
 
 def holdings(profile: ColumnProfile) -> str:
-    """Its label, then all its values if they are few, or else its commonest."""
+    """A column's label, then all its values if they are few, or else its commonest."""
     texts = [shortened(text, 24) for text, _ in profile.common]
     values = _listed(sorted(texts) if profile.distinct <= len(texts) else [*texts[:3], "…"])
     return f"{profile.label}: {values}" if profile.label else values
 
 
 def values_of(table: Table | None, name: str | None) -> list[str]:
-    """The values of a column that has few, by their labels."""
+    """A column's distinct values, labelled and sorted. Empty if there are too many to list."""
     column = table.columns.get(as_in_file(table, name)) if table and name else None
     if column is None or len(column.texts) > _MOST_LISTED:
         return []
@@ -56,6 +58,7 @@ def values_of(table: Table | None, name: str | None) -> list[str]:
 
 
 def summary(profile: ColumnProfile) -> str:
+    """A column's name, label, facts and commonest values, for a tooltip."""
     lines = (
         profile.name,
         profile.label,
@@ -66,7 +69,7 @@ def summary(profile: ColumnProfile) -> str:
 
 
 def as_in_file(table: Table | None, name: str) -> str:
-    """A study may say "surname" for the column SURNAME."""
+    """The file's spelling of a column's name: a study may say "surname" for SURNAME."""
     with suppress(InputError):
         if table and name not in table.columns:
             header = list(table.columns)
@@ -75,13 +78,14 @@ def as_in_file(table: Table | None, name: str) -> str:
 
 
 def codes_text(codes: Iterable[str]) -> str:
+    """Codes as the user types them, separated by semicolons."""
     return "; ".join(filter(None, codes))
 
 
 def parse_codes(text: str, complete: bool) -> list[str] | None:
-    """Semicolons separate codes, and so does a comma with a space: "-9,9" may be one number.
+    """Split typed codes at ";" or ", ". A bare comma does not split, since "-9,9" may be one number.
 
-    An empty code marks a list as complete, so that the usual codes are not added to it.
+    If `complete`, append an empty code, which stops the usual missing-value codes from being added.
     """
     codes = [code.strip() for code in text.replace(", ", ";").split(";") if code.strip()]
     return codes + [""] * complete or None

@@ -13,10 +13,12 @@ CODES_TIP = "Values that mean missing, such as -99; refused. Separate them with 
 
 
 def guessed(guesses: Iterable[Guess], key: str) -> list[Any]:
+    """The distinct values that were guessed for the setting `key`, leaving out the user's choices."""
     return list(dict.fromkeys(each.value for each in guesses if each.setting[-1] == key and not each.chosen))
 
 
 def show_guess(choice: Choice, names: Mapping[Any, str], value: object, found: list[Any], unset: str) -> None:
+    """Fill a drop-down list. Its first entry names the guess in `found`, or reads `unset` if none."""
     if found:
         unset = f"Guessed: {names.get(found[0], found[0])}" if len(found) == 1 else "Guessed by column"
     choice.set_options([(unset, None), *((text, each) for each, text in names.items())])
@@ -25,6 +27,7 @@ def show_guess(choice: Choice, names: Mapping[Any, str], value: object, found: l
 
 
 def show_codes(entry: Entry, codes: tuple[str, ...], guesses: Iterable[Guess]) -> None:
+    """Show the missing-value codes, with the guessed ones as the placeholder."""
     found = dict.fromkeys(code for each in guessed(guesses, "missing") for code in each)
     entry.setPlaceholderText(f"Guessed: {codes_text(found)}" if found else "None but empty cells")
     entry.show_text(codes_text(codes))

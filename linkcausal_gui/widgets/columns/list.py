@@ -22,10 +22,10 @@ _WIDEST_NAME = 220
 
 
 class _View(RowTable):
-    """Acts on the press, so that two quick clicks are two ticks."""
+    """A table that reports each mouse press, so that a double click counts as two clicks."""
 
     cell_pressed = Signal(int, int, int)
-    """Its row and column, and the row where its run starts, which differs only with Shift."""
+    """The row and column pressed, and the first row of a Shift-click range (otherwise the same row)."""
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         index = self.indexAt(event.position().toPoint())
@@ -52,7 +52,7 @@ class _View(RowTable):
 
 
 class ColumnList(QWidget):
-    """A click on a mark gives that role, and one elsewhere in the row gives the last role.
+    """A searchable list of columns. Clicking a mark gives its role; clicking elsewhere gives the last role.
 
     With `details`, a click on a column's type opens its reading settings. Columns that `suits` accepts
     come first; without it, the order is the file's.
@@ -103,7 +103,7 @@ class ColumnList(QWidget):
         return self._workspace.inspection.profiles[self._section].latest or ()
 
     def show_chosen(self, *chosen: Collection[str | None]) -> None:
-        """The columns that have each role. One that the file lacks is listed too, so that it can go."""
+        """Mark the columns of each role. Those not in the file are listed too, so they can be unticked."""
         table, file_a = self._table, self._workspace.document.study.file_a
         self._chosen = [[name for name in names if name] for names in chosen]
         in_use = [as_in_file(table, name) for names in self._chosen for name in names]
@@ -170,7 +170,7 @@ class ColumnList(QWidget):
         at = min(at, len(roles) - 1)
         name, marked = lines[place].name, self.lines.chosen[at]
         if not roles[at].several:
-            # In a drop-down list, the column that is chosen again stays chosen.
+            # Clicking the chosen column clears it, except in a drop-down list.
             roles[at].action([] if name in marked and self._details else [name])
             return
         run = [line.name for line in lines[min(place, start) : max(place, start) + 1]]

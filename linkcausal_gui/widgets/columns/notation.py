@@ -1,4 +1,4 @@
-"""A column's rarer reading settings, which the answers to questions usually set."""
+"""A column's rarely used reading settings, which are usually set by answering a question."""
 
 from collections.abc import Callable
 from functools import partial
@@ -21,6 +21,8 @@ _DAY_COUNTS = (
 
 
 class NotationFold(Fold):
+    """Edits how a column writes its values: percentages, units, dates as numbers, and limits."""
+
     def __init__(self, section: str, change: Callable[[str, object], None]) -> None:
         self._real = Entry("Real values", lambda text: change("real", parse_codes(text, False)), "None")
         self._real.setToolTip(tooltip("Values such as 999 that look like codes for missing, and are not."))
@@ -41,6 +43,7 @@ class NotationFold(Fold):
         super().__init__("Notation", column(rows, self._limits, spacing=6))
 
     def show_reading(self, reading: ColumnReading) -> None:
+        """Show a column's settings, expanding the section if any is set."""
         self._real.show_text(codes_text(reading.real))
         self._percent.show_value(reading.percent)
         self._unit.show_text(reading.unit or "")

@@ -25,7 +25,7 @@ class _Picker(QComboBox):
         self._names: tuple[str, ...] = ()
         self.list: ColumnList | None = None
         self.links: dict[str, Callable[[], object]] = {"Clear": lambda: role.action([])}
-        """What is offered beside the search."""
+        """The link buttons beside the search box: each one's text and action."""
         self.withheld: Collection[str] = ()
         self._popup: Popup | None = None
         self.setAccessibleName(name)
@@ -73,7 +73,7 @@ class _Picker(QComboBox):
 
 
 class ColumnChoice(_Picker):
-    """One column, or None. Those that `suits` accepts come first."""
+    """A drop-down list for choosing one column, or none. Columns that `suits` accepts come first."""
 
     def __init__(
         self,
@@ -88,6 +88,7 @@ class ColumnChoice(_Picker):
         self._action = action
 
     def show_value(self, name: str | None, text: str = "") -> None:
+        """Show the chosen column, as `text` if that is given."""
         self._show_names([name] if name else [], text)
 
     def _choose(self, names: list[str]) -> None:
@@ -96,7 +97,7 @@ class ColumnChoice(_Picker):
 
 
 class ColumnsChoice(_Picker):
-    """Any number of columns."""
+    """A drop-down list for choosing any number of columns."""
 
     def __init__(
         self,
@@ -110,4 +111,5 @@ class ColumnsChoice(_Picker):
         super().__init__(workspace, section, name, ColumnRole("", action, several=True), empty, suits)
 
     def show_value(self, names: Sequence[str], text: str = "") -> None:
+        """Show the chosen columns, as `text` if that is given."""
         self._show_names(names, text)

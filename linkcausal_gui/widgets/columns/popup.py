@@ -8,6 +8,8 @@ from linkcausal_gui.widgets.basics import column
 
 
 class Popup(QFrame):
+    """A pop-up frame that stays within the screen."""
+
     def __init__(self, parent: QWidget, *content: QWidget) -> None:
         super().__init__(parent, Qt.WindowType.Popup)
         self.setProperty("role", "popup")
@@ -17,12 +19,13 @@ class Popup(QFrame):
         self.setLayout(layout)
 
     def event(self, event: QEvent) -> bool:
+        """Refit the height when the content changes."""
         if event.type() == QEvent.Type.LayoutRequest and self.isVisible() and self.hasHeightForWidth():
             self.open_at(self.pos(), QSize(self.width(), self.heightForWidth(self.width())))
         return super().event(event)
 
     def open_at(self, corner: QPoint, size: QSize) -> None:
-        """As near to `corner` as the screen allows."""
+        """Show the pop-up with its top left as near to `corner` as the screen allows."""
         room = (QGuiApplication.screenAt(corner) or self.screen()).availableGeometry()
         place = QRect(corner, size.boundedTo(room.size()))
         place.moveRight(min(place.right(), room.right()))

@@ -61,7 +61,7 @@ class ColumnPanel(QWidget):
     def _source(self) -> DataFile:
         return self._document.study.file(self._section)
 
-    def _own(self, names: Iterable[str]) -> str | None:
+    def _name_among(self, names: Iterable[str]) -> str | None:
         """The study's spelling of this column's name, if it is among these."""
         table, profile = self._inspection.tables[self._section].latest, self._profile
         return next((name for name in names if profile and as_in_file(table, name) == profile.name), None)
@@ -69,7 +69,7 @@ class ColumnPanel(QWidget):
     def _reading(self) -> ColumnReading:
         assert self._profile
         own = {each.name: each for each in self._source.columns}
-        name = self._own(own) or self._profile.name
+        name = self._name_among(own) or self._profile.name
         return own.get(name, ColumnReading(name))
 
     def _set(self, key: str, value: object) -> None:
@@ -86,9 +86,9 @@ class ColumnPanel(QWidget):
         self._set_meaning(categories=False, amounts=wanted)
 
     def _set_meaning(self, *, categories: bool, amounts: bool) -> None:
-        """The two exclude each other."""
+        """Mark the column's numbers as categories or as amounts. Setting one clears the other."""
         study = self._document.study
-        if self._section == "file_a" and (name := self._own(study.file_a.covariates)):
+        if self._section == "file_a" and (name := self._name_among(study.file_a.covariates)):
             others = [each for each in study.file_a.categorical if each != name]
             study = change_setting(
                 study, ("file_a", "categorical"), [*others, name] if categories else others
@@ -97,10 +97,12 @@ class ColumnPanel(QWidget):
         self._document.edit(change_setting(study, setting, amounts or None))
 
     def show_column(self, name: str) -> None:
+        """Switch to the named column."""
         self._column = name
         self.refresh()
 
     def refresh(self) -> None:
+        """Show the column's profile and the reading settings that apply to its type."""
         if not (profiles := self._inspection.profiles[self._section].latest):
             return
         profile = next((each for each in profiles if each.name == self._column), profiles[0])
@@ -119,7 +121,7 @@ class ColumnPanel(QWidget):
         self._form.setRowVisible(self._order, profile.kind in ("date", "text") or bool(reading.date_order))
         self._complete.setChecked("" in reading.missing)
         self._complete.setVisible(profile.kind != "number" or "" in reading.missing)
-        covariate = self._own(file_a.covariates) if self._section == "file_a" else None
+        covariate = self._name_among(file_a.covariates) if self._section == "file_a" else None
         self._categories.setVisible(covariate is not None and profile.kind == "number")
         self._categories.setChecked(covariate in file_a.categorical)
         self._amounts.setVisible(profile.kind == "number" or reading.quantity)

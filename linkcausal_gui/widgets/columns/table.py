@@ -28,6 +28,8 @@ class ColumnRole:
 
 @dataclass(frozen=True)
 class ColumnLine:
+    """One row of a column list: the column's name, type, sample values and tooltip."""
+
     name: str
     kind: str = ""
     holds: str = ""
@@ -36,6 +38,8 @@ class ColumnLine:
 
 
 class Lines(QAbstractTableModel):
+    """The table model of a column list: a table column for each role, then `HEADINGS`."""
+
     def __init__(self, roles: Sequence[ColumnRole]) -> None:
         super().__init__()
         self.roles = roles
@@ -43,7 +47,7 @@ class Lines(QAbstractTableModel):
         self.chosen: Sequence[Collection[str]] = [() for _ in roles]
 
     def show_lines(self, lines: Sequence[ColumnLine], chosen: Sequence[Collection[str]]) -> None:
-        """The same columns keep their scroll position."""
+        """Replace the rows and their marks. If the names are unchanged, the scroll position is kept."""
         if [each.name for each in lines] != [each.name for each in self.lines]:
             self.beginResetModel()
             self.lines, self.chosen = lines, chosen
@@ -59,6 +63,7 @@ class Lines(QAbstractTableModel):
         return 0 if parent is not None and parent.isValid() else len(self.roles) + len(HEADINGS)
 
     def data(self, index: Index, role: int = DISPLAY) -> Any:
+        """A cell's text, tooltip or text for screen readers."""
         line, at = self.lines[index.row()], index.column()
         if role == TOOLTIP:
             return tooltip(line.tip or line.name)
@@ -77,11 +82,14 @@ class Lines(QAbstractTableModel):
 
 
 class LinePainter(QStyledItemDelegate):
+    """Draws a column list's cells, with a radio button or check box for each role."""
+
     def __init__(self, parent: QWidget, lines: Lines, theme: Theme, *, linked_types: bool) -> None:
         super().__init__(parent)
         self._lines, self._theme, self._linked_types = lines, theme, linked_types
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        """Draw one cell."""
         colours, lines, at = self._theme.colours, self._lines, index.column()
         line = lines.lines[index.row()]
         painter.save()

@@ -34,7 +34,10 @@ def pairs_around(linked: Linked, threshold: float, draw: int) -> Listing:
 
 
 def waterfall(linked: Linked | None, pair: Pair | None) -> Chart:
-    """Steps that are no field's have long descriptions, which move from the axis to the caption."""
+    """A waterfall chart of how a pair's score adds up.
+
+    Terms that belong to no field have long descriptions, which go in the caption and not on the axis.
+    """
     if linked is None or pair is None:
         return waterfall_chart(())
     steps, fields = explain_pair(linked, pair), {each.field for each in pair.fields}
@@ -44,7 +47,7 @@ def waterfall(linked: Linked | None, pair: Pair | None) -> Chart:
 
 
 def chance(pair: Pair) -> str:
-    """Rounding must not make a doubtful pair look certain."""
+    """A pair's match probability as a percentage, never rounding a doubtful pair to 0% or 100%."""
     if 0.995 <= pair.probability < 1:
         return "> 99%"
     return "< 1%" if pair.probability < 0.005 else f"{pair.probability:.0%}"
@@ -56,20 +59,20 @@ def _remarks(pair: Pair) -> tuple[str, str]:
     return "Relatives?" if pair.relative else "Tied" if pair.tied else standing, truth
 
 
-def _cells(entry: Pair | Divider, decimals: int, noted: bool) -> Row:
+def _cells(entry: Pair | Divider, decimals: int, has_notes: bool) -> Row:
     if isinstance(entry, Divider):
         return entry
-    belief = {True: "Confirmed", False: "Rejected", None: chance(entry)}[entry.verdict]
+    verdict_or_chance = {True: "Confirmed", False: "Rejected", None: chance(entry)}[entry.verdict]
     return (
-        (((format_number(entry.score, decimals), False),), belief),
+        (((format_number(entry.score, decimals), False),), verdict_or_chance),
         *((each.a, each.b) for each in entry.fields),
         (f"A {entry.row_a + 1}", f"B {entry.row_b + 1}"),
-        *([_remarks(entry)] if noted else []),
+        *([_remarks(entry)] if has_notes else []),
     )
 
 
 class PairList(QFrame):
-    """Add controls to `header`."""
+    """A card that lists pairs with their scores. Add controls to `header`."""
 
     pair_chosen = Signal()
 
@@ -92,22 +95,24 @@ class PairList(QFrame):
 
     @property
     def pair(self) -> Pair | None:
+        """The selected pair, if any."""
         at = self.table.chosen_row
         return entry if at >= 0 and isinstance(entry := self.entries[at], Pair) else None
 
     def show_pairs(self, listing: Listing, if_empty: str = "There are no pairs to show.") -> None:
+        """Show a listing, or the text `if_empty` if it has no entries."""
         self.linked, self.entries = linked, entries = listing
         decimals = score_decimals(linked.linkage.settings.method)
-        noted = any(isinstance(each, Pair) and any(_remarks(each)) for each in entries[:100])
+        has_notes = any(isinstance(each, Pair) and any(_remarks(each)) for each in entries[:100])
         fields = (each.field.name for each in linked.identifiers.fields)
-        headings = ("Score", *fields, "Row", *(["Note"] if noted else []))
-        self.table.show_rows(headings, len(entries), lambda at: _cells(entries[at], decimals, noted))
+        headings = ("Score", *fields, "Row", *(["Note"] if has_notes else []))
+        self.table.show_rows(headings, len(entries), lambda at: _cells(entries[at], decimals, has_notes))
         self.table.setVisible(bool(entries))
         self._empty.setText(if_empty)
         self._empty.setVisible(not entries)
 
     def choose_nearest(self) -> None:
-        """Select the pair at the divider, with both sides in view; without a divider, the first."""
+        """Select the pair next to the divider and centre on it. Without a divider, select the first."""
         divider = next((at for at, each in enumerate(self.entries) if isinstance(each, Divider)), None)
         self.table.choose_row(0 if divider is None else divider - 1 if divider else 1)
         self.table.centre_on(divider or 0)

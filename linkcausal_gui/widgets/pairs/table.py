@@ -18,7 +18,7 @@ _WIDEST = 360
 _LONGEST = 300
 
 Text = Marked | str
-"""A record's value, or a quieter remark about it."""
+"""A record's value with its differences marked, or a plain string, which is drawn muted."""
 
 
 @dataclass(frozen=True)
@@ -36,8 +36,8 @@ def _plain(text: Text) -> str:
     return text if isinstance(text, str) else "".join(run for run, _ in text) or "missing"
 
 
-def _units(text: str) -> int:
-    """Qt counts in UTF-16."""
+def _utf16_length(text: str) -> int:
+    """The length of a text in UTF-16 code units, which is how Qt indexes it."""
     return len(text.encode("utf-16-le", "surrogatepass")) // 2
 
 
@@ -89,7 +89,7 @@ class _Painter(QStyledItemDelegate):
         else:
             if option.state & QStyle.StateFlag.State_Selected:
                 painter.fillRect(rect, QColor(colours.accent_soft))
-            elif self._table.quiet_from is not None and index.column() >= self._table.quiet_from:
+            elif self._table.shaded_from is not None and index.column() >= self._table.shaded_from:
                 painter.fillRect(rect, QColor(colours.window))
             painter.setPen(QColor(colours.border))
             painter.drawLine(rect.bottomLeft(), rect.bottomRight())
@@ -114,33 +114,36 @@ class _Painter(QStyledItemDelegate):
         for run, differs in runs:
             if differs:
                 marks.append(mark := QTextLayout.FormatRange())
-                mark.start, mark.length, mark.format = start, _units(run), differing
-            start += _units(run)
+                mark.start, mark.length, mark.format = start, _utf16_length(run), differing
+            start += _utf16_length(run)
         layout = QTextLayout(shown, self._table.font())
         layout.setFormats(marks)
         layout.beginLayout()
-        layout.createLine().setNumColumns(_units(shown))
+        layout.createLine().setNumColumns(_utf16_length(shown))
         layout.endLayout()
         painter.setPen(QColor(colours.text if start else colours.muted))
         layout.draw(painter, QPointF(rect.left() + _PADDING, rect.top()))
 
 
 class MarkedTable(RowTable):
-    """Each cell holds `lines` texts, one above the other."""
+    """A table that marks differing characters. Each cell holds `lines` texts, one above the other."""
 
     def __init__(self, theme: Theme, name: str, lines: int) -> None:
         self.cells = _Model()
         super().__init__(self.cells)
         self._lines = lines
-        self.quiet_from: int | None = None
-        """Columns from this one on are shaded, as being beside the point."""
+        self.shaded_from: int | None = None
+        """Columns from this index on are shaded, to mark them as secondary."""
         self._needed: list[int] = []
         self.setAccessibleName(name)
         self.setItemDelegate(_Painter(self, theme))
         self.setVerticalScrollMode(self.ScrollMode.ScrollPerPixel)
 
     def show_rows(self, headings: Sequence[str], size: int, row: Callable[[int], Row]) -> None:
-        """Only the first rows are measured and may be dividers. The rest are made when in view."""
+        """Show `size` rows, calling `row` for each as it comes into view.
+
+        Only the first 60 rows set the columns' widths, and only they can be dividers.
+        """
         first, metrics = [row(at) for at in range(min(size, 60))], self.fontMetrics()
         self.clearSpans()
         self.cells.beginResetModel()
