@@ -10,7 +10,7 @@ from linkcausal.design.subclasses import subclassify
 from linkcausal.effects.partners import Partners
 from linkcausal.effects.registry import estimator_named
 from linkcausal.effects.sample import Baselines, join_outcome
-from linkcausal.linkage.links import Linkage, Links, ModelFit, PartnerEvidence
+from linkcausal.linkage.links import BayesFactors, Linkage, Links, ModelFit
 from linkcausal.linkage.matches import matches_of
 from linkcausal.outcomes.model import VariableValues, column_outcome
 from linkcausal.pipeline import estimation
@@ -63,7 +63,7 @@ def linkage_of(score, known, row_b=None, size_b=None, **changes):
         "fit": ModelFit(0.5, 1, True, size),
         "explain": lambda row_a, row_b: (),
         "candidates_of": lambda row_a: (),
-        "partner_evidence": lambda groups: PartnerEvidence(links.row_a, row_b, 2.0**score, np.zeros(size)),
+        "bayes_factors": lambda groups: BayesFactors(links.row_a, row_b, 2.0**score, np.zeros(size)),
     }
     return Linkage(**(parts | changes))
 

@@ -19,6 +19,7 @@ PYTHON_SLICE = 1 << 15
 
 
 def slices(length: int, size: int) -> Iterator[slice]:
+    """Consecutive slices of at most `size` that cover `length`."""
     return (slice(start, min(start + size, length)) for start in range(0, length, size))
 
 

@@ -105,5 +105,6 @@ def replacing(path: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
 
 
 def write_text(path: Path, text: str, inputs: Iterable[Path] = ()) -> None:
+    """Writes a text file whole or not at all, and never over an input."""
     with replacing(path, inputs) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="\n")

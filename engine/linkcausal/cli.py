@@ -20,6 +20,7 @@ from linkcausal.version import __version__
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Runs one command, and returns its exit status."""
     # The matrices are small, and idle BLAS threads spin on cores that the linkage needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Arrow's own allocator keeps the memory that reading frees, where NumPy cannot use it.

@@ -93,6 +93,7 @@ class Notice:
         return with_keys(self.worded(), self.setting, self.fixes)
 
     def worded(self, count_text: Callable[[int], str] = "{:,}".format) -> str:
+        """The text, with each count written by `count_text`."""
         text = self.text
         for count in self.counts:
             text = text.replace("{n}", count_text(count), 1)
@@ -171,15 +172,18 @@ class Problems:
         self.found: list[Problem] = []
 
     def add(self, problem: Problem | str) -> None:
+        """Note one problem."""
         self.found.append(Problem(problem) if isinstance(problem, str) else problem)
 
     @contextmanager
     def gather(self) -> Iterator[None]:
+        """Note the problems of an `InputError` raised inside, and carry on."""
         try:
             yield
         except InputError as error:
             self.found.extend(error.problems)
 
     def raise_any(self) -> None:
+        """Raise all the problems noted so far as one error, if there are any."""
         if self.found:
             raise InputError(*self.found)

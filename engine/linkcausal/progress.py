@@ -16,9 +16,11 @@ class Progress:
         self._cancelled = threading.Event()
 
     def cancel(self) -> None:
+        """Ask the work to stop. Any thread may call this."""
         self._cancelled.set()
 
     def check(self) -> None:
+        """Raises `Cancelled` once the work has been asked to stop."""
         if self._cancelled.is_set():
             raise Cancelled
 

@@ -39,6 +39,8 @@ Figures = dict[str, float | None]
 
 @dataclass(frozen=True)
 class Check:
+    """One thing that the self-test tried, and what came of it."""
+
     name: str
     passed: bool
     detail: str
@@ -70,10 +72,12 @@ def run_self_test(progress: Progress = SILENT) -> tuple[Check, ...]:
 
 
 def data_folder() -> Path:
+    """Where the sample files and the expected results are installed."""
     return Path(str(files("linkcausal_resources") / "selftest"))
 
 
 def variant_study(variant: str) -> Study:
+    """One of the examples, or the first with other linkage settings."""
     study = example_study(variant) if variant in EXAMPLES else example_study()
     for key, value in VARIANTS[variant].items():
         study = change_setting(study, ("linkage", key), value)
@@ -81,6 +85,7 @@ def variant_study(variant: str) -> Study:
 
 
 def figures(analysis: Analysis) -> Figures:
+    """The numbers of one run that are compared with the stored ones."""
     from linkcausal.report.disclosure.released import release
     from linkcausal.report.files.results_json import results_dict
 

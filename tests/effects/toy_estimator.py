@@ -11,7 +11,7 @@ def known(sample, estimate=None):
     return sample.usable & (sample.partners.by_person(sample.partners.matches.links.known, 0) == 1)
 
 
-def difference_in_medians(sample, *_):
+def difference_in_medians(sample, progress):
     controls, treated = (sample.value[known(sample) & (sample.cohort.arm == arm)] for arm in (0, 1))
     variance = np.pi / 2 * (treated.var() / len(treated) + controls.var() / len(controls))
     return Estimate(float(np.median(treated) - np.median(controls)), variance, len(treated) + len(controls))

@@ -25,7 +25,7 @@ def test_it_reaches_the_results_the_report_the_window_and_the_lab(registered, ap
     study = small_study(tmp_path)
     page = app.load(replace(study, causal=replace(study.causal, primary="medians"))).go("results")
     analysis = app.stages.results.current
-    expected = difference_in_medians(analysis.sample, None, None).estimate
+    expected = difference_in_medians(analysis.sample, None).estimate
     results = results_dict(release(analysis))
     assert (results["primary"], results["estimates"]["medians"]["estimate"]) == ("medians", expected)
     assert MEDIANS.label in (html := report_html(release(analysis))) and MEDIANS.description in html

@@ -8,9 +8,9 @@ import pytest
 
 import linkcausal
 from linkcausal.pipeline import checks
-from linkcausal.pipeline.cohort import cohort
 from linkcausal.pipeline.graph import Step
 from linkcausal.pipeline.plan import stage
+from linkcausal.pipeline.variables import cohort
 from linkcausal.problems import Check
 from linkcausal.simulation.example import write_example
 from linkcausal.study.storage import change_setting, load_study

@@ -3,6 +3,7 @@
 import numpy as np
 
 from linkcausal import load_study
+from linkcausal.pipeline.identifiers import identifiers
 from linkcausal.pipeline.stages import Pipeline
 
 PERSON = {"first": "name", "last": "name", "born": "date"}
@@ -33,3 +34,8 @@ def f1_score(links, a, b):
 
 def levels(linkage, field):
     return {level.name: level for each in linkage.weights if each.field == field for level in each.levels}
+
+
+def identifiers_of(a, b, study):
+    pipeline = Pipeline(a, b)
+    return pipeline.result(identifiers(pipeline.plan(study), "file_b"))

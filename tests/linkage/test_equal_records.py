@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import linkcausal
-from linkcausal.linkage.equal_records import settle_links
+from linkcausal.linkage.equal_records import choose_among_equal_records
 from linkcausal.report.files.linked_data import linked_data
 from linkcausal.simulation.example import example_study
 from linkcausal.study.settings import LinkageSettings
@@ -21,7 +21,7 @@ def test_each_of_two_equal_records_is_as_likely_whatever_their_order():
     keys_b = np.repeat(np.arange(size, dtype=np.uint64), 2)
     linkage = linkage_of(np.zeros(size), np.zeros(size), 2 * np.arange(size), keys_b=keys_b)
     one, other = (
-        contents[settle_links(linkage, linkage.links, None, by(contents)).row_b]
+        contents[choose_among_equal_records(linkage, linkage.links, None, by(contents)).row_b]
         for contents in (np.tile([0, 1], size), np.tile([1, 0], size))
     )
     assert np.array_equal(one, other)
@@ -33,7 +33,7 @@ def test_one_to_one_among_equal_records_ignores_row_order(order_a, order_b):
     def pairs(ages, outcomes):
         keys = {"keys_a": np.zeros(3, np.uint64), "keys_b": np.zeros(2, np.uint64)}
         linkage = linkage_of([1, 1], [0, 0], settings=LinkageSettings(one_to_one=True), **keys)
-        links = settle_links(linkage, linkage.links, by(ages), by(outcomes))
+        links = choose_among_equal_records(linkage, linkage.links, by(ages), by(outcomes))
         return sorted(zip(ages[links.row_a], outcomes[links.row_b], strict=True))
 
     ages, outcomes = np.array([30, 40, 50]), np.array([7, 8])

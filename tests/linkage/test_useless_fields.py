@@ -80,4 +80,4 @@ def test_a_true_id_alone_leaves_no_doubt():
     a, b = make_files(60, 40, 12, seed=2)
     linkage = link(a, b, {"true_id": "exact"})
     assert linkage.links.probability == pytest.approx(np.ones(12), abs=1e-8)
-    assert linkage.partner_evidence(None).lost.max() < 1e-8
+    assert linkage.bayes_factors(None).lost.max() < 1e-8

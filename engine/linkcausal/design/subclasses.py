@@ -11,21 +11,12 @@ from linkcausal.design.estimands import TARGETS
 from linkcausal.design.propensity import Propensity
 from linkcausal.design.weighting import USE_OVERLAP, effective_size
 from linkcausal.problems import Check, Notice
+from linkcausal.study.checks import IGNORED_SETTING
 from linkcausal.study.settings import CausalSettings, Estimand
 from linkcausal.tables.model import Cohort
 
 _SUBCLASSES = ("causal", "subclasses")
 
-IGNORED_SETTING = Check(
-    "ignored-setting",
-    "note",
-    "design",
-    "A setting has no effect, given the other settings.",
-    {
-        "subclasses": "The number of subclasses is ignored, because the breaks are set by hand. Remove one "
-        "or the other."
-    },
-)
 FEWER_SUBCLASSES = Check(
     "fewer-subclasses",
     "note",
@@ -51,7 +42,8 @@ IMBALANCE = Check(
     "imbalance",
     "caution",
     "design",
-    "Within subclasses, the arms still differ in a covariate or its square.",
+    "A standardised difference is above 0.1 after subclassification: in a term, or in a quantity's square "
+    "by more than chance explains.",
     {
         "means": _STILL_DIFFER + "{names}. Use more subclasses or move the breaks, and adjust by regression.",
         "squares": _STILL_DIFFER + "{names}. An estimate that uses the subclasses may keep some confounding; "
@@ -63,7 +55,7 @@ POOR_OVERLAP = Check(
     "poor-overlap",
     "caution",
     "design",
-    "Over a tenth of the target population have propensity scores beyond the other arm's range.",
+    "Over a tenth of the target group is outside common support.",
     "Over a tenth of the records that the estimate is about ({n}) have propensity scores beyond the other "
     "arm's range. They stay in the analysis. Restrict File A, or use the overlap estimand.",
     setting=USE_OVERLAP.setting,

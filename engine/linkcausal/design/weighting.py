@@ -28,7 +28,8 @@ WEIGHTED_IMBALANCE = Check(
     "weighted-imbalance",
     "caution",
     "design",
-    "After weighting, the arms still differ in a covariate or a baseline.",
+    "A term, square or product differs between the weighted arms by over 0.25 standard deviations, and "
+    "beyond chance.",
     {
         "covariates": "After weighting, the arms still differ in {names}, so the estimate leans on the "
         "outcome model there. Use the automatic models, or an estimand with more overlap.",

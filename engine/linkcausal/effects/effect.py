@@ -65,11 +65,6 @@ class Effect:
         return replace(self, estimates={**self.estimates, **again})
 
 
-def uses_subclasses(estimator: Estimator) -> bool:
-    """Whether it adjusts within subclasses of the propensity score."""
-    return estimator.uses_subclasses
-
-
 def gather_effect(
     sample: Sample, arm: int, paper: PaperView, found: tuple[Estimate, ...], settings: CausalSettings
 ) -> Effect:

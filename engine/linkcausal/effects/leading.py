@@ -50,7 +50,8 @@ ESTIMATES_DIFFER = Check(
     "estimates-differ",
     "serious",
     "estimates",
-    "The robust estimate and ETSR's differ by more than chance explains.",
+    "The robust estimate and ETSR's differ by over 2.6 standard errors of the gap and 1.5 of their own; "
+    "or the outcome model foresees a bias in ETSR of two standard errors, and the gap is at least one.",
     f"The {DEFAULT.label.lower()} estimate and {RECOMMENDED_RULE.label}'s differ by more than chance "
     f"explains, mostly through {{mostly}}. The {DEFAULT.label.lower()} estimate assumes less. Report both, "
     "with the table that splits the difference.",
@@ -60,7 +61,8 @@ LINKED_DIFFER = Check(
     "linked-differ",
     "caution",
     "estimates",
-    "The leading estimate describes only the linked, who differ from the rest of File A.",
+    "The linked differ from the rest in a covariate, by over 0.1 standard deviations and beyond chance, "
+    "and the leading estimate describes only them.",
     "The linked differ from the rest of File A in {names}, and the leading estimate describes only the "
     "linked. If the effect varies with these, it does not hold for everyone.",
     cause="leading-estimate",

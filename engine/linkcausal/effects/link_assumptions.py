@@ -21,7 +21,7 @@ FEW_CERTAIN_LINKS = Check(
     "few-certain-links",
     "caution",
     "estimates",
-    "Under half of the links are near certain, so the correction leans on their probabilities.",
+    "Under half of the links used have a probability of 0.95 or more.",
     "Under half of the links are near certain (probability 0.95 or more), so the correction for false links "
     "depends heavily on the probabilities being right. Add linking fields, or review some pairs.",
     setting=("linkage", "fields"),
@@ -30,7 +30,8 @@ LINK_RATE_DIFFERS = Check(
     "link-rate-differs",
     "caution",
     "estimates",
-    "One arm has a link and an outcome more often than the other.",
+    "The expected number of true links per File A record differs between the arms, significantly and by "
+    "over 3%.",
     "The {arm} have a link and an outcome more often than the other arm, by more than chance explains. The "
     "corrected estimate assumes that this does not depend on treatment, and every estimate may describe a "
     "selected group. Compare linked with unlinked records, and find out how each arm's identifiers and "
@@ -40,7 +41,8 @@ LINK_QUALITY_DIFFERS = Check(
     "link-quality-differs",
     "caution",
     "estimates",
-    "One arm's links are more certain than the other's.",
+    "The links' probabilities differ between the arms by a rank-sum test, and their mean ranks by over "
+    "0.02 of the range. Probabilities above 0.999 count as equal.",
     "The {arm} have more certain links than the other arm, by more than chance explains. The corrected "
     "estimate assumes that linkage errors do not depend on treatment, so it may be biased. Compare it with "
     "the known links' estimate, and review uncertain pairs in both arms.",

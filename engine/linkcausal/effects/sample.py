@@ -174,7 +174,7 @@ def join_outcome(
     usable = ~np.isnan(value) & ~np.isnan(baseline_values).any(axis=1)
     links = links.take(partners.links_of(usable))
     probability = np.zeros(len(value))
-    probability[partners.member[links.row_a]] = links.trusted_probability
+    probability[partners.member[links.row_a]] = links.probability_without_doubles
     if None in baselines.partners:
         # A false link would bring a stranger's baselines too, and nothing corrects for that.
         probability = np.where(probability >= NEAR_CERTAIN, 1.0, 0.0)

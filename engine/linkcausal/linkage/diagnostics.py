@@ -6,6 +6,7 @@ from linkcausal.linkage.links import FieldWeights
 from linkcausal.linkage.model.em import Model
 from linkcausal.linkage.people.repeats import REPEATS_IN_B
 from linkcausal.problems import Check, Fix, Notice, Problem, Problems
+from linkcausal.study.checks import IGNORED_SETTING
 from linkcausal.study.settings import Field, LinkageSettings
 
 _FIXED_LEVELS = ("agree", "disagree")
@@ -26,13 +27,6 @@ _INVERTED_BITS = 0.2
 _MOST_DISAGREEING = 0.3
 """The share of matches that may disagree on a name or a date without a warning."""
 
-IGNORED_SETTING = Check(
-    "ignored-setting",
-    "note",
-    "fields",
-    "A setting has no effect, given the other settings.",
-    'The {name} of the field "{field}" was ignored: {why}. Remove it.',
-)
 NO_OVERLAP = Check(
     "no-overlap",
     "serious",
@@ -46,7 +40,7 @@ MANY_DOUBLES = Check(
     "many-doubles",
     "caution",
     "linkage",
-    "At least five links, and 5% of all, have a second File B record that fits about as well.",
+    "At least five links, and 5% of all, have a double.",
     "Many links ({n}) have a rival in File B that fits about as well, and the corrected estimate leaves "
     "them out. If File B lists people more than once, say that a person can have several rows. If they "
     "are different people, even known links may be false and every estimate biased: add a field that "
@@ -58,7 +52,7 @@ NOT_CONVERGED = Check(
     "not-converged",
     "caution",
     "linkage",
-    "EM has not converged after 200 iterations.",
+    "EM has not settled after 200 iterations.",
     "EM stopped at its limit of {iterations} iterations without settling, so the "
     "probabilities may be off. Add a linking field, or give the share of File A with a partner.",
     setting=("linkage", "partner_share"),
@@ -67,7 +61,7 @@ INVERTED_FIELD = Check(
     "inverted-field",
     "caution",
     "linkage",
-    "Matches agree on a field less often than non-matches do.",
+    "Matches agree on a field less often than strangers do.",
     'Matches agree on "{field}" less often than unrelated records do. Check that it '
     "pairs the right columns and is coded alike in both files, or remove it.",
 )
@@ -75,7 +69,7 @@ OFTEN_DIFFERENT = Check(
     "often-different",
     "caution",
     "linkage",
-    "Over 30% of the likely matches differ in a name or date by more than a typing error.",
+    "Over 30% of the likely matches differ in a name or date by more than a slip.",
     'More than {share:.0%} of the likely matches differ in "{field}". '
     "They may be relatives rather than the same people. Look at "
     "some pairs, and add a field that tells relatives apart, such as the date of birth.",
@@ -126,7 +120,9 @@ def ignored_settings(fields: list[Field], settings: LinkageSettings) -> list[Not
                 setting = ("linkage", "fields", field.name, *keys)
                 fix = Fix(f"Remove the {name}", setting, None)
                 notices.append(
-                    IGNORED_SETTING.notice(name=name, field=field.name, why=why, setting=setting, fixes=[fix])
+                    IGNORED_SETTING.notice(
+                        wording="field", name=name, field=field.name, why=why, setting=setting, fixes=[fix]
+                    )
                 )
     return notices
 

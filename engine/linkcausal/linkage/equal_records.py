@@ -17,7 +17,7 @@ Ranks = Callable[[Ints, Hashes], Ints]
 """Takes some rows of a file and their keys. Returns ranks that sort rows of equal key by their contents."""
 
 
-def settle_links(
+def choose_among_equal_records(
     linkage: Linkage,
     links: Links,
     ranks_a: Ranks,

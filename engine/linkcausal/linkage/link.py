@@ -98,7 +98,7 @@ def link_records(
         fit=model.fit,
         explain=explain_rows,
         candidates_of=partial(_candidates_of, model),
-        partner_evidence=partial(bayes_factors, model),
+        bayes_factors=partial(bayes_factors, model),
         nobody_in_common=no_overlap,
         notices=tuple(notices),
     )

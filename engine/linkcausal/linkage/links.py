@@ -38,7 +38,7 @@ class Links:
         return len(self.row_a)
 
     @property
-    def trusted_probability(self) -> Floats:
+    def probability_without_doubles(self) -> Floats:
         """The probability, or 0 for a link with a double, so that corrected estimates leave it out.
 
         Correcting for an error that such a link probably does not have would inflate the estimate.
@@ -112,7 +112,7 @@ class ErrorRates:
 
 
 @dataclass(frozen=True, eq=False)
-class PartnerEvidence:
+class BayesFactors:
     """Bayes factors, from the identifiers alone, for who is each File A record's partner.
 
     `row_a`, `row_b` and `factor` have an entry for each candidate pair. A record's Bayes factor for having a
@@ -163,7 +163,7 @@ class Linkage:
     """The steps of the score of any pair (row_a, row_b)."""
     candidates_of: Callable[[int], tuple[Candidate, ...]]
     """The candidates of a row of File A, the likeliest first, before any review."""
-    partner_evidence: Callable[[Ints | None], PartnerEvidence]
+    bayes_factors: Callable[[Ints | None], BayesFactors]
     """Computes the Bayes factors. Takes None, or each File A row's arm: 0 to k - 1, or -1 if not studied."""
     nobody_in_common: bool = False
     """No more pairs agree than chance would give, so there are no links."""

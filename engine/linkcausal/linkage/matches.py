@@ -6,7 +6,7 @@ import numpy as np
 
 from linkcausal.arrays import Codes, Hashes, Ints
 from linkcausal.linkage.linked import Linked
-from linkcausal.linkage.links import Links, PartnerEvidence
+from linkcausal.linkage.links import BayesFactors, Links
 from linkcausal.tables.model import Identifier
 
 _CONFIRMED = 1e12
@@ -19,7 +19,7 @@ class Matches:
 
     links: Links
     """The best candidate of each record. There are none if the files seem to have nobody in common."""
-    candidates: PartnerEvidence
+    candidates: BayesFactors
     """Every candidate, with its Bayes factor."""
     keys_a: Hashes
     keys_b: Hashes
@@ -28,7 +28,7 @@ class Matches:
     one_to_one: bool
     partner_share: float
     """The share of File A that has a partner, which is the prior behind the links' probabilities."""
-    groups_b: tuple[Codes, ...] = ()
+    field_codes_b: tuple[Codes, ...] = ()
     """For each linking field but names, a code for each row of the source (-1 if missing); for a date, its
     year's. A false link tends to be in the same groups as the person, such as the same sex and area."""
 
@@ -42,18 +42,18 @@ def matches_of(linked: Linked, arm_of_row: Ints | None = None) -> Matches:
     linkage = linked.linkage
     return Matches(
         links=linked.links.take(np.full(len(linked.links), not linkage.nobody_in_common)),
-        candidates=_after_review(linkage.partner_evidence(arm_of_row), linked),
+        candidates=_after_review(linkage.bayes_factors(arm_of_row), linked),
         keys_a=linkage.keys_a,
         keys_b=linkage.keys_b,
         one_to_one=linkage.settings.one_to_one,
         partner_share=linkage.fit.partner_share,
-        groups_b=tuple(
+        field_codes_b=tuple(
             _groups(each) for each in linked.identifiers.fields if not each.field.traits.personal_name
         ),
     )
 
 
-def _after_review(found: PartnerEvidence, linked: Linked) -> PartnerEvidence:
+def _after_review(found: BayesFactors, linked: Linked) -> BayesFactors:
     """A rejected pair is no candidate, and a confirmed one is its record's only candidate."""
     if not (decisions := linked.review.decisions):
         return found

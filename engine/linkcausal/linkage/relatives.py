@@ -27,7 +27,8 @@ POSSIBLE_RELATIVES = Check(
     "possible-relatives",
     "caution",
     "linkage",
-    "At least five links, and 1% of all, look like twins or like parent and child.",
+    "At least five links, and 1% of all, look like twins or parent and child. Under 3%, or under twice "
+    "the share of true pairs whose surnames are unlike, it is only a note.",
     "{n} links could join twins (one surname and birth date, but another first name) or a parent and "
     "child (one name, but born a generation apart). The model takes them for one person with an error, "
     "and the files cannot show otherwise. They come first in review: check them.",

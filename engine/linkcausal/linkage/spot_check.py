@@ -24,7 +24,8 @@ CHECK_DISAGREES = Check(
     "check-disagrees",
     "serious",
     "linkage",
-    "The number of right links in the reviewed sample, or in one stratum, is improbable under the model.",
+    "The number of right links in the reviewed sample, or in one stratum, is improbable under the model "
+    "(exact tests, at a combined level of 2%).",
     "The review of a random sample of {n} links disagrees with their probabilities by more than "
     "chance. Estimates that rest on the probabilities may be biased. Look at what the misjudged "
     "pairs have in common, and add or correct a linking field.",

@@ -41,7 +41,7 @@ USELESS_FIELD = Check(
     "useless-field",
     "caution",
     "linkage",
-    "Matches agree on a field no more often than non-matches do.",
+    "Matches agree on a field no more often than strangers do. Under `em` it is not compared.",
     {
         "left out": f"{_USELESS}so it was not compared. {_CHECK_OR_REMOVE}",
         "compared": f"{_USELESS}so it only adds noise to the scores. {_CHECK_OR_REMOVE}",

@@ -212,7 +212,9 @@ def _only_with_events(spec: VariableSpec) -> Notice:
         Fix("Use whether it happened", (spec.role, name), happened),
         Fix("Use the total", spec.setting("take"), "sum"),
     )
-    return spec.notice(ONLY_THOSE_WITH_EVENTS, wording=spec.role, fixes=fixes)
+    return spec.notice(
+        ONLY_THOSE_WITH_EVENTS, wording="baselines" if spec.is_baseline else "outcomes", fixes=fixes
+    )
 
 
 def _disagreements(spec: VariableSpec, events: Events, window: DayWindow, people: int) -> list[Notice]:

@@ -28,7 +28,7 @@ CONDITION_UNKNOWN = Check(
     "condition-unknown",
     "caution",
     "variables",
-    "Many of a register's rows are empty in a column that a condition tests, such as the cause of death.",
+    "Over 5% of a register's single rows have nothing in a condition's column, such as the cause of death.",
     '{variable} does not count rows with nothing in "{column}" ({n} of {n}). If some of those are such '
     "events, "
     "the risks are too low.",
@@ -37,7 +37,7 @@ UNDATED_ROWS = Check(
     "undated-rows",
     "serious",
     "variables",
-    "Rows that would count have no date.",
+    "Rows that would count have no date. Serious from 5% of a register's rows.",
     '{variable} does not count rows without a date in "{column}" ({n} of {n}). Fill in their dates.',
 )
 

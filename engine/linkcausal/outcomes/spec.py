@@ -17,8 +17,8 @@ class VariableSpec:
 
     @property
     def is_baseline(self) -> bool:
-        """Whether it describes people before the start, and becomes a covariate."""
-        return self.role == "baselines"
+        """Whether it describes people as they were at the start, as a covariate or an exclusion does."""
+        return self.role != "outcomes"
 
     @property
     def in_register(self) -> bool:

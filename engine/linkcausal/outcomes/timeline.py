@@ -25,7 +25,7 @@ EVENTS_AFTER_LAST_SEEN = Check(
     "events-after-last-seen",
     "serious",
     "variables",
-    "Some people have a row dated after the day on which they were last seen.",
+    "People have rows after their `file_b.end`. Serious from 5% of those with a dated row.",
     "{place}: some people ({n}) have a row dated after this end of their follow-up, and it was counted. If "
     "events can be learnt of after people leave, the risks are too high: use no end from {source}.",
 )
@@ -76,7 +76,7 @@ def _read_ends(cells: Cells, people: People, days: Floats) -> Floats:
     distinct = parse_days(cells)
     if np.isnan(distinct).all():
         raise cells.error("no row has a date. Choose another column.", setting=cells.source.setting("end"))
-    ends = last_of_each(people, arrow.spread(distinct, cells.column.codes, np.nan))
+    ends = last_of_each(people, arrow.per_row(distinct, cells.column.codes, np.nan))
     latest = last_of_each(people, days)
     if later := int((latest > ends).sum()):
         cells.warn(
@@ -105,7 +105,7 @@ def read_timeline(table: Table, source: Source, people: People) -> Timeline:
             "covers. Correct that day.",
             setting=cells.source.setting("until"),
         )
-    days, last_seen = arrow.spread(distinct, cells.column.codes, np.nan), None
+    days, last_seen = arrow.per_row(distinct, cells.column.codes, np.nan), None
     if source.until is None:
         last = _without_strays(cells, distinct)
     if source.end:

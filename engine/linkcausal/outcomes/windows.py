@@ -38,7 +38,7 @@ HORIZON_THIN = Check(
     "horizon-thin",
     "serious",
     "variables",
-    "Under a tenth of one arm are followed to the horizon.",
+    "Under a tenth of one arm are followed to the horizon. Serious under 1%.",
     "{variable} has a horizon to which few of the {arm} are followed ({n} of {n}), so the data say little of "
     "their risk there. Choose a shorter one.",
 )
@@ -53,7 +53,7 @@ WINDOW_NOT_COVERED = Check(
     "window-not-covered",
     "serious",
     "variables",
-    "A window of days runs past the end of some people's follow-up.",
+    "A window runs past people's follow-up. Serious from 5% of an arm's days, for `any`, `count` and `sum`.",
     "{variable} has a window that runs past the end of some people's follow-up ({n} of {n}), so up to "
     "{share:.0%} of an arm's days are not seen. Shorten the window, or use the time to the event, which "
     "allows for that.",
@@ -62,7 +62,7 @@ WINDOW_BEFORE_FILE = Check(
     "window-before-file",
     "caution",
     "variables",
-    "A window of days begins before the source's first row.",
+    "Over 5% of a window's days precede the source's first row.",
     "{variable} looks at days before {source}'s first row, for {n} of {n} people. That is fine if the file "
     "covers those days and nothing happened on them. If it begins later, {share:.0%} of the days are missed.",
 )
@@ -70,7 +70,8 @@ UNEQUAL_FOLLOW_UP = Check(
     "unequal-follow-up",
     "serious",
     "variables",
-    "An outcome has no window of days, and people are followed for different times.",
+    "An `any`, `count` or `sum` has no window, and people's follow-up differs by over a quarter. Serious "
+    "if the arms differ in it by 5%, given the covariates.",
     {
         "arms": "{variable} counts every row, but the {arm} are followed for {gap:,.0f} days longer, which "
         "gives them more time for events. Give it a window of days.",

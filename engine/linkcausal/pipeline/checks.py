@@ -24,22 +24,20 @@ from linkcausal.outcomes.checks.last_seen import (
 from linkcausal.outcomes.checks.registers import register_notices
 from linkcausal.outcomes.checks.repeated_rows import repeated_row_notices
 from linkcausal.outcomes.checks.timing import shared_rows_notices, timing_notices
-from linkcausal.pipeline.cohort import cohort
 from linkcausal.pipeline.graph import Step
 from linkcausal.pipeline.identifiers import cleaned, rows_as_people
 from linkcausal.pipeline.linking import linked
-from linkcausal.pipeline.plan import Plan, stage
+from linkcausal.pipeline.plan import Plan
 from linkcausal.pipeline.reading import columns
-from linkcausal.pipeline.variables import VariableSteps, other_columns, variable_steps
+from linkcausal.pipeline.variables import VariableSteps, cohort, other_columns, variable_steps
 from linkcausal.problems import Notice
 from linkcausal.progress import Progress
 from linkcausal.study.narrowing import only, reading
 from linkcausal.study.settings import FILE_A, ROLES, FileA
 from linkcausal.study.stages import used_columns
-from linkcausal.tables.cleaning.file_a.copies import copy_notices
-from linkcausal.tables.cleaning.values.missing_codes import idle_missing_codes
+from linkcausal.tables.cleaning.file_a.copies import outcome_copy_notices
+from linkcausal.tables.cleaning.values.missing_codes import unmatched_missing_codes
 from linkcausal.tables.model import Cohort, Identifiers
-from linkcausal.tables.people import People
 
 Warnings = Step[Sequence[Notice]]
 StudyCheck = Callable[[Plan], Iterable[Warnings]]
@@ -62,20 +60,6 @@ def _sources(plan: Plan) -> Iterator[VariableSteps]:
     return (variable_steps(plan, source.name) for source in plan.study.sources)
 
 
-@stage
-def likely_links(plan: Plan, name: str) -> Step[LikelyLinks]:
-    """The people studied who are more likely than not to have been found in one source."""
-    return Step(_likely_links, cohort(plan), linked(plan, name), variable_steps(plan, name).people)
-
-
-def _likely_links(studied: Cohort, found: Linked, people: People) -> LikelyLinks:
-    links = found.links
-    likely = np.isin(links.row_a, studied.rows) & (links.probability > 0.5)
-    return LikelyLinks(
-        studied, np.searchsorted(studied.rows, links.row_a[likely]), links.row_b[likely], people
-    )
-
-
 @study_check
 def repeated_people(plan: Plan) -> Iterator[Warnings]:
     """People who are studied twice."""
@@ -94,7 +78,7 @@ def timing(plan: Plan) -> Iterator[Warnings]:
     """Rows on the wrong side of the start."""
     for steps in _sources(plan):
         for built in steps.built(*ROLES):
-            yield Step(timing_notices, built, likely_links(plan, steps.source.name))
+            yield Step(timing_notices, built, steps.links)
 
 
 @study_check
@@ -114,7 +98,7 @@ def unused_time_columns(plan: Plan) -> Iterator[Warnings]:
 def follow_up(plan: Plan) -> Iterator[Warnings]:
     """What the links show of how completely, and how evenly, each outcome was observed."""
     for steps in _sources(plan):
-        links, others = likely_links(plan, steps.source.name), other_columns(plan, steps.source.name)
+        links, others = steps.links, other_columns(plan, steps.source.name)
         for built in (outcomes := steps.built("outcomes")):
             yield Step(short_follow_up_notices, built, links)
             yield Step(coverage_gap_notices, built, links)
@@ -129,7 +113,7 @@ def outcome_as_covariate(plan: Plan) -> Iterator[Warnings]:
     """A covariate that is a copy of an outcome."""
     for steps in _sources(plan):
         for built in steps.built("outcomes"):
-            links = likely_links(plan, steps.source.name)
+            links = steps.links
             yield Step(_copies, built, links, only(plan.study.file_a, "name", "covariates"))
 
 
@@ -140,7 +124,7 @@ def _copies(built: BuiltVariable, links: LikelyLinks, file_a: FileA) -> list[Not
         everyone = np.full(len(links.cohort.rows), outcome.unlinked_value)
         everyone[members] = values
         members, values = np.arange(len(everyone)), everyone
-    return list(copy_notices(links.cohort, file_a, outcome.name, members, values))
+    return list(outcome_copy_notices(links.cohort, file_a, outcome.name, members, values))
 
 
 @study_check
@@ -148,13 +132,13 @@ def unused_missing_codes(plan: Plan) -> Iterator[Warnings]:
     """Codes for missing that match no cell."""
     for file in plan.study.files:
         names = used_columns(plan.study, file, ids=False)
-        yield Step(idle_missing_codes, columns(plan, file.name, names), reading(file, names), names)
+        yield Step(unmatched_missing_codes, columns(plan, file.name, names), reading(file, names), names)
 
 
 @study_check
 def shared_rows(plan: Plan) -> Iterator[Warnings]:
     """A baseline made from an outcome's rows."""
-    return (Step(shared_rows_notices, steps.built(*ROLES)) for steps in _sources(plan))
+    return (Step(shared_rows_notices, steps.built("outcomes", "baselines")) for steps in _sources(plan))
 
 
 @study_check

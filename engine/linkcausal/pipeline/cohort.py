@@ -1,4 +1,4 @@
-"""The stages from File A's columns to the people who are studied. They need no source."""
+"""The stages from File A's columns to the eligible people. They need no source."""
 
 from dataclasses import replace
 from functools import partial
@@ -7,7 +7,7 @@ import numpy as np
 
 from linkcausal.arrays import Bools, Ints
 from linkcausal.linkage.people.grouping import choose_rows
-from linkcausal.linkage.people.repeats import telling
+from linkcausal.linkage.people.repeats import complete_enough
 from linkcausal.linkage.people.variants import find_variants
 from linkcausal.pipeline.graph import Step
 from linkcausal.pipeline.plan import Plan, stage
@@ -29,8 +29,8 @@ from linkcausal.tables.row_order import rank_rows
 
 
 @stage
-def cohort(plan: Plan) -> Step[Cohort]:
-    """The eligible people, with their arms, covariates and follow-up."""
+def eligible(plan: Plan) -> Step[Cohort]:
+    """The people whom File A itself allows to be studied, with their arms, covariates and follow-up."""
     plan.require("design")
     study, file_a, names = plan.study, plan.study.file_a, cohort_columns(plan.study)
     roles = without(replace(file_a, columns=reading(file_a, names).columns), "truth", "keep", "repeats")
@@ -58,7 +58,7 @@ def _keep_one_row(
     fields = clean_identifiers(linking, table, table, file_a, file_a, progress).fields
     variants = find_variants(fields, [field.a for field in fields])
     # Equal identifiers that say too little, such as mostly empty ones, do not make rows one person.
-    alone = ~telling(variants)[variants.of_row]
+    alone = ~complete_enough(variants)[variants.of_row]
     person = np.where(alone, len(variants) + np.arange(table.rows), variants.of_row).astype(np.int32)
     tie_break = partial(rank_rows, partial(file.other_columns, progress=progress), table.header, table.rows)
     return choose_rows(person, _preference(table, file_a).astype(np.int32), tie_break)
@@ -74,7 +74,7 @@ def _preference(table: Table, file_a: FileA) -> Ints:
     earliness = np.zeros(table.rows, np.int64)
     if isinstance(file_a.start, str):
         cells = Cells(table, file_a, file_a.start, findings)
-        days = arrow.spread(
+        days = arrow.per_row(
             parse_days(cells, np.zeros(len(cells.texts), np.bool_)), cells.column.codes, np.nan
         )
         earliness = np.unique(-np.nan_to_num(days, nan=np.inf), return_inverse=True)[1]

@@ -23,11 +23,13 @@ from linkcausal.effects.registry import ESTIMATORS, chosen_primary
 from linkcausal.effects.robust.estimator import LinkModel, link_model
 from linkcausal.effects.sample import Baselines, Sample, join_outcome
 from linkcausal.effects.stopping.view import PaperView, paper_view
-from linkcausal.pipeline.cohort import cohort
+from linkcausal.linkage.linked import Linked
+from linkcausal.linkage.matches import Matches, matches_of
 from linkcausal.pipeline.graph import Step
-from linkcausal.pipeline.linking import matches
+from linkcausal.pipeline.linking import linked
 from linkcausal.pipeline.plan import Plan, stage
-from linkcausal.pipeline.variables import variable, variables
+from linkcausal.pipeline.variables import cohort, variable, variables
+from linkcausal.progress import Progress
 from linkcausal.study.narrowing import only
 from linkcausal.study.settings import CausalSettings, StoppingSettings, Study, Variable
 from linkcausal.tables.model import Cohort
@@ -134,6 +136,17 @@ def design(plan: Plan, arm: int = 1) -> Step[Design]:
 def weighting(plan: Plan) -> Step[Weighting]:
     """The study's weights and their diagnostics. Slower than `design`."""
     return weighting_of(cohort(plan), plan.study.causal)
+
+
+@stage
+def matches(plan: Plan, source: str) -> Step[Matches]:
+    """All that the estimators know of a source's linkage."""
+    return Step(_matches, linked(plan, source), cohort(plan))
+
+
+def _matches(found: Linked, studied: Cohort, progress: Progress) -> Matches:
+    progress.update("Weighing each person's candidates")
+    return matches_of(found, studied.arm_of_row)
 
 
 @stage

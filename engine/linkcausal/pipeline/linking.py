@@ -1,4 +1,4 @@
-"""The stages from a source's cleaned identifiers to its reviewed links and its matches."""
+"""The stages from a source's cleaned identifiers to its reviewed links."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,14 +7,12 @@ from functools import partial
 import numpy as np
 
 from linkcausal.arrays import Hashes, Ints
-from linkcausal.linkage.equal_records import Ranks, settle_links
+from linkcausal.linkage.equal_records import Ranks, choose_among_equal_records
 from linkcausal.linkage.link import link_records
 from linkcausal.linkage.linked import Linked
 from linkcausal.linkage.links import Linkage
-from linkcausal.linkage.matches import Matches, matches_of
 from linkcausal.linkage.quality import assess_links
 from linkcausal.linkage.review.decisions import Fingerprints, Reviewed, apply_reviews, fingerprint_records
-from linkcausal.pipeline.cohort import cohort
 from linkcausal.pipeline.graph import Attempt, Step
 from linkcausal.pipeline.identifiers import cleaned, identifiers
 from linkcausal.pipeline.plan import Plan, stage
@@ -23,7 +21,7 @@ from linkcausal.problems import InputError
 from linkcausal.progress import Progress
 from linkcausal.study.settings import FILE_A, Field, KnownLinks, LinkageSettings, Review
 from linkcausal.study.stages import columns_of, linking_columns
-from linkcausal.tables.model import Cohort, Identifiers, Table
+from linkcausal.tables.model import Identifiers, Table
 from linkcausal.tables.people import People
 from linkcausal.tables.reading.open_file import OpenFile
 from linkcausal.tables.row_order import rank_rows
@@ -47,12 +45,6 @@ def linked(plan: Plan, name: str) -> Step[Linked]:
     reviews = tuple((each, _fingerprints(plan, name, each)) for each in source.reviews)
     review = Step(_review, compared, model, reviews, files, source.person)
     return Step(_linked, name, read, compared, truth, model, review, plan.study.stopping.known, files)
-
-
-@stage
-def matches(plan: Plan, name: str) -> Step[Matches]:
-    """All that the estimators know of a source's linkage."""
-    return Step(_matches, linked(plan, name), cohort(plan))
 
 
 def _fingerprints(plan: Plan, name: str, review: Review) -> Step[Fingerprints | None] | None:
@@ -112,7 +104,8 @@ def _review(
     # Any of a person's rows may stand for them, so only their id can put people in order.
     ranks = by_other_columns(files[0], in_a), by_other_columns(files[1], in_b, person)
     return replace(
-        review, links=settle_links(model, review.links, *ranks, compared.people_a, compared.people_b)
+        review,
+        links=choose_among_equal_records(model, review.links, *ranks, compared.people_a, compared.people_b),
     )
 
 
@@ -128,8 +121,3 @@ def _linked(
 ) -> Linked:
     quality = assess_links(model, review.links, known, truth.fields[0] if truth else None)
     return Linked(name, read[FILE_A], read[name], compared, model, review, quality, *files)
-
-
-def _matches(found: Linked, studied: Cohort, progress: Progress) -> Matches:
-    progress.update("Weighing each person's candidates")
-    return matches_of(found, studied.arm_of_row)

@@ -11,7 +11,7 @@ from linkcausal.linkage.links import BlockingPass
 from linkcausal.linkage.people.repeats import count_repeats, repeats_in_file_a
 from linkcausal.outcomes.checks.after_treatment import baseline_offers
 from linkcausal.outcomes.checks.timing import shared_rows_notices
-from linkcausal.pipeline.cohort import cohort
+from linkcausal.pipeline.cohort import eligible
 from linkcausal.pipeline.graph import Attempt, Step
 from linkcausal.pipeline.identifiers import cleaned, identifiers, rows_as_people
 from linkcausal.pipeline.plan import Plan, stage
@@ -27,7 +27,7 @@ from linkcausal.pipeline.variables import VariableSteps
 from linkcausal.problems import InputError
 from linkcausal.study.checks import own_problems
 from linkcausal.study.narrowing import only, reading
-from linkcausal.study.settings import FILE_A, ROLES, Condition, FileA, Source
+from linkcausal.study.settings import FILE_A, Condition, FileA, Source
 from linkcausal.study.stages import blockers, columns_of, compared
 from linkcausal.tables.cleaning.cells import Cells, Findings
 from linkcausal.tables.model import Cohort, Identifiers, Table
@@ -56,7 +56,7 @@ def studied(plan: Plan) -> Step[Cohort]:
     """The cohort, with a warning of repeated people once there are linking fields."""
     names = columns_of(plan.study.sources[0].linkage.fields)[0]
     settings = reading(plan.study.file_a, names, "repeats")
-    return Step(_with_repeats, cohort(plan), whole_table(plan, FILE_A), settings, names)
+    return Step(_with_repeats, eligible(plan), whole_table(plan, FILE_A), settings, names)
 
 
 @stage
@@ -78,7 +78,9 @@ def variables(plan: Plan, name: str) -> Step[VariablesPreview]:
     usable = tuple(
         (role, x) for role, x in study.variables_from(name) if not any(own_problems(study, x, role))
     )
-    starts = None if blockers(study, "design", plan.frames) else Step(_unless_refused, Attempt(cohort(plan)))
+    starts = (
+        None if blockers(study, "design", plan.frames) else Step(_unless_refused, Attempt(eligible(plan)))
+    )
     steps = VariableSteps(plan, source, people, starts, usable)
     made = tuple(
         (role, x, Attempt(steps.selection(role, x)), Attempt(steps.build(role, x))) for role, x in usable
@@ -86,7 +88,7 @@ def variables(plan: Plan, name: str) -> Step[VariablesPreview]:
     checks = list(steps.checks_without_links())
     if outcomes := steps.built("outcomes"):
         checks.append(Step(baseline_offers, steps.study, outcomes, steps.periods))
-    checks.append(Step(shared_rows_notices, steps.built(*ROLES)))
+    checks.append(Step(shared_rows_notices, steps.built("outcomes", "baselines")))
     return Step(
         summarise_variables,
         whole_table(plan, name),

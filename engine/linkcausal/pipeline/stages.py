@@ -3,15 +3,12 @@
 from typing import TYPE_CHECKING
 
 from linkcausal.linkage.linked import Linked
-from linkcausal.pipeline.cohort import cohort
 from linkcausal.pipeline.graph import Graph, Step, given
-from linkcausal.pipeline.identifiers import identifiers
 from linkcausal.pipeline.linking import linked
 from linkcausal.pipeline.plan import Plan
 from linkcausal.pipeline.reading import opened
 from linkcausal.progress import SILENT, Progress
 from linkcausal.study.settings import FILE_A, FILE_B, Study
-from linkcausal.tables.model import Cohort, Identifiers
 from linkcausal.tables.reading.open_file import OpenFile
 
 if TYPE_CHECKING:
@@ -52,12 +49,6 @@ class Pipeline(Graph):
     def linked(self, study: Study, progress: Progress = SILENT, source: str = FILE_B) -> Linked:
         """One source's links. Needs no treatment, covariates or outcome."""
         return self.result(linked(self.plan(study), source), progress)
-
-    def identifiers(self, study: Study) -> Identifiers:
-        return self.result(identifiers(self.plan(study), FILE_B))
-
-    def cohort(self, study: Study, progress: Progress = SILENT) -> Cohort:
-        return self.result(cohort(self.plan(study)), progress)
 
     def analysis(self, study: Study, progress: Progress = SILENT) -> "Analysis":
         """Every estimate, with the warnings."""

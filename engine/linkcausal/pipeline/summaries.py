@@ -88,7 +88,7 @@ def count_conditions(
 def _value_menus(cells: Cells) -> tuple[Menu, Menu]:
     """A column's commonest values, and their commonest beginnings."""
     values: Counter[str] = Counter()
-    for code in cells.by_frequency(~cells.no_text()):
+    for code in cells.by_frequency(~cells.missing_as_text()):
         values[cells.labels[code].as_py()] += int(cells.counts[code])
     beginnings: Counter[str] = Counter()
     for value, rows in values.items():

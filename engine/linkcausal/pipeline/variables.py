@@ -4,18 +4,23 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
+from linkcausal.linkage.linked import Linked
 from linkcausal.outcomes.build import BuiltVariable, build_variable
 from linkcausal.outcomes.checks.after_treatment import may_pool_periods, panel_periods, pooled_period_notices
-from linkcausal.outcomes.checks.evidence import OtherColumns
+from linkcausal.outcomes.checks.evidence import LikelyLinks, OtherColumns
 from linkcausal.outcomes.checks.last_seen import Ending, declared_ending, find_ending, unused_ending_notices
 from linkcausal.outcomes.checks.periods import Periods
+from linkcausal.outcomes.exclusions import exclude
 from linkcausal.outcomes.model import VariableValues
 from linkcausal.outcomes.selection import Selection, select_rows
 from linkcausal.outcomes.spec import VariableSpec
 from linkcausal.outcomes.timeline import Timeline, read_timeline
-from linkcausal.pipeline.cohort import cohort
+from linkcausal.pipeline.cohort import eligible
 from linkcausal.pipeline.graph import Step
 from linkcausal.pipeline.identifiers import people
+from linkcausal.pipeline.linking import linked
 from linkcausal.pipeline.plan import Plan, stage
 from linkcausal.pipeline.reading import columns, opened
 from linkcausal.problems import Notice
@@ -94,6 +99,11 @@ class VariableSteps:
             study, file_a=only(self.plan.study.file_a, "name", "start", "covariates"), sources=sources
         )
 
+    @cached_property
+    def links(self) -> Step[LikelyLinks]:
+        """The people who are more likely than not to have been found in the source."""
+        return Step(_likely_links, self.cohort, linked(self.plan, self.source.name), self.people)
+
     def checks_without_links(self) -> Iterator[Step[Sequence[Notice]]]:
         """The checks of the outcomes that a preview can make too."""
         for variable, built in zip(self._outcomes, self.built("outcomes"), strict=True):
@@ -115,6 +125,17 @@ class VariableSteps:
         return VariableSpec(
             variable, reading(self.source, names, "lists", "rows", "date", "end", "until", "outcome"), role
         )
+
+
+@stage
+def cohort(plan: Plan) -> Step[Cohort]:
+    """The people who are studied: the eligible, less those whom a row of some source excludes."""
+    found = eligible(plan)
+    for exclusion in plan.study.exclusions:
+        name = exclusion.source
+        steps = VariableSteps(plan, plan.study.source(name), people(plan, name), found, ())
+        found = Step(exclude, steps.build("exclusions", exclusion), steps.links)
+    return found
 
 
 @stage
@@ -144,6 +165,14 @@ def other_columns(plan: Plan, name: str) -> Step[OtherColumns]:
     file = plan.study.file(name)
     identifying = () if name == FILE_A else identifying_columns(plan.study, file)
     return Step(OtherColumns, opened(plan, name), reading(file, None), columns(plan, name, ()), identifying)
+
+
+def _likely_links(studied: Cohort, found: Linked, gathered: People) -> LikelyLinks:
+    links = found.links
+    likely = np.isin(links.row_a, studied.rows) & (links.probability > 0.5)
+    return LikelyLinks(
+        studied, np.searchsorted(studied.rows, links.row_a[likely]), links.row_b[likely], gathered
+    )
 
 
 def _values(built: BuiltVariable) -> VariableValues:

@@ -94,7 +94,7 @@ def advise(analysis: Analysis, progress: Progress = SILENT, runs: int | None = N
     runs = runs or min(max(_LINKS_IN_ALL // size, _FEWEST_RUNS), _MOST_RUNS)
     pool, quiet, found = np.sort(sample.pool_values), Quiet(progress), []
     # Without groups, false links are drawn from all of File B.
-    partners = replace(sample.partners, matches=replace(sample.partners.matches, groups_b=()))
+    partners = replace(sample.partners, matches=replace(sample.partners.matches, field_codes_b=()))
     weighting = analysis.weighting
     if weighting is None or weighting.cohort is not sample.cohort:
         weighting = Graph().result(weighting_of(given(sample.cohort), study.causal), quiet)

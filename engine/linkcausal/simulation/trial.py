@@ -19,10 +19,10 @@ from linkcausal.effects.stopping.subclassification import Units, estimate_effect
 from linkcausal.effects.stopping.view import PaperView
 from linkcausal.linkage.matches import matches_of
 from linkcausal.outcomes.model import column_outcome
-from linkcausal.pipeline.cohort import cohort as cohort_stage
 from linkcausal.pipeline.estimation import Estimation, design_of, weighting_of
 from linkcausal.pipeline.graph import Graph, Step, given
 from linkcausal.pipeline.stages import Pipeline
+from linkcausal.pipeline.variables import cohort as cohort_stage
 from linkcausal.progress import SILENT, Progress
 from linkcausal.simulation.false_links import CORRECT, classify_links
 from linkcausal.simulation.register import Register

@@ -5,12 +5,24 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from itertools import pairwise
 
-from linkcausal.problems import Fix, Problem, Setting
+from linkcausal.problems import Check, Fix, Problem, Setting
 from linkcausal.study.schema import nearest
 from linkcausal.study.settings import ROLES, Condition, Role, Source, Study, Variable
 
 COLUMN_TAKES = ("value", "sum", "mean", "first", "last")
 """The kinds of outcome that are made from a column's values."""
+
+IGNORED_SETTING = Check(
+    "ignored-setting",
+    "note",
+    "design",
+    "A setting of a field or of the subclasses has no effect, given the other settings.",
+    {
+        "field": 'The {name} of the field "{field}" was ignored: {why}. Remove it.',
+        "subclasses": "The number of subclasses is ignored, because the breaks are set by hand. Remove one "
+        "or the other.",
+    },
+)
 
 
 def _repeated(names: Iterable[str]) -> list[str]:
@@ -174,8 +186,8 @@ def _end_problems(study: Study, source: Source) -> Iterator[Problem]:
 def own_problems(study: Study, variable: Variable, role: Role) -> Iterator[Problem]:
     """What one variable's own settings lack, or have at odds."""
     source = study.source(variable.source)
-    baseline, take, days = role == "baselines", variable.take, variable.days
-    place, own = f'The {"baseline" if baseline else "outcome"} "{variable.name}"', (role, variable.name)
+    baseline, take, days = role != "outcomes", variable.take, variable.days
+    place, own = f'The {role.removesuffix("s")} "{variable.name}"', (role, variable.name)
     if not variable.name.strip():
         yield Problem("Every outcome and baseline needs a name.", setting=(role,))
     if take in COLUMN_TAKES and not variable.column:

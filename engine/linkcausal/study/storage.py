@@ -27,6 +27,7 @@ def load_study(path: str | os.PathLike[str], stage: Stage | None = None) -> Stud
 
 
 def parse_study(data: Mapping[str, Any], folder: Path, name: str, stage: Stage | None = None) -> Study:
+    """A study from a file's plain values. Paths start from `folder`, and errors begin with `name`."""
     settings = dict(data)
     version = settings.pop("format", 1)
     if type(version) is not int or version < 1:
@@ -77,6 +78,7 @@ def study_text(study: Study, folder: Path | None = None) -> str:
 
 
 def save_study(study: Study, path: str | os.PathLike[str]) -> Study:
+    """Writes the study file, and returns the study with its new origin."""
     path = Path(os.path.abspath(path))  # noqa: PTH100 (`resolve` would follow links)
     text = study_text(study, path.parent)
     # What could not be opened again must not replace what can.

@@ -7,6 +7,7 @@ import tomli_w
 
 
 def lay_out(data: Mapping[str, Any]) -> str:
+    """The text of a study file, from its plain values."""
     lines = [f"format = {data['format']}"]
     for name, section in data.items():
         if isinstance(section, dict) and section:

@@ -84,7 +84,7 @@ def window_in_words(days: Sequence[int]) -> str:
     return f"from day {first:,} to day {last:,}, where the start is day 0"
 
 
-def recipe_in_words(variable: Variable, *, hide_values: bool = False) -> str:
+def variable_in_words(variable: Variable, *, hide_values: bool = False) -> str:
     """As in "Whether the person has a row in File B within 5 years (1,825 days) of the start"."""
     column = variable.column or "a column"
     if variable.event is not None:

@@ -149,7 +149,7 @@ def distinct_texts(texts: Texts, *, ordered: bool = False) -> tuple[Codes, Texts
     return position[codes], take(values, order)
 
 
-def spread(per_value: NDArray[Any], codes: Codes, empty: object) -> NDArray[Any]:
+def per_row(per_value: NDArray[Any], codes: Codes, empty: object) -> NDArray[Any]:
     """Look up each row's entry in `per_value` by its code. Rows with the code -1 get `empty`."""
     return np.append(per_value, np.array(empty, per_value.dtype)).take(codes)
 

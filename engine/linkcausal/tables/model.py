@@ -228,7 +228,12 @@ class Cohort:
         """The controls and one treated arm, as a cohort of two arms."""
         if self.arms == 2:
             return self
-        inside = (self.arm == 0) | (self.arm == arm)
+        two = self.among((self.arm == 0) | (self.arm == arm))
+        names = self.arm_names[0], self.arm_names[arm]
+        return replace(two, arm=two.treated.astype(np.int64), arm_names=names)
+
+    def among(self, inside: Bools) -> "Cohort":
+        """The cohort of only these of its people."""
 
         def part(values: Floats | None) -> Floats | None:
             return None if values is None else values[inside]
@@ -236,9 +241,8 @@ class Cohort:
         return replace(
             self,
             rows=self.rows[inside],
-            arm=self.treated[inside].astype(np.int64),
+            arm=self.arm[inside],
             matrix=self.matrix[inside],
-            arm_names=(self.arm_names[0], self.arm_names[arm]),
             weights=part(self.weights),
             clusters=None
             if self.clusters is None

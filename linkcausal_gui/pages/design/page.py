@@ -2,7 +2,6 @@
 
 from PySide6.QtWidgets import QStackedWidget
 
-from linkcausal.effects.effect import uses_subclasses
 from linkcausal.effects.registry import DEFAULT, ESTIMATORS
 from linkcausal.problems import Notice
 from linkcausal_gui.pages.base import Page
@@ -66,5 +65,5 @@ class DesignPage(Page):
         """Open the checks that the leading estimate rests on."""
         if (leader := self.study.causal.primary or DEFAULT.key) != self._leader:
             self._leader = leader
-            cut = any(uses_subclasses(each) for each in ESTIMATORS if each.key == leader)
+            cut = any(each.uses_subclasses for each in ESTIMATORS if each.key == leader)
             self._views.setCurrentWidget(self.subclasses if cut else self.weights)

@@ -6,7 +6,7 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from linkcausal.study.settings import Role, Study
-from linkcausal.study.wording import recipe_in_words
+from linkcausal.study.wording import variable_in_words
 from linkcausal_gui.widgets.basics import Card, tooltip
 
 Place = tuple[Role, int]
@@ -41,7 +41,7 @@ class VariableList(Card):
         roles = ["main outcome" if place == ("outcomes", 0) else place[0][:-1] for place in self._places]
         variables = (*study.variables("outcomes"), *study.baselines)
         lines = [
-            f"{each.name} ({role})\n{recipe_in_words(each)}"
+            f"{each.name} ({role})\n{variable_in_words(each)}"
             for each, role in zip(variables, roles, strict=True)
         ]
         with QSignalBlocker(self._list):

@@ -8,7 +8,7 @@ from linkcausal.report.content.results.headline import headline
 from linkcausal.report.disclosure.control import OPEN
 from linkcausal.report.disclosure.outcome import ReleasedOutcome
 from linkcausal.report.disclosure.released import Released, release
-from linkcausal.study.wording import recipe_in_words
+from linkcausal.study.wording import variable_in_words
 from linkcausal_gui.pages.base import Page
 from linkcausal_gui.pages.results.baselines import BaselinesPanel
 from linkcausal_gui.pages.results.estimates import EstimatesPanel
@@ -114,7 +114,7 @@ class ResultsPage(Page):
         self.outcome.set_options((each.title, each.name) for each in released.outcomes)
         self.outcome.show_value(names[focus])
         variable = next(each for each in released.study.variables("outcomes") if each.name == names[focus])
-        self._definition.setText(recipe_in_words(variable))
+        self._definition.setText(variable_in_words(variable))
         self._outcome_row.setVisible(len(names) > 1)
         return focus
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from linkcausal.study.settings import ColumnReading, Condition, Field, FileA, Source
 from linkcausal.tables.cleaning.file_a.cohort import clean_cohort
-from linkcausal.tables.cleaning.file_a.copies import copy_notices
+from linkcausal.tables.cleaning.file_a.copies import outcome_copy_notices
 from linkcausal.tables.cleaning.outcome import clean_outcome
 from linkcausal.tables.reading.read import read_table
 from linkcausal.tables.suggest.strength import weak_fields
@@ -107,7 +107,7 @@ def a_range_as_a_code_for_missing(faulty, folder):
 def the_outcome_in_another_unit(faulty, folder):
     studied = cohort(folder, {"x": WEIGHTS}, covariates=("x",))
     outcome = 2.2 * np.array(WEIGHTS if faulty else WEIGHTS[::-1])
-    return list(copy_notices(studied, FileA(covariates=("x",)), "pounds", np.arange(SIZE), outcome))
+    return list(outcome_copy_notices(studied, FileA(covariates=("x",)), "pounds", np.arange(SIZE), outcome))
 
 
 @case("possible-missing-code")

@@ -15,7 +15,7 @@ def test_a_false_link_is_taken_to_bring_someone_of_the_same_sex():
     row_b = np.arange(size) + size * (rng.random(size) < 1 / 3)
     linkage = linkage_of(np.ones(size), np.ones(size), row_b, size_b=4 * size)
     cohort = cohort_of(arm)
-    matches = replace(matches_from(linkage, cohort), groups_b=(female.astype(np.int32),))
+    matches = replace(matches_from(linkage, cohort), field_codes_b=(female.astype(np.int32),))
     study, aware = study_of(linkage, cohort, y), ArrayStudy(matches, cohort, y).estimate()
     assert (aware.arms.control, aware.estimate) == pytest.approx((20, 2), abs=0.2)
     assert study.estimate().arms.control > 24

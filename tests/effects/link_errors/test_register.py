@@ -8,7 +8,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import expit
 
 from linkcausal.effects.sensitivity import missed_events
-from linkcausal.linkage.links import ErrorRates, PartnerEvidence
+from linkcausal.linkage.links import BayesFactors, ErrorRates
 from linkcausal.outcomes.model import PairValues, VariableValues
 from linkcausal.study.settings import Decision
 from tests.builders import (
@@ -26,9 +26,9 @@ def register(cohort, factor, outcome=None, differ=False, **causal):
     """Everyone's one candidate is the File B row of the same number."""
     size, rows = len(factor), np.arange(len(factor))
     rates = (ErrorRates("name", (0.1, 0.4)),)
-    evidence = PartnerEvidence(rows, rows, factor, np.zeros(size), rates, (100, 100), differ)
+    evidence = BayesFactors(rows, rows, factor, np.zeros(size), rates, (100, 100), differ)
     linkage = linkage_of(
-        np.log2(factor / 4).clip(-60, 60), factor > 1e6, partner_evidence=lambda groups: evidence
+        np.log2(factor / 4).clip(-60, 60), factor > 1e6, bayes_factors=lambda groups: evidence
     )
     linkage = replace(linkage, links=linkage.links.take(factor > 0.1))
     outcome = outcome or VariableValues(

@@ -144,7 +144,7 @@ def test_every_tab_copes_without_a_path_of_estimates(app, page, change, sentence
 def test_the_rules_show_while_the_robust_estimate_is_worked_out_and_it_can_be_cancelled(
     app, tmp_path, monkeypatch
 ):
-    from linkcausal.effects.robust import estimator
+    from linkcausal.effects.robust import fitting
 
     def endless(*arguments):
         while True:
@@ -152,7 +152,7 @@ def test_the_rules_show_while_the_robust_estimate_is_worked_out_and_it_can_be_ca
             time.sleep(0.01)
 
     with monkeypatch.context() as patch:
-        patch.setattr(estimator, "fit_outcome", endless)
+        patch.setattr(fitting, "fit_outcome", endless)
         app.load(small_study(tmp_path)).window.go("results")
         app.qtbot.waitUntil(lambda: "results" in app.window.pages, timeout=60_000)
         page = app.window.pages["results"]

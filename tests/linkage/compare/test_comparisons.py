@@ -8,9 +8,8 @@ from rapidfuzz.distance import OSA, JaroWinkler
 
 from linkcausal.linkage.compare.comparison import comparison_of
 from linkcausal.linkage.records import arrange_records
-from linkcausal.pipeline.stages import Pipeline
 from linkcausal.progress import SILENT
-from tests.linkage.linking import PERSON, link, study_of
+from tests.linkage.linking import PERSON, identifiers_of, link, study_of
 from tests.linkage.towns import make_files
 
 CASES = {
@@ -88,7 +87,7 @@ def values_of(left, right, compare, **settings):
     """The field's values, and the codes of row i in each file."""
     study = study_of({"x": {"compare": compare, **settings}})
     frames = (pd.DataFrame({"x": each, "row": range(len(each))}) for each in (left, right))
-    records = arrange_records(Pipeline(*frames).identifiers(study), SILENT)
+    records = arrange_records(identifiers_of(*frames, study), SILENT)
     (values,) = records.fields
     return values, values.a[records.rows_a.argsort()], values.b[records.rows_b.argsort()]
 

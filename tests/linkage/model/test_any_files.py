@@ -36,7 +36,7 @@ def test_probabilities_and_bayes_factors_are_proper(seed):
     assert 0 <= linkage.fit.expected_partners <= len(a) + 1e-6
     for row in linkage.links.row_a[:10].tolist():
         assert 0 <= sum(each.probability for each in linkage.candidates_of(row)) <= 1 + 1e-5
-    evidence = linkage.partner_evidence(groups)
+    evidence = linkage.bayes_factors(groups)
     assert np.isfinite(evidence.factor).all()
     assert ((evidence.lost >= 0) & (evidence.lost <= 1.02)).all()
     assert all(0 <= rate <= 1 for each in evidence.error_rates for rate in each.rates)

@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from linkcausal.pipeline.stages import Pipeline
-from tests.linkage.linking import study_of
+from tests.linkage.linking import identifiers_of, study_of
 from tests.linkage.towns import make_files
 
 RNG = np.random.default_rng(0)
@@ -31,7 +30,7 @@ def in_utc(hours_ahead, time_of_day=0):
 
 def cleaned(name, compare, a=A, b=B):
     """Each row's value in both files, and the notices."""
-    found = Pipeline(a, b).identifiers(study_of({"first": "name", "last": "name", name: compare}))
+    found = identifiers_of(a, b, study_of({"first": "name", "last": "name", name: compare}))
     field = found.fields[-1]
     values = np.append(field.values, None)
     return values[field.a].tolist(), values[field.b].tolist(), [each.code for each in found.notices]

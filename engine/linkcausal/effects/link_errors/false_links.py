@@ -78,7 +78,7 @@ def _matched_strangers(sample: Sample, members: Ints) -> Ints:
     pool, values = sample.pool[chosen], sample.pool_values[chosen]
     rows = np.append(pool, sample.partners.row_b[members])
     predicted = _additive_means(
-        values, list(_coarse_fields(sample.partners.matches.groups_b, rows)), len(rows)
+        values, list(_coarse_fields(sample.partners.matches.field_codes_b, rows)), len(rows)
     )
     order = np.argsort(predicted[: len(pool)], kind="stable")
     hashes = scramble(sample.partners.content_hash[members])

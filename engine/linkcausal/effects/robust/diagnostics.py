@@ -39,7 +39,7 @@ NOT_ESTIMABLE = Check(
     "robust-not-estimable",
     "serious",
     "estimates",
-    "An arm has too few links with an outcome for a robust or crude estimate.",
+    "An arm has under five usable links.",
     f"There is no robust or crude estimate, because an arm has under {_FEWEST_IN_AN_ARM} plausible links "
     "with an outcome. Check the linking fields, and whether File B lists people more than once.",
     setting=_FIELDS,
@@ -49,7 +49,8 @@ ROBUST_UNSTEADY = Check(
     "robust-unsteady",
     "serious",
     "estimates",
-    "The robust estimate's interval rests on very few records or events.",
+    "An arm has under five events or non-events, an effective size under ten, or with linear models under "
+    "two links a term.",
     f"The robust {_RESTS_ON_FEW}",
     cause="unsteady",
 )
@@ -57,7 +58,7 @@ UNADJUSTED_UNSTEADY = Check(
     "unadjusted-unsteady",
     "serious",
     "estimates",
-    "The crude estimate's interval rests on very few records or events.",
+    "The crude estimate has an arm with under five events or non-events, or an effective size under ten.",
     f"The unadjusted {_RESTS_ON_FEW}",
     cause="unsteady",
 )
@@ -73,7 +74,7 @@ SELDOM_LINKED = Check(
     "seldom-linked",
     "serious",
     "estimates",
-    "Some kinds of people are almost never linked, so their outcomes come from the model alone.",
+    "Over 5% of the people described are under a twentieth as likely to be linked as their arm on average.",
     "Some kinds of people (about {n} of File A) are almost never linked, so their outcomes come from the "
     f"model alone. {_EFFECTIVE} Describe only the linked, or restrict File A.",
     setting=USE_LINKED.setting,
@@ -83,7 +84,7 @@ HEAVY_WEIGHTS = Check(
     "heavy-weights",
     "caution",
     "estimates",
-    "A few records carry much of an arm's weight.",
+    "An arm's effective sample size is under a tenth of its links.",
     "Some kinds of people are almost never in one arm, or seldom linked, so a few records carry much of the "
     f"weight. {_EFFECTIVE} Use the overlap estimand, or describe only the linked.",
     setting=USE_OVERLAP.setting,
@@ -104,7 +105,7 @@ EVENTS_IN_DOUBT = Check(
     "events-in-doubt",
     "caution",
     "estimates",
-    "The linking fields leave it in doubt for many people whether they are in the register.",
+    "The links keep under 95% of the information on who is in a register, in some arm.",
     "The linking fields leave it in doubt for many people whether they are in File B, so the risks lean on "
     "the linkage model and may be too low. Add linking fields.",
     setting=_FIELDS,

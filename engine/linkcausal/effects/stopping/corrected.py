@@ -39,7 +39,8 @@ NOT_ESTIMABLE = Check(
     "corrected-not-estimable",
     "serious",
     "estimates",
-    "There are too few plausible links for a corrected estimate.",
+    "No link has a probability above 0.2, nearly all have doubles, or a subclass has under two such links "
+    "in an arm or no residual degree of freedom.",
     {
         "no links": "There is no corrected estimate, because no link has a probability above 0.2, or nearly "
         "all have a rival that fits as well. Check the linking fields, and whether File B lists people more "
@@ -53,7 +54,7 @@ UNSTEADY = Check(
     "corrected-unsteady",
     "serious",
     "estimates",
-    "The corrected estimate's interval rests on very few links.",
+    "The variance rests on the equivalent of under ten links, or is zero.",
     "The corrected estimate's interval rests on very few links, or on outcomes that do not vary, so it may "
     "be too narrow. Use fewer subclasses or adjust for fewer covariates, and check the outcome column.",
 )

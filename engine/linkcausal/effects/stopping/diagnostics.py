@@ -46,7 +46,8 @@ VARIANCE_FALLS_AGAIN = Check(
     "variance-falls-again",
     "caution",
     "estimates",
-    "The variance rises and then falls again as the threshold drops, which can mislead MEV.",
+    "The variance rises over 5% above an earlier low, and ends as far below that peak; 25% if under 1% of "
+    "all links are thought false.",
     "The variance rises and then falls again as the threshold drops. Many false links can do that by their "
     "number alone. Prefer ETSR to MEV, and consider a higher minimum score.",
 )
@@ -54,7 +55,8 @@ OUTLIERS_PULL_TETHER = Check(
     "outliers-pull-tether",
     "caution",
     "estimates",
-    "Outliers among the known links move the estimate that ETSR is tethered to.",
+    "Residuals beyond four robust standard deviations move the known links' estimate by over half a "
+    "standard error.",
     "Outlying outcomes among the known links ({n}) move their estimate by over half a standard error, and "
     "ETSR's tether with it. Check those outcomes, or transform the outcome.",
 )
@@ -62,7 +64,7 @@ LAST_SET = Check(
     "last-set",
     "caution",
     "estimates",
-    "A rule took every link, so the minimum score decided where to stop.",
+    "A rule picks the lowest threshold, and over 1% of the links there are thought false.",
     "The lowest threshold was chosen by {rules}, so the minimum score decided where to stop. Look at the "
     "pairs at that threshold, and raise the minimum if many are false.",
 )

@@ -6,13 +6,13 @@ from statistics import NormalDist
 import numpy as np
 
 from linkcausal.arrays import Bools, Floats, Ints, totals
-from linkcausal.linkage.links import ErrorRates, PartnerEvidence
+from linkcausal.linkage.links import BayesFactors, ErrorRates
 from linkcausal.linkage.model.em import Model, largest_change
 from linkcausal.linkage.model.partner_shares import estimate_share
 from linkcausal.linkage.model.patterns import PairRatios
 
 _LEAST_FACTOR = 1e-3
-"""A weaker candidate is not listed. Its factor is added to the record's `PartnerEvidence.lost`."""
+"""A weaker candidate is not listed. Its factor is added to the record's `BayesFactors.lost`."""
 
 _ALPHA = 0.02
 """The significance level of all the tests for different error rates together."""
@@ -30,7 +30,7 @@ _MOST_ITERATIONS, _TOLERANCE = 50, 1e-3
 """An arm's EM starts from the pooled m, so it converges quickly."""
 
 
-def bayes_factors(model: Model, arm_of_row: Ints | None) -> PartnerEvidence:
+def bayes_factors(model: Model, arm_of_row: Ints | None) -> BayesFactors:
     """The Bayes factor of every candidate pair that is not negligible.
 
     `arm_of_row` is each File A row's arm: 0 to k - 1, or -1 if it is not studied. The arms' error rates are
@@ -62,7 +62,7 @@ def bayes_factors(model: Model, arm_of_row: Ints | None) -> PartnerEvidence:
     order = np.lexsort((-factor, row_a))
     by_row = np.zeros(len(records.keys_a))
     by_row[records.rows_a] = missed
-    return PartnerEvidence(row_a[order], row_b[order], factor[order], by_row, rates, partners, differ)
+    return BayesFactors(row_a[order], row_b[order], factor[order], by_row, rates, partners, differ)
 
 
 class _Arm:

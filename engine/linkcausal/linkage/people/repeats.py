@@ -29,7 +29,8 @@ REPEATED_PEOPLE = Check(
     "repeated-people",
     "serious",
     "linkage",
-    "More rows repeat another row's identifiers than chance explains, yet each is taken for a person.",
+    "A file has more equal records than namesakes explain, and the study does not say so. Serious from 5% "
+    "of its rows.",
     {
         "file a": "{file} seems to list some people more than once: {n} of {n} rows repeat another row's "
         "identifiers. Each row counts as a person, which makes the intervals too narrow. Keep one row of "
@@ -61,7 +62,7 @@ class Repeats:
         return "serious" if share >= _SERIOUS_SHARE else "caution" if share >= _CAUTION_SHARE else "note"
 
 
-def telling(variants: Variants) -> Bools:
+def complete_enough(variants: Variants) -> Bools:
     """Which variants are complete enough for equal rows to suggest one person.
 
     They have over half of the fields that the file usually fills in.
@@ -89,7 +90,7 @@ def count_repeats(
     if all_different(columns, progress):
         return Repeats(max(rows, 1), 0, 0.0)
     variants = find_variants(tuple(fields), columns, progress)
-    which, sizes = telling(variants), variants.rows
+    which, sizes = complete_enough(variants), variants.rows
     if groups is not None:
         both = np.unique(variants.of_row.astype(np.int64) * (groups.max() + 2) + groups + 1)
         sizes = np.bincount(both // (groups.max() + 2), minlength=len(variants))

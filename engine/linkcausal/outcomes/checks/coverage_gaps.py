@@ -25,7 +25,9 @@ COVERAGE_GAP = Check(
     "lull-in-register",
     "serious",
     "variables",
-    "A register has almost no rows for a year or more of the days studied.",
+    "For a year, or up to its end, a register's rows fall suddenly under a fifth of their rate, and 5% of "
+    "the days studied lie there. So too if a condition's codes begin late. Serious if most of the "
+    "register is outside the cohort. A shorter gap is not noticed.",
     "{variable} finds almost no rows in {years}, unlike in the year {beside}, and {share:.0%} of the days "
     "studied fall then. If {source} is incomplete{or_recoded} there, events are missed.",
 )

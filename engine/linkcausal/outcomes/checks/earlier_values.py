@@ -33,7 +33,8 @@ ARMS_DIFFERED_BEFORE = Check(
     "arms-differed-before",
     "serious",
     "variables",
-    "A panel's earlier rows show that the arms differed before the treatment, and there is no baseline.",
+    "A panel study has no baseline, and the arms differ in the outcome's column in earlier rows: by over "
+    "0.1 standard deviations and 3.3 standard errors, given the covariates.",
     {
         "started": _DIFFERED,
         "no start": f"{_DIFFERED} If they come after the treatment, give the start of follow-up instead.",

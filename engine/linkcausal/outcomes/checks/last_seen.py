@@ -110,7 +110,7 @@ def find_ending(
                 else parse_numbers(cells).values
             )
             if is_date or len(np.unique(values[~np.isnan(values)])) > 2:  # Not a flag.
-                rows = arrow.spread(values, cells.column.codes, np.nan)
+                rows = arrow.per_row(values, cells.column.codes, np.nan)
                 found.append(
                     Ending(
                         name, is_date, np.nan_to_num(last_of_each(people, rows), nan=np.inf, posinf=np.inf)

@@ -98,7 +98,7 @@ def _read(cells: Cells, *, is_date: bool) -> Periods | None:
     elif share_of_numbers(cells) == 1:
         kind, values = "number", parse_numbers(cells).values
     elif len(cells.texts) <= _MOST_NAMED_PERIODS:
-        written, missing = cells.texts.to_pylist(), cells.no_text()
+        written, missing = cells.texts.to_pylist(), cells.missing_as_text()
         texts, sure = _in_order([each for each, gap in zip(written, missing, strict=True) if not gap])
         kind = "text" if sure else "unordered"
         values = np.array([texts.index(each) if each in texts else np.nan for each in written], float)
@@ -106,7 +106,7 @@ def _read(cells: Cells, *, is_date: bool) -> Periods | None:
         return None
     distinct = np.unique(values[~np.isnan(values)])
     places = np.where(np.isnan(values), -1, np.searchsorted(distinct, values)).astype(np.int32)
-    return Periods(cells.name, kind, distinct, arrow.spread(places, cells.column.codes, -1), tuple(texts))
+    return Periods(cells.name, kind, distinct, arrow.per_row(places, cells.column.codes, -1), tuple(texts))
 
 
 def _variation(codes: Codes, people: People) -> tuple[float, float]:

@@ -16,7 +16,7 @@ from linkcausal.study.names import DEATH, words_of
 from linkcausal.study.settings import DataFile
 from linkcausal.tables import arrow
 from linkcausal.tables.cleaning.cells import Cells, Findings
-from linkcausal.tables.cleaning.values.categories import is_plain_no
+from linkcausal.tables.cleaning.values.categories import means_no
 from linkcausal.tables.cleaning.values.dates import FULL_DATE, holds_dates
 from linkcausal.tables.cleaning.values.days import parse_days
 from linkcausal.tables.model import Table
@@ -39,7 +39,11 @@ LOOKS_LIKE_REGISTER = Check(
     "looks-like-register",
     "serious",
     "variables",
-    "A source that is said to list everyone seems to list only those who had an event.",
+    "The study says that the source lists everyone, but every row has a death or another event, and under "
+    "85% of the people are found there (a caution under 98%, if the outcome counts rows). It goes by the "
+    "columns' names, or by a date in every row when the outcome counts rows. With other names it is a "
+    "caution, if under 60% are found and a column dates every row, the middle half of them over more than "
+    "a year.",
     '{file} looks like a register of {kind}s: "{column}" is filled in for everyone in it, and about '
     "{found:.0%} of the people studied are found there. The study says that it lists everyone. If it is a "
     "register, the estimate compares only those who had the event, and is not the treatment's effect. Then "
@@ -71,7 +75,7 @@ def register_sign(table: Table, source: DataFile) -> Sign | None:
     signs = []
     for name in event_columns(table.header):
         cells = Cells(table, source, name, Findings())
-        death, present = bool(DEATH.search(words_of(name))), ~cells.no_figure
+        death, present = bool(DEATH.search(words_of(name))), ~cells.missing_as_number
         is_date = (
             cells.rows_with(arrow.matches(cells.texts, rf"{FULL_DATE}|\d{{8}}"))
             > cells.rows_with(present) / 2
@@ -83,7 +87,7 @@ def register_sign(table: Table, source: DataFile) -> Sign | None:
         if flag:
             commonest = cells.by_frequency(present)[:1]
             filled = any(
-                cells.counts[code] >= _NEARLY_ALL * table.rows and not is_plain_no(cells.labels[code].as_py())
+                cells.counts[code] >= _NEARLY_ALL * table.rows and not means_no(cells.labels[code].as_py())
                 for code in commonest
             )
         if death and (is_date or flag) and not filled and cells.rows_with(present) and not _is_detail(name):
@@ -103,7 +107,7 @@ def _scattered_dates(table: Table, source: DataFile) -> Sign | None:
         with suppress(InputError):  # The study does not use it, so it need not be readable.
             days = parse_days(cells, np.zeros(len(cells.texts), np.bool_))
             if cells.rows_with(~np.isnan(days)) >= _NEARLY_ALL * table.rows:
-                early, late = np.nanquantile(arrow.spread(days, column.codes, np.nan), [0.25, 0.75])
+                early, late = np.nanquantile(arrow.per_row(days, column.codes, np.nan), [0.25, 0.75])
                 if late - early > _SCATTERED_DAYS:
                     return Sign(name, "event", is_date=True)
     return None

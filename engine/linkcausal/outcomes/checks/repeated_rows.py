@@ -23,7 +23,8 @@ ROWS_OF_ONE_EVENT = Check(
     "rows-of-one-event",
     "serious",
     "variables",
-    "A count or a total takes several rows of one day, which may be one event.",
+    "In a count or a total, over 5% of the rows share a person and a day. Serious if they also share an "
+    "id or the summed value.",
     {
         "same id": f'{_SAME_DAY}, with the same "{{column}}". So one event seems to have several rows, '
         f"and is "

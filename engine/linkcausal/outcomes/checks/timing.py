@@ -33,7 +33,7 @@ ROWS_ON_FIRST_DAY = Check(
     "rows-on-first-day",
     "serious",
     "variables",
-    "An outcome counts rows on the day of the start, which may be how people entered the study.",
+    "Over 5% of an arm's linked people have a row on day 0, twice as many as on a later wave's day.",
     "{variable} counts rows on the very day of the start, which {n} of {n} linked people have. If those rows "
     "record how people entered the study, they are no outcome: begin on day 1.",
 )

@@ -10,7 +10,7 @@ from linkcausal.report.disclosure.control import WITHHELD, Disclosure
 from linkcausal.study.schema import about
 from linkcausal.study.settings import ColumnReading, Condition, DataFile, FileA, Study, Variable
 from linkcausal.study.stages import identifying_columns
-from linkcausal.study.wording import recipe_in_words
+from linkcausal.study.wording import variable_in_words
 from linkcausal.tables.model import Table
 from linkcausal.tables.reading.header import name_key
 
@@ -131,4 +131,4 @@ def variable_definition(analysis: Analysis, variable: Variable, labels: ColumnLa
     private = any(_is_private(analysis, source, each) for each in variable.where)
     where = tuple(replace(each, column=labels.title(source, each.column)) for each in variable.where)
     column = variable.column and f'"{labels.title(source, variable.column)}"'
-    return f"{recipe_in_words(replace(variable, column=column, where=where), hide_values=private)}."
+    return f"{variable_in_words(replace(variable, column=column, where=where), hide_values=private)}."

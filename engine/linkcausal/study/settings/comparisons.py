@@ -44,5 +44,6 @@ def implementation(compare: str) -> Any:
 
 
 def traits_of(compare: str) -> Traits:
+    """What one kind of comparison declares of itself."""
     traits: Traits = implementation(compare).traits
     return traits

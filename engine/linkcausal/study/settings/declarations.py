@@ -22,6 +22,8 @@ def public(label: str) -> About:
 
 @dataclass(frozen=True)
 class Bounds:
+    """The range of a number. If `strict`, the ends themselves are refused."""
+
     low: float
     high: float = float("inf")
     strict: bool = False

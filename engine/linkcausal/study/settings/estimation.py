@@ -31,6 +31,8 @@ class CausalSettings:
 
 @dataclass(frozen=True)
 class StoppingSettings:
+    """The stopping rules' settings. `k` is ETSR's tether, in standard errors."""
+
     k: Annotated[float, Bounds(0), public("k")] = 0.5
     known: Annotated[KnownLinks, public("Known links")] = "all-agree"
     medov: Annotated[MedovForm, public("MEDOV minimises")] = "spread"

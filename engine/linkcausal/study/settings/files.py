@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass, field
 from datetime import date as Date
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, get_args
 
 from linkcausal.study.settings.declarations import NOT_SAVED, About, CellValue, public
 from linkcausal.study.settings.linkage import LinkageSettings, Review
 from linkcausal.study.settings.reading import FILE_A, FILE_B, DataFile
 
-Role = Literal["outcomes", "baselines"]
+Role = Literal["outcomes", "baselines", "exclusions"]
 """What a variable is used for. Each role is a list of the study."""
-ROLES: tuple[Role, ...] = ("outcomes", "baselines")
+ROLES: tuple[Role, ...] = get_args(Role)
 Take = Literal["value", "any", "time", "count", "sum", "mean", "first", "last"]
 
 
@@ -72,7 +72,7 @@ class Source(DataFile):
 
 @dataclass(frozen=True)
 class Variable:
-    """How a person's rows in one source become one value, such as an outcome or a baseline covariate."""
+    """How a person's rows in one source become one value, for use in any role."""
 
     name: Annotated[str, public("Name")]
     take: Annotated[Take, public("Take")] = "value"

@@ -38,23 +38,29 @@ class Field:
 
     @property
     def traits(self) -> Traits:
+        """What its kind of comparison declares of itself."""
         return traits_of(self.compare)
 
     @property
     def blocking_keys(self) -> tuple[str, ...]:
+        """The names by which a blocking pass can use it, whole or in part."""
         return (self.name, *(f"{self.name}.{key}" for key in self.traits.keys))
 
     @property
     def columns_a(self) -> tuple[str, ...]:
+        """Its columns in File A; by default, the one of its own name."""
         return self.a or (self.name,)
 
     @property
     def columns_b(self) -> tuple[str, ...]:
+        """The same in the source."""
         return self.b or (self.name,)
 
 
 @dataclass(frozen=True)
 class LinkageSettings:
+    """How File A is linked to one source."""
+
     method: Annotated[Method, public("Scoring")] = "em"
     one_to_one: Annotated[bool, public("Link each File B record at most once")] = False
     blocking: Annotated[tuple[tuple[str, ...], ...] | None, public("Blocking")] = None

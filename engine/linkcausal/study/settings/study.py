@@ -32,6 +32,8 @@ class Study:
     report: Annotated[ReportSettings, public("Report")] = ReportSettings()
     outcomes: Annotated[tuple[Variable, ...], public("Outcomes")] = ()
     baselines: Annotated[tuple[Variable, ...], public("Baselines")] = ()
+    exclusions: tuple[Variable, ...] = field(default=(), metadata=NOT_SAVED)
+    """Anyone for whom one of these is above 0 is not studied."""
     origin: Path | None = field(default=None, compare=False, repr=False, metadata=NOT_SAVED)
     """Where the study was opened from. Saving it elsewhere makes no result out of date."""
 
@@ -66,7 +68,7 @@ class Study:
     def variables(self, role: Role) -> tuple[Variable, ...]:
         """The variables in one role. A source's `outcome` is the short form of one, and comes first."""
         if role != "outcomes":
-            return self.baselines
+            return self.baselines if role == "baselines" else self.exclusions
         short = (
             Variable(each.outcome, "value", each.outcome, each.event, source=each.name)
             for each in self.sources

@@ -139,11 +139,11 @@ class Cells:
         return self.equal_to((*self.source.missing, *self.reading.missing))
 
     @cached_property
-    def no_figure(self) -> Bools:
+    def missing_as_number(self) -> Bools:
         """Which texts mean missing if this is a column of numbers or dates."""
         return self.declared_missing | arrow.among(pc.ascii_upper(self.texts), MISSING_IN_NUMBERS)
 
-    def no_text(self, usual: Texts = MISSING_IN_CATEGORIES) -> Bools:
+    def missing_as_text(self, usual: Texts = MISSING_IN_CATEGORIES) -> Bools:
         """Which texts mean missing if this is a column of text: the study's codes and the `usual` ones.
 
         A study's list that includes "" replaces the usual ones, so that "NA" can be kept as a value.
@@ -215,7 +215,7 @@ class Cells:
 
     def row_numbers(self, which: Bools) -> str:
         """The first rows that hold these texts, for an error's text: "data rows 3, 8"."""
-        rows = np.flatnonzero(arrow.spread(which, self.column.codes, False)) + 1
+        rows = np.flatnonzero(arrow.per_row(which, self.column.codes, False)) + 1
         listed = ", ".join(map(str, rows[:5]))
         more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""
         return f"data {'rows' if len(rows) > 1 else 'row'} {listed}{more}"

@@ -43,7 +43,7 @@ class Verdicts:
 
 def apply_condition(cells: Cells, condition: Condition, setting: Setting) -> Verdicts:
     """Test every row of a column. `setting` is the list in the study that holds the condition."""
-    missing = cells.no_text()
+    missing = cells.missing_as_text()
     # Each mask has an entry for each distinct text, and then one for the empty cell.
     meets = np.ones(len(cells.texts) + 1, np.bool_)
     if condition.at_least is not None or condition.at_most is not None:
@@ -60,7 +60,7 @@ def apply_condition(cells: Cells, condition: Condition, setting: Setting) -> Ver
     if condition.starts_with:
         meets &= np.append(_starting(cells, condition.starts_with, setting) & ~missing, False)
     codes = cells.column.codes
-    return Verdicts(meets[codes], arrow.spread(missing, codes, True))
+    return Verdicts(meets[codes], arrow.per_row(missing, codes, True))
 
 
 def _as_number(bound: float | date) -> float:

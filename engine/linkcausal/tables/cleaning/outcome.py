@@ -10,8 +10,8 @@ from linkcausal.tables.cleaning.values.categories import (
     MERGED,
     categorise,
     choose_positive,
-    is_plain_no,
     is_yes_or_no,
+    means_no,
     mostly_labelled,
     require_two,
 )
@@ -74,7 +74,7 @@ def _is_event(cells: Cells, given: str | None) -> bool:
     """Whether the column holds an event's two categories rather than amounts."""
     if given is not None or len(cells.texts) > _MOST_SPELLINGS:
         return given is not None
-    present = ~cells.no_figure
+    present = ~cells.missing_as_number
     answers = present & ~cells.nonresponse if present.sum() > 2 else present
     if answers.sum() == 2 and not cells.reading.quantity:
         labelled = cells.labelled[answers]
@@ -137,7 +137,7 @@ def clean_outcome(
         )
     is_event = _is_event(cells, event) and not (quantity and event is None and share_of_numbers(cells) > 0)
     if is_event and allow_constant and len((categories := categorise(cells)).names) == 1:
-        happened = not is_plain_no(categories.names[0]) if event is None else cells.equal_to([event]).any()
+        happened = not means_no(categories.names[0]) if event is None else cells.equal_to([event]).any()
         values = np.where(categories.missing, np.nan, happened)
         cells.record(categories.missing, {MERGED: categories.merged})
     elif is_event:
@@ -165,5 +165,5 @@ def clean_outcome(
             "no event."
         )
     binary = bool(((present == 0) | (present == 1)).all())
-    rows = arrow.spread(values, cells.column.codes, np.nan)
+    rows = arrow.per_row(values, cells.column.codes, np.nan)
     return OutcomeColumn(table.name, column, rows, binary, *findings.frozen(), cells.column.label)

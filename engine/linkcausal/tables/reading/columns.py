@@ -114,7 +114,7 @@ def empty_other_rows(column: TextColumn, keep: Bools) -> TextColumn:
 
 def _without_unused_texts(column: TextColumn, codes: Codes) -> TextColumn:
     used = arrow.count_codes(codes, len(column.texts)) > 0
-    codes = arrow.spread((np.cumsum(used) - 1).astype(np.int32), codes, -1)
+    codes = arrow.per_row((np.cumsum(used) - 1).astype(np.int32), codes, -1)
     return replace(
         column,
         codes=codes,

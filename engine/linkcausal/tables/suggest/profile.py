@@ -42,7 +42,7 @@ class ColumnProfile:
 
 def kind_of(cells: Cells) -> Kind:
     """Whether a column mostly holds numbers, dates, a few categories or other text."""
-    present = ~cells.no_figure
+    present = ~cells.missing_as_number
     if not present.any():
         return "empty"
     if cells.column.value_labels and cells.labelled[present].all():
@@ -60,8 +60,8 @@ def kind_of(cells: Cells) -> Kind:
 def missing_of(cells: Cells, kind: Kind) -> Bools:
     """Which distinct texts mean missing in a column of this kind."""
     if kind in ("number", "date", "empty"):
-        return cells.no_figure
-    return cells.no_text(MISSING_IN_CATEGORIES if kind == "category" else MISSING_IN_NAMES)
+        return cells.missing_as_number
+    return cells.missing_as_text(MISSING_IN_CATEGORIES if kind == "category" else MISSING_IN_NAMES)
 
 
 def profile_table(table: Table, source: DataFile, progress: Progress = SILENT) -> tuple[ColumnProfile, ...]:

@@ -42,7 +42,7 @@ def _chance_of_agreeing(field: Identifier) -> Floats:
     if len(shares) < 2:
         return np.ones(len(field.a))
     lower = min(shares, key=lambda each: each[1])[0]
-    return arrow.spread(np.where(field.placeholder, 1.0, lower), field.a, 1.0)
+    return arrow.per_row(np.where(field.placeholder, 1.0, lower), field.a, 1.0)
 
 
 def share_matching_a_stranger(identifiers: Identifiers) -> float:

@@ -11,7 +11,7 @@ import pytest
 from linkcausal.study.settings import ColumnReading, Field, FileA, Source
 from linkcausal.tables.cleaning.file_a.cohort import clean_cohort
 from linkcausal.tables.cleaning.outcome import clean_outcome
-from linkcausal.tables.cleaning.values.missing_codes import idle_missing_codes
+from linkcausal.tables.cleaning.values.missing_codes import unmatched_missing_codes
 from linkcausal.tables.reading.no_value import is_nonresponse_label
 from linkcausal.tables.reading.read import read_table
 from tests.tables.helpers import (
@@ -286,7 +286,9 @@ def test_a_missing_code_that_matches_no_cell(tmp_path, role):
         source = role(path, columns=(ColumnReading("x", codes),))
         assert [each.level for each in clean(source).notices] == levels
     source = role(path, missing=("25-55", str(WEIGHTS[0])))
-    assert [each.values for each in idle_missing_codes(read_table(source), source, ["x"])] == [("25-55",)]
+    assert [each.values for each in unmatched_missing_codes(read_table(source), source, ["x"])] == [
+        ("25-55",)
+    ]
 
 
 def test_a_covariate_named_as_a_later_measurement(tmp_path):

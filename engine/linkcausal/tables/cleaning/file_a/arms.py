@@ -13,7 +13,7 @@ from linkcausal.tables.cleaning.values.categories import (
     Categories,
     categorise,
     choose_positive,
-    is_plain_no,
+    means_no,
     require_two,
 )
 from linkcausal.tables.reading.header import quoted
@@ -120,7 +120,7 @@ def _two_of_several(
 
 def _has_stray_values(names: tuple[str, ...], sizes: Ints) -> bool:
     """Whether the values beyond two are more likely gaps than arms: beside Yes and No, or rare."""
-    yes_or_no = any(map(is_plain_no, names)) and not all(map(str.isdigit, names))
+    yes_or_no = any(map(means_no, names)) and not all(map(str.isdigit, names))
     return yes_or_no or bool(np.sort(sizes)[:-2].sum() < _RARE * sizes.sum())
 
 

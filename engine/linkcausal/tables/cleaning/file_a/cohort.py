@@ -61,8 +61,8 @@ def clean_cohort(
     with problems.gather():
         cells = eligible.cells(source.treatment)
         arms = choose_arms(cells, source)
-        arm = arrow.spread(arms.of_text, cells.column.codes, -1)
-        others = (arm < 0) & arrow.spread(arms.categories.codes >= 0, cells.column.codes, False)
+        arm = arrow.per_row(arms.of_text, cells.column.codes, -1)
+        others = (arm < 0) & arrow.per_row(arms.categories.codes >= 0, cells.column.codes, False)
         not_compared = "none of the arms" if source.also_treated else "neither of the two arms"
         eligible.leave_out(others, f'"{source.treatment}" is {not_compared}')
     covariates = []
@@ -190,13 +190,13 @@ def _covariate_matrix(covariates: list[CleanedColumn], keep: Bools) -> tuple[Flo
         name, codes = covariate.cells.name, covariate.cells.column.codes[keep]
         absent = covariate.absent[keep]
         if isinstance(covariate.values, Categories):
-            levels = arrow.spread(covariate.values.codes, codes, -1)
+            levels = arrow.per_row(covariate.values.codes, codes, -1)
             for place, level in enumerate(np.unique(levels[~absent]).tolist()):
                 parts.append(
                     (Term(name, f"{name}: {covariate.values.names[level]}", place == 0), levels, level)
                 )
         elif not absent.all():
-            values = arrow.spread(covariate.values, codes, np.nan)
+            values = arrow.per_row(covariate.values, codes, np.nan)
             if absent.any():
                 values[absent] = np.sort(values[~absent]).mean()
             parts.append((Term(name, name), values, None))

@@ -51,7 +51,7 @@ def is_copy(x: Floats, y: Floats) -> bool:
     return abs(_correlation(x[fitting], y[fitting])) > 1 - (1 - _COPY_CORRELATION) / 2
 
 
-def copy_notices(
+def outcome_copy_notices(
     cohort: Cohort, source: FileA, outcome: str, members: Ints, values: Floats
 ) -> Iterator[Notice]:
     """A warning for each covariate that copies an outcome. `values` are the cohort's `members`' outcomes."""

@@ -73,7 +73,7 @@ class CleanedColumn:
     @property
     def absent(self) -> Bools:
         """For each row, whether its value is missing."""
-        return arrow.spread(self.missing, self.cells.column.codes, True)
+        return arrow.per_row(self.missing, self.cells.column.codes, True)
 
 
 def leave_out_fix(name: str, source: FileA) -> Fix:
@@ -95,7 +95,7 @@ def _as_categories(cells: Cells, source: FileA) -> list[Fix]:
 
 def clean_covariate(cells: Cells, source: FileA) -> CleanedColumn:
     """Read a covariate as categories, as dates in years, or as a quantity, whichever its values show."""
-    present = ~cells.no_figure
+    present = ~cells.missing_as_number
     if not present.any():
         raise _all_missing(cells, source)
     _warn_if_measured_later(cells, source)
@@ -129,12 +129,14 @@ def _holds_labelled_categories(cells: Cells) -> bool:
     """Whether most codes are labelled. A format 1 study needs all to be, as it always did."""
     if not cells.column.value_labels or cells.reading.quantity:
         return False
-    return bool(cells.labelled[~cells.no_figure].all()) or (mostly_labelled(cells) and not cells.assumes)
+    return bool(cells.labelled[~cells.missing_as_number].all()) or (
+        mostly_labelled(cells) and not cells.assumes
+    )
 
 
 def _holds_dates(cells: Cells) -> bool:
     """Whether to read dates. A format 1 study keeps a few as categories, and 20190705 as a number."""
-    many = (~cells.no_figure).sum() > FEW_VALUES
+    many = (~cells.missing_as_number).sum() > FEW_VALUES
     if holds_dates(cells):
         return bool(many or not cells.assumes)
     compact = not (cells.assumes or cells.reading.quantity) and share_matching(cells, _COMPACT_DATE) > 0.98
@@ -151,7 +153,7 @@ def _mostly_numbers(cells: Cells) -> bool:
 def _quantity(cells: Cells, source: FileA) -> CleanedColumn:
     numbers = parse_numbers(cells)
     # Do not offer dozens of categories where there is a way to read values such as ">90".
-    few = (~cells.no_figure).sum() <= 3 * FEW_VALUES or not number_fixes(cells, numbers)[1:]
+    few = (~cells.missing_as_number).sum() <= 3 * FEW_VALUES or not number_fixes(cells, numbers)[1:]
     require_numbers(cells, numbers, fixes=_as_categories(cells, source) if few else [])
     if numbers.missing.all():
         raise _all_missing(cells, source)
@@ -177,7 +179,7 @@ def _few_enough(categories: int, rows: int) -> bool:
 
 
 def _categories(cells: Cells, source: FileA) -> CleanedColumn:
-    present = ~cells.no_figure
+    present = ~cells.missing_as_number
     count, rows = int(present.sum()), cells.rows_with(present)
     if count <= 10 * limits.CATEGORIES:
         categories = categorise(cells)

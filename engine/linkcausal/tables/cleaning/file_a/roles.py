@@ -44,7 +44,7 @@ ROWS_WITHOUT_ROLE = Check(
 def _days(eligible: Eligibility, name: str) -> Floats:
     cells = eligible.whole(name)
     used = arrow.count_codes(cells.column.codes[eligible.keep], len(cells.texts)) > 0
-    return arrow.spread(parse_days(cells, used), cells.column.codes, np.nan)
+    return arrow.per_row(parse_days(cells, used), cells.column.codes, np.nan)
 
 
 def read_start(eligible: Eligibility) -> Floats | None:
@@ -107,7 +107,7 @@ def read_weights(eligible: Eligibility) -> Floats | None:
         raise cells.error(
             "no row has a weight above 0. Choose another column.", setting=eligible.source.setting("weight")
         )
-    weights = arrow.spread(numbers.values, cells.column.codes, np.nan)
+    weights = arrow.per_row(numbers.values, cells.column.codes, np.nan)
     _leave_out_missing(
         eligible, name, "weight", "a weight above 0", {"missing": np.isnan(weights), "zero": weights == 0}
     )
@@ -116,11 +116,11 @@ def read_weights(eligible: Eligibility) -> Floats | None:
 
 def id_codes(cells: Cells) -> Ints:
     """For each row, the place of its id in alphabetical order, or -1. 17 and 17.0 are one id."""
-    texts = arrow.blank(cells.texts, cells.no_text())
+    texts = arrow.blank(cells.texts, cells.missing_as_text())
     pointed = arrow.flags(pc.ends_with(texts, ".0"))
     texts = arrow.rewrite(texts, pointed, lambda some: arrow.substitute(some, r"^(\d+)\.0$", r"\1"))
     codes, _ = arrow.distinct_texts(texts, ordered=True)
-    return arrow.spread(codes.astype(np.int64), cells.column.codes, -1)
+    return arrow.per_row(codes.astype(np.int64), cells.column.codes, -1)
 
 
 def read_clusters(eligible: Eligibility) -> Ints | None:
@@ -160,11 +160,11 @@ def read_subgroups(eligible: Eligibility, name: str, chosen: tuple[str, ...]) ->
     ):
         numbers = parse_numbers(cells)
         require_numbers(cells, numbers)
-        grouping = _tertiles(name, arrow.spread(numbers.values, codes, np.nan))
+        grouping = _tertiles(name, arrow.per_row(numbers.values, codes, np.nan))
     elif len(cells.texts) <= 10 * MOST_SUBGROUPS:
         categories = categorise(cells)
         grouping = Grouping(
-            name, categories.names, arrow.spread(categories.codes, codes, -1).astype(np.int64)
+            name, categories.names, arrow.per_row(categories.codes, codes, -1).astype(np.int64)
         )
     else:
         grouping = None

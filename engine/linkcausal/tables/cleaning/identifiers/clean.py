@@ -208,7 +208,7 @@ def _encode(
     placeholder = np.zeros(len(values), np.bool_)
     for rows in counts:
         placeholder |= find_placeholders(values, rows, reads)
-    rows_a, rows_b = (arrow.spread(own, side.codes, -1) for own, side in zip(own_codes, sides, strict=True))
+    rows_a, rows_b = (arrow.per_row(own, side.codes, -1) for own, side in zip(own_codes, sides, strict=True))
     numbers = arrow.to_numpy(values, np.float64).copy() if reads == "numbers" else None
     objects = arrow.to_objects(values)
     return Identifier(field, rows_a, rows_b, objects, placeholder, respellings, words, numbers), counts

@@ -71,8 +71,8 @@ def _part(cells: Cells, part: str) -> Ints:
     if part == "year" and cells.rows_with(values > 99) > cells.rows_with((values >= 0) & (values <= 99)):
         alone = np.isin(values[(values >= 0) & (values <= 99)], MISSING_YEARS).all()
         values[np.isin(values, MISSING_YEARS if alone else 0)] = -1
-    values[cells.no_figure] = -1
-    cells.note_missing(cells.no_figure)
+    values[cells.missing_as_number] = -1
+    cells.note_missing(cells.missing_as_number)
     wrong = (values == -2) | ((values > {"year": 9999, "month": 12, "day": 31}[part]) & (values != 99))
     if cells.rows_with(wrong) > 0.5 * cells.rows_with(values != -1):
         raise cells.error(
@@ -85,13 +85,13 @@ def _part(cells: Cells, part: str) -> Ints:
 def _parse(cells: Sequence[Cells], like: Dates | None) -> _Parsed:
     if len(cells) == 1:
         only = cells[0]
-        only.note_missing(only.no_figure)
-        return _Parsed(cells, only.column.codes, only.counts, parse_dates(only, like), only.no_figure)
+        only.note_missing(only.missing_as_number)
+        return _Parsed(cells, only.column.codes, only.counts, parse_dates(only, like), only.missing_as_number)
     if len(cells) > len(DATE_PARTS):
         raise cells[-1].error("a date has one column, or up to three in the order year, month, day.")
     codes, parts = combinations([each.column.codes for each in cells])
     found = [
-        arrow.spread(_part(each, part), own, -1)
+        arrow.per_row(_part(each, part), own, -1)
         for each, part, own in zip(cells, DATE_PARTS, parts, strict=False)
     ]
     year, month, day = [*found, np.full(len(found[0]), -1)][:3]

@@ -54,7 +54,9 @@ class _CleanedColumn:
             self.unreadable = numbers.unreadable
             self.reasons = {"not a number, so read as missing": self.unreadable, REWRITTEN: numbers.rewritten}
         elif traits.reads == "words":
-            self.missing = cells.no_text(MISSING_IN_NAMES if traits.personal_name else MISSING_IN_CATEGORIES)
+            self.missing = cells.missing_as_text(
+                MISSING_IN_NAMES if traits.personal_name else MISSING_IN_CATEGORIES
+            )
             texts = clean_words(original, cells.progress, name=traits.personal_name)
             whole = arrow.flags(pc.ends_with(texts, " 0")) | arrow.flags(pc.starts_with(texts, "0"))
             whole &= arrow.matches(original, r"\d+(\.0)?") if whole.any() else False
@@ -64,9 +66,9 @@ class _CleanedColumn:
             texts, self.rounded = clean_codes(original, decimal, exact=traits.reads == "categories")
             digits = arrow.flags(pc.ascii_is_decimal(texts))
             self.missing = (
-                cells.no_figure
-                if 2 * cells.rows_with(digits) > cells.rows_with(~cells.no_figure) > 0
-                else cells.no_text()
+                cells.missing_as_number
+                if 2 * cells.rows_with(digits) > cells.rows_with(~cells.missing_as_number) > 0
+                else cells.missing_as_text()
             )
             self.reasons["digits lost to rounding, so read as missing"] = self.rounded
         if not cells.assumes:  # The review decisions of format 1 were taken with such codes as values.

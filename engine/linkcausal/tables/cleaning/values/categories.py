@@ -56,7 +56,7 @@ def categorise(cells: Cells) -> Categories:
     if share_of_numbers(cells) > 0.5:
         numbers = parse_numbers(cells, ask=False)
         # "Refused" is no number, but it is a category.
-        missing, known = cells.no_figure, ~np.isnan(numbers.values)
+        missing, known = cells.missing_as_number, ~np.isnan(numbers.values)
         values[known] = numbers.values[known]
         coded = cells.nonresponse & cells.column.stored_as_number
         values[coded] = arrow.to_numpy(arrow.take(cells.texts, coded), np.float64)
@@ -64,7 +64,7 @@ def categorise(cells: Cells) -> Categories:
         tidy = known & ~cells.labelled & (arrow.lengths(names) <= 15)
         names = arrow.rewrite(names, tidy, lambda _: number_texts(values[tidy]))
     else:
-        missing = cells.no_text()
+        missing = cells.missing_as_text()
     texts = names.to_pylist()
     groups: dict[str, list[int]] = {}
     for code in np.flatnonzero(~missing):
@@ -82,7 +82,7 @@ def categorise(cells: Cells) -> Categories:
 
 def mostly_labelled(cells: Cells) -> bool:
     """Whether most values have a label in words, as categories do and measurements do not."""
-    answers = ~cells.no_figure & ~cells.nonresponse
+    answers = ~cells.missing_as_number & ~cells.nonresponse
     if not cells.column.value_labels or not answers.any():
         return False
     worded = arrow.flags(pc.not_equal(cells.labels, cells.texts))
@@ -133,19 +133,21 @@ def _without_nonresponse(cells: Cells, categories: Categories) -> Categories:
 
 def is_yes_or_no(cells: Cells) -> bool:
     """Whether every value is a spelling of yes or of no."""
-    return {_key(text) for text in arrow.take(cells.texts, ~cells.no_figure).to_pylist()} <= _TRUE | _FALSE
+    return {
+        _key(text) for text in arrow.take(cells.texts, ~cells.missing_as_number).to_pylist()
+    } <= _TRUE | _FALSE
 
 
 def _as_yes_and_no(cells: Cells, categories: Categories, yes: Bools) -> Categories:
     """Yes, Y and 1 in one column are one answer."""
     sizes = arrow.count_codes(categories.codes, len(yes), cells.counts)
     usual = [int(np.argmax(sizes * side)) for side in (~yes, yes)]
-    codes = arrow.spread(yes.astype(np.int32), categories.codes, -1)
+    codes = arrow.per_row(yes.astype(np.int32), categories.codes, -1)
     merged = categories.merged | ~np.isin(categories.codes, [*usual, -1])
     return Categories(codes, tuple(categories.names[each] for each in usual), merged)
 
 
-def is_plain_no(name: str) -> bool:
+def means_no(name: str) -> bool:
     """Whether a value is 0, or "no" or "false" in a language that is known here."""
     return _key(name) in _FALSE
 

@@ -147,7 +147,7 @@ def _readings(text: str) -> tuple[Parts, ...]:
 
 def share_matching(cells: Cells, pattern: str) -> float:
     """The share of the non-missing rows that match a pattern, or 0 if none of the first 500 texts does."""
-    present = ~cells.no_figure
+    present = ~cells.missing_as_number
     if not arrow.matches(cells.texts[:500], pattern).any():
         return 0.0
     return cells.rows_with(present & arrow.matches(cells.texts, pattern)) / max(cells.rows_with(present), 1)
@@ -169,7 +169,7 @@ def parse_dates(cells: Cells, like: Dates | None = None) -> Dates:
     `like` has the other file's dates, which can show the origin of dates that are counts of days.
     """
     others = np.empty(0, np.int64) if like is None else like.year * 10_000 + like.month * 100 + like.day
-    texts = day_counts_to_iso(cells, arrow.blank(cells.texts, cells.no_figure), others)
+    texts = day_counts_to_iso(cells, arrow.blank(cells.texts, cells.missing_as_number), others)
     timed = arrow.flags(pc.match_substring(texts, ":"))
     texts = arrow.rewrite(texts, timed, lambda some: arrow.substitute(some, _TIME, ""))
     codes, texts = arrow.distinct(texts)

@@ -43,7 +43,7 @@ def find_day_counts(cells: Cells) -> Bools:
 
     A lone 1961 among written dates is a year, and 30461 beside 250461 is 3 April 1961.
     """
-    texts, present = cells.texts, ~cells.no_figure
+    texts, present = cells.texts, ~cells.missing_as_number
     numbers = present & arrow.matches(texts, _NUMBER)
     if not numbers.any():
         return numbers
@@ -115,7 +115,7 @@ def _infer_origin(cells: Cells, which: Bools, numbers: Floats, others: Ints) -> 
     raise cells.error(
         f'values such as "{text}" look like counts of days or seconds, and each program counts from another '
         "day. Which one made the file?",
-        (*fixes, *(cells.missing_fixes(which, cells.no_figure) if few else ())),
+        (*fixes, *(cells.missing_fixes(which, cells.missing_as_number) if few else ())),
         setting=setting,
         values=cells.commonest(which, 3),
     )

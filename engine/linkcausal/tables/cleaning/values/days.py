@@ -42,7 +42,7 @@ def parse_days(cells: Cells, used: Bools | None = None) -> Floats:
     A text that is not a date is an error, unless the mask `used` leaves it out.
     """
     dates = parse_dates(cells)
-    missing = cells.no_figure | (dates.year == _OPEN_YEAR)
+    missing = cells.missing_as_number | (dates.year == _OPEN_YEAR)
     missing |= (dates.year == 0) & (dates.month == 0) & (dates.day == 0)
     year = dates.year.copy()
     # A lone 45 is an age or a count, and not a year.
@@ -60,7 +60,7 @@ def parse_days(cells: Cells, used: Bools | None = None) -> Floats:
             + (
                 "Choose a column of dates." if mostly else "Correct the file, or mark such values as missing."
             ),
-            () if mostly else cells.missing_fixes(bad, cells.no_figure),
+            () if mostly else cells.missing_fixes(bad, cells.missing_as_number),
             values=cells.commonest(bad),
         )
     no_month, no_day = dates.month == 0, dates.day == 0

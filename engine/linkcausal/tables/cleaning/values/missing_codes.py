@@ -57,8 +57,8 @@ IDLE_MISSING_CODE = Check(
     "idle-missing-code",
     "serious",
     "reading",
-    "One of the study's codes for missing matches no cell. It is serious if it looks like a range, such as "
-    "`<25`.",
+    "One of the study's codes for missing matches no cell. It is serious if it looks like a range, such "
+    "as `<25`.",
     {
         "range": (
             "{place}: {codes_match} no {cell}, to no effect. A code is one exact value, not a range or a "
@@ -157,7 +157,7 @@ def unmatched_column_codes(table: Table, source: DataFile, names: Iterable[str])
         )
 
 
-def idle_missing_codes(table: Table, source: DataFile, names: Sequence[str]) -> tuple[Notice, ...]:
+def unmatched_missing_codes(table: Table, source: DataFile, names: Sequence[str]) -> tuple[Notice, ...]:
     """Warnings for the columns' and the file's codes for missing that match no cell.
 
     `names` must be all the columns that the study uses, since a file's code may occur in any.

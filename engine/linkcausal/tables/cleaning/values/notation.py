@@ -121,7 +121,7 @@ def on_one_scale(cells: Cells, values: Floats, notation: Notation, *, ask: bool)
     else:
         plain = _is_symbol(usual) or (ask and len(notation.units) == 1 and not bare.any())
         factors = [1.0 if plain and unit == usual else np.nan for unit in notation.units]
-    values = np.asarray(values * arrow.spread(np.array(factors), notation.unit, 1.0))
+    values = np.asarray(values * arrow.per_row(np.array(factors), notation.unit, 1.0))
     marked = notation.in_unit("%") & ~np.isnan(values)
     if ask and marked.any() and _percent_scale(cells, values, bare, marked) == "fractions":
         # Rounded, so that 27.3% is the very number that 0.273 is.
@@ -177,7 +177,7 @@ def notation_fixes(cells: Cells, notation: Notation, unreadable: Bools) -> list[
             if len(units) == 1:
                 fixes.append(Fix(f"All the numbers are in {unit}", cells.setting("unit"), unit))
             elif not np.isnan([_conversion_factor(each, unit) for each in units]).any():
-                bare = ((notation.unit < 0) & ~cells.no_figure).any()
+                bare = ((notation.unit < 0) & ~cells.missing_as_number).any()
                 label = f"Convert to {unit}, which the bare numbers are in" if bare else f"Convert to {unit}"
                 fixes.append(Fix(label, cells.setting("unit"), unit))
     return fixes

@@ -101,7 +101,7 @@ def parse_numbers(cells: Cells, *, ask: bool = True) -> Numbers:
     plain = (
         stored_as_number.copy() if stored_as_number.all() else stored_as_number | arrow.matches(texts, _PLAIN)
     )
-    missing = (cells.declared_missing if plain.all() else cells.no_figure) | cells.nonresponse
+    missing = (cells.declared_missing if plain.all() else cells.missing_as_number) | cells.nonresponse
     notation = None
     values = np.full(len(texts), np.nan)
     values[plain] = arrow.to_numpy(arrow.take(texts, plain), np.float64)
@@ -167,7 +167,7 @@ def share_of_numbers(cells: Cells, *, measured: bool = False) -> float:
     if cells.column.stored_as_number.all():
         return 1.0
     figures = arrow.matches(cells.texts, _PLAIN)
-    present = ~cells.no_figure
+    present = ~cells.missing_as_number
     if (others := present & ~figures).any():
         spelling = f"{_FORMATTED}|{MEASURED}" if measured else _FORMATTED
         figures[others] = arrow.matches(arrow.take(cells.texts, others), spelling)

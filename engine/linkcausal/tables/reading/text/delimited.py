@@ -202,7 +202,7 @@ def _non_records(
         blank &= column.codes < 0
         if position < len(titles) and repeats.any():
             is_title = arrow.among(column.texts, titles[position])
-            repeats &= arrow.spread(is_title, column.codes, not dialect.names[position].strip())
+            repeats &= arrow.per_row(is_title, column.codes, not dialect.names[position].strip())
     rest = [position for position in range(len(titles)) if position not in columns]
     for others in (rest[:1], rest[1:]):
         if not others or not (blank.any() or repeats.any()):
