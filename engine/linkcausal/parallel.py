@@ -21,7 +21,7 @@ def cores() -> int:
 
 
 def threads_for(rows: int) -> int:
-    """For work on whole columns. Each thread holds some of its own, so memory limits them to a few."""
+    """How many threads to use on whole columns. Each makes its own working copies, so they are kept few."""
     return min(cores(), 3) if rows >= _MANY_ROWS else 1
 
 

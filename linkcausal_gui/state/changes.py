@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from linkcausal.problems import Setting
 from linkcausal.study.narrowing import LAYOUT
-from linkcausal.study.settings import ColumnReading, Field, FileA, Method, Source, Study
+from linkcausal.study.settings import ColumnReading, DataFile, Field, FileA, Method, Source, Study
 from linkcausal.study.storage import change_setting
 
 if TYPE_CHECKING:
@@ -28,10 +28,13 @@ def with_file(study: Study, section: str, path: Path) -> Study:
 
 
 def with_files_swapped(study: Study) -> Study:
-    """Swap the paths of File A and File B. This resets their other settings, so use it before roles."""
-    return replace(study, file_a=FileA(study.file_b.path)).with_source(
-        Source(study.file_a.path), linkage=study.file_b.linkage
-    )
+    """For files that have no roles yet. Each takes with it how it is read."""
+
+    def reading(file: DataFile) -> dict[str, Any]:
+        return {each.name: getattr(file, each.name) for each in fields(DataFile) if each.name != "name"}
+
+    swapped = replace(study, file_a=FileA(**reading(study.file_b)))
+    return swapped.with_source(Source(**reading(study.file_a), linkage=study.file_b.linkage))
 
 
 def with_guesses(study: Study, guesses: Iterable["Guess"]) -> Study:
@@ -109,7 +112,7 @@ def with_field(study: Study, place: int, field: Field) -> Study:
     old = fields.pop(place)
     if field.compare != old.compare:
         field = Field(field.name, field.compare, field.a, field.b, m=field.m, u=field.u)
-    field = with_own_name(field, fields)
+    field = with_unique_name(field, fields)
     fields.insert(place, field)
     keys = dict.fromkeys(old.blocking_keys, field.name)
     keys |= {
@@ -118,7 +121,7 @@ def with_field(study: Study, place: int, field: Field) -> Study:
     return with_fields(study, fields, lambda key: keys.get(key, key))
 
 
-def with_own_name(field: Field, others: Iterable[Field]) -> Field:
+def with_unique_name(field: Field, others: Iterable[Field]) -> Field:
     """The field, with a number added to its name if one of `others` has that name."""
     taken, name, number = {each.name for each in others}, field.name, 1
     while name in taken:

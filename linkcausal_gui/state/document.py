@@ -71,6 +71,7 @@ class Document(QObject):
             self._past.append(self.study)
         self._merging = merge, time.monotonic()
         self._future.clear()
+        # Variables that were named automatically are renamed to fit the edit.
         self._show(with_names_following(self.study, study))
 
     def set(self, setting: Setting, value: object, *, merge: bool = False) -> None:

@@ -21,11 +21,15 @@ SECTIONS = (FILE_A, FILE_B)
 """The files that the window shows."""
 _SETTING_UP = ("files", "treatment", "outcome", "fields")
 _OF_FILE_B = ("files", "outcome", "fields")
-"""A tick on the Treatment page must not set off a pass through a large register."""
+"""Not the Treatment page, where marking a covariate must not start work on a large register."""
 
 
 class Inspection(QObject):
-    """One file's previews share a lane: together, on a large register, they would starve the window."""
+    """Every preview, as a `Result` that pages can show.
+
+    One file's previews run one at a time, in one lane. Together, on a large register, they would leave the
+    window no processor time.
+    """
 
     changed = Signal()
 
@@ -42,6 +46,7 @@ class Inspection(QObject):
         }
         self.cohort: Result[Cohort] = add("cohort", FILE_A, a)
         self.survey: Result[Survey] = add("survey", FILE_B, b, pages=_OF_FILE_B)
+        """What kind of file File B seems to be: a register, a panel, or one row for everyone."""
         self.outcome: Result[VariablesPreview] = add("outcome", FILE_B, b, pages=_OF_FILE_B)
         self.conditions: dict[str, Result[dict[Condition, ConditionCount]]] = {
             each: add(f"conditions {each}", each, self.tables[each]) for each in SECTIONS
@@ -51,7 +56,7 @@ class Inspection(QObject):
         self.passes: Result[tuple[BlockingPass, ...]] = add(
             "passes", FILE_B, self.identifiers, pages=("fields",)
         )
-        self.weighting: Result[Weighting] = add("weighting", "weighting", pages=("design",))
+        self.weighting: Result[Weighting] = add("weighting", lane="weighting", pages=("design",))
         stages.previewed.connect(self.changed)
 
     @property

@@ -1,4 +1,7 @@
-"""The arms as they are, for readers to see how much the adjustment did."""
+"""The difference between the arms with no covariates, to show how much the adjustment for them did.
+
+It still allows for link errors, censoring and sampling weights.
+"""
 
 from dataclasses import replace
 
@@ -16,7 +19,7 @@ from linkcausal.progress import Progress
 def estimate_crude(
     sample: Sample, corrected: CorrectedOutcomes, progress: Progress
 ) -> Estimate | tuple[Estimate, ...]:
-    """Each treated arm against the controls among the linked: the robust estimate with no covariates."""
+    """Each treated arm against the controls among the linked. It warns if too few records carry it."""
     cohort = whole_cohort(sample, corrected.shares, covariates=False)
     if too_few(cohort) or not len(sample.partners.matches.links):
         return replace(NO_ESTIMATE, notices=(NOT_ESTIMABLE.notice(),))

@@ -15,7 +15,7 @@ from linkcausal.problems import Notice
 from linkcausal.progress import SILENT
 from linkcausal.study.settings import CausalSettings, StoppingSettings
 
-PENDING = replace(NO_ESTIMATE, absent="It is still being worked out.")
+PENDING = replace(NO_ESTIMATE, why_absent="It is still being worked out.")
 
 
 @dataclass(frozen=True, eq=False)

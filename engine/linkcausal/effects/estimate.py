@@ -137,7 +137,7 @@ class Estimate:
     models: tuple[tuple[str, str], ...] = field(default=(), compare=False)
     """What was modelled, and with which kind of model."""
     notices: tuple[Notice, ...] = field(default=(), compare=False)
-    absent: str = ""
+    why_absent: str = ""
     """Why the estimator was not tried, as a sentence."""
 
     @property

@@ -60,5 +60,5 @@ class Estimator:
     def run(self, sample: Sample, inputs: tuple[object, ...], progress: Progress) -> tuple[Estimate, ...]:
         """An estimate for each treated arm, from the results of its `needs`. A lone one stands for all."""
         why = self.obstacle(sample)
-        found = replace(NO_ESTIMATE, absent=why) if why else self.estimate(*inputs, progress)
+        found = replace(NO_ESTIMATE, why_absent=why) if why else self.estimate(*inputs, progress)
         return found if isinstance(found, tuple) else (found,) * (sample.cohort.arms - 1)

@@ -37,13 +37,13 @@ class FollowUp:
     days: Floats
     horizon: float
     competing: bool = False
-    ends_in_b: bool = False
+    source_censors: bool = False
     """The source stops following some people before the horizon, so pairs have a `last_seen`."""
 
     @property
     def censors(self) -> bool:
         """Whether anyone's follow-up ends before the horizon."""
-        return self.ends_in_b or bool((self.days < self.horizon).any())
+        return self.source_censors or bool((self.days < self.horizon).any())
 
     def of(self, members: Ints, found: PairValues) -> Floats:
         """How long each pair is followed."""

@@ -20,11 +20,13 @@ STILL_FOLLOWED = 0.1
 _HARDLY_ANY = 0.01
 _SOME_UNSEEN, MANY_UNSEEN = 0.005, 0.05
 """Shares of a window's person-days that lie outside follow-up. A count is too low by about as much."""
+_UNEVEN_ARMS = 0.05
+"""A gap between the arms' days of follow-up, as a share of the mean, that biases a count."""
 _LATE_OPENING = 0.2
-"""People who are well enough to enter a study have few events at first, so a short gap there means little."""
+"""The share of a window before the file's first row that is a caution. New entrants have few events."""
 _HALF_A_YEAR = 184.0
 _QUIET_GAPS = 5
-"""A file may well cover this many of its mean gaps between dates beyond its latest date."""
+"""A file is taken to run on after its latest date for this many average gaps between its dates."""
 
 HORIZON_CHOSEN = Check(
     "horizon-chosen",
@@ -83,7 +85,7 @@ UNEQUAL_FOLLOW_UP = Check(
 
 @dataclass(frozen=True, eq=False)
 class DayWindow:
-    """Each person's first and last day, in days since 1970 and both included. One number is everyone's."""
+    """Each person's first and last day, in days since 1970 and both included. A scalar applies to all."""
 
     first: Floats | float
     last: Floats | float
@@ -164,8 +166,10 @@ def _for_time(
     if late := int((followed < 0).sum()):
         notices.append(spec.notice(START_AFTER_UNTIL, late))
     days_seen = np.clip(followed, 0, horizon)
-    ends_in_b = timeline.last_seen is not None and bool(timeline.last_seen.min() < (start + days_seen).max())
-    follow_up = FollowUp(days_seen, float(horizon), spec.variable.competing, ends_in_b)
+    source_censors = timeline.last_seen is not None and bool(
+        timeline.last_seen.min() < (start + days_seen).max()
+    )
+    follow_up = FollowUp(days_seen, float(horizon), spec.variable.competing, source_censors)
     notices += _before_the_file(spec, (first, horizon), start, timeline)
     return DayWindow(start + first, start + np.minimum(followed, horizon), follow_up, tuple(notices))
 
@@ -192,8 +196,9 @@ def _uncovered(spec: VariableSpec, cohort: Cohort, days: tuple[int, ...], follow
     fixes = []
     if take == "any" and days[0] >= 0 and not spec.is_baseline:
         fixes.append(Fix("Use the time to the event", spec.setting("take"), "time"))
-    if (most := int(np.quantile(followed, 0.02, method="lower"))) > days[0]:
-        fixes.append(Fix(f"End the window on day {most:,}", spec.setting("days"), (days[0], most)))
+    # The last day that 98% of people reach.
+    if (reached := int(np.quantile(followed, 0.02, method="lower"))) > days[0]:
+        fixes.append(Fix(f"End the window on day {reached:,}", spec.setting("days"), (days[0], reached)))
     # A mean, unlike a count, is not lowered by days that are not seen.
     adds_up = take in ("any", "count", "sum") and not spec.is_baseline
     level: Level = "note" if share < MANY_UNSEEN else "serious" if adds_up else "caution"
@@ -222,7 +227,7 @@ def _unequal_follow_up(
     followed = np.maximum(np.minimum(end, timeline.last_day) - start, 0)
     short, long = np.quantile(followed, [0.05, 0.95], method="lower")
     gap = arm_gap(followed, cohort)
-    uneven = abs(gap) > MANY_UNSEEN * followed.mean()
+    uneven = abs(gap) > _UNEVEN_ARMS * followed.mean()
     if short >= 0.75 * long and not uneven:
         return ()
     days = round_span(int(short))

@@ -121,7 +121,7 @@ def _rows_used(
 def _followed(follow_up: FollowUp | None, source: Source) -> str:
     if follow_up is None:
         return ""
-    if follow_up.ends_in_b:
+    if follow_up.source_censors:
         earlier = f"or earlier at a person's end in {source.title}"
         return f" Follow-up stops on day {follow_up.horizon:,.0f}, {earlier}."
     whole = f"{int((follow_up.days >= follow_up.horizon).sum()):,} of the {len(follow_up.days):,}"

@@ -25,7 +25,7 @@ from linkcausal.pipeline.plan import Plan, stage
 from linkcausal.pipeline.reading import columns, opened
 from linkcausal.problems import Notice
 from linkcausal.study.narrowing import only, reading, without
-from linkcausal.study.settings import FILE_A, LinkageSettings, Role, Source, Study, Variable
+from linkcausal.study.settings import FILE_A, ROLES, LinkageSettings, Role, Source, Study, Variable
 from linkcausal.study.stages import compared, identifying_columns, variable_columns
 from linkcausal.tables.model import Cohort
 from linkcausal.tables.people import People
@@ -87,7 +87,7 @@ class VariableSteps:
     @cached_property
     def study(self) -> Study:
         """The settings that a check needs to offer a changed or a new variable, under a fitting name."""
-        study = only(self.plan.study, "outcomes", "baselines")
+        study = only(self.plan.study, *ROLES)
         sources = tuple(
             replace(
                 without(each, "reviews", "keep"),

@@ -35,7 +35,7 @@ class FieldList(Card):
         self._unpaired: str | None = None
         self._partner = ColumnChoice(workspace, "file_b", "Its partner in File B", self._pair, "Choose…")
         self._partner.setMinimumContentsLength(14)
-        self._add.links, self._partner.links = {}, {}
+        self._add.links, self._partner.links = {}, {}  # No extra buttons under their lists.
         self._unpaired_text = label()
         leave = button("Leave it out", partial(self._pair, None), "link")
         self._partner_prompt = panel(
@@ -110,7 +110,7 @@ class FieldList(Card):
     def _append(self, new: Sequence[Field]) -> None:
         fields = list(self._document.study.file_b.linkage.fields)
         for field in new:
-            fields.append(changes.with_own_name(field, fields))
+            fields.append(changes.with_unique_name(field, fields))
         self._document.edit(changes.with_fields(self._document.study, fields))
 
     def _add_suggested(self) -> None:
@@ -126,7 +126,7 @@ class FieldList(Card):
     def _pair(self, partner: str | None) -> None:
         name, self._unpaired = self._unpaired, None
         if name and partner:
-            kinds = {each.name: each.kind for each in self._inspection.profiles["file_a"].latest or ()}
-            compare = {"date": "date", "text": "name"}.get(kinds.get(name, ""), "exact")
+            profiles = self._inspection.profiles["file_a"].latest or ()
+            compare = next((each.comparison for each in profiles if each.name == name), "exact")
             self._append([Field(name, compare, (name,), (partner,))])
         self.refresh()

@@ -24,7 +24,12 @@ def _blinded_columns(study: Study, section: str) -> set[str]:
     if section == "file_a":
         names = [study.file_a.treatment, study.file_a.truth]
     else:
-        names = [study.file_b.truth, *(each.column for each in study.variables("outcomes"))]
+        names = [
+            study.file_b.truth,
+            study.file_b.date,
+            study.file_b.end,
+            *(each.column for each in study.variables("outcomes")),
+        ]
         names += [condition.column for each in study.variables("outcomes") for condition in each.where]
     return {name for name in names if name}
 

@@ -65,7 +65,7 @@ class Legend(QWidget):
                 painter.drawText(place.x() + _SWATCH, place.y() + metrics.ascent(), text)
 
     def _paint_swatch(self, painter: QPainter, layer: Layer) -> None:
-        role, theme = layer.role, self._theme
+        role, theme = layer.role, self._theme  # A layer's role, such as "treated", picks its colour.
         if isinstance(layer, Points):
             brush = QBrush() if layer.hollow else QBrush(tint(role, theme))
             drawSymbol(painter, SYMBOLS[layer.symbol], 10, stroke(role, theme, 1.4), brush)

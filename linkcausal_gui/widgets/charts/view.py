@@ -32,14 +32,17 @@ class ChartView(Framed):
             self._draw()
 
     def move_mark(self, key: str, value: float) -> None:
-        """Move a mark, on screen and in the chart that Save writes. Much faster than `show_chart`."""
+        """Move a reference line, on screen and in the chart that Save writes.
+
+        Much faster than `show_chart`.
+        """
         if (before := self.chart) is None:
             return
         moved = (
             replace(each, value=value) if isinstance(each, Mark) and each.key == key else each
             for each in before.layers
         )
-        self.chart = self._item = replace(before, layers=tuple(moved))
+        self.chart = self._item = replace(before, layers=tuple(moved))  # `_item` is what Save writes.
         if self._drawn and self._drawn[0] is before and self.canvas.place_mark(key, value):
             self._drawn = self.chart, self._drawn[1]
         self._draw()

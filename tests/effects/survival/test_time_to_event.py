@@ -79,7 +79,7 @@ def test_the_rules_stand_aside_only_when_someone_is_censored():
     whole = exact_study(*study(False, False), primary="etsr").effect()
     assert whole.leading.estimate == pytest.approx(whole.estimates["robust"].estimate)
     censored = exact_study(*study(True, False), primary="etsr").effect()
-    assert censored.primary.key == "robust" and "follow-up ends" in censored.tethered.absent
+    assert censored.primary.key == "robust" and "follow-up ends" in censored.tethered.why_absent
 
 
 def test_confounding_and_censoring_that_follow_a_covariate_are_allowed_for():
@@ -108,7 +108,7 @@ def test_follow_up_can_end_in_either_file():
     def of(members, rows_b):
         return replace(in_a.of(members, rows_b), last_seen=followed[rows_b])
 
-    follow_up = replace(in_a.follow_up, days=np.full(len(followed), HORIZON), ends_in_b=True)
+    follow_up = replace(in_a.follow_up, days=np.full(len(followed), HORIZON), source_censors=True)
     found = exact_study(cohort, replace(in_a, of=of, follow_up=follow_up)).effect()
     assert found.leading.arms.treated == pytest.approx(FROM_R[True, True, False][5], rel=2e-6)
     assert not found.tethered.estimable

@@ -5,8 +5,9 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QTextDocumentFragment
 from PySide6.QtWidgets import QApplication, QComboBox, QLabel, QWidget
 
-from linkcausal.study.settings import ColumnReading, FileA, Study
+from linkcausal.study.settings import ColumnReading, FileA, Source, Study
 from linkcausal.study.storage import load_study, save_study
+from linkcausal_gui.state.changes import with_files_swapped
 from linkcausal_gui.widgets.columns.descriptions import parse_codes
 from tests.gui.two_files import small_study, write_files
 
@@ -171,3 +172,8 @@ def test_reading_can_be_cancelled_and_resumed(app, tmp_path):
     assert page.views[0].preview.rows.rowCount() == 0
     app.click("Carry on")
     assert page.views[0].preview.rows.rowCount() == 300
+
+
+def test_swapped_files_keep_how_they_are_read():
+    swapped = with_files_swapped(Study(FileA(sheet="Cohort"), (Source(missing=("-9",)),)))
+    assert (swapped.file_a, swapped.file_b) == (FileA(missing=("-9",)), Source(sheet="Cohort"))

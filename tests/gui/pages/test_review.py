@@ -12,6 +12,7 @@ from linkcausal.report.content.pairs import compare_records
 from linkcausal.report.content.review_pairs import uncertain_pairs
 from linkcausal.study.settings import Field, FileA, LinkageSettings, Source, Study
 from linkcausal.study.storage import load_study
+from linkcausal_gui.pages.links.records import _blinded_columns
 from tests.gui.gestures import cells, click_row, open_tab
 from tests.gui.studies import OUTCOME, small_study
 
@@ -193,6 +194,11 @@ def test_other_columns_can_be_shown_but_not_the_treatment_or_the_outcome(app, re
     assert list(cells(review.records.table)[-1].values())[:3] == ["postcode", *expected]
     for title, unseen in (("A", "treated"), ("B", OUTCOME)):
         assert unseen not in [each.name for each in app.find(f"Also show from File {title}").list.lines.lines]
+
+
+def test_the_date_of_an_event_is_hidden_too():
+    study = Study(sources=(Source(date="died", end="last seen"),))
+    assert _blinded_columns(study, "file_b") == {"died", "last seen"}
 
 
 @pytest.mark.parametrize("honest", [True, False])

@@ -23,15 +23,17 @@ class ThresholdPath:
 
     sets: LinkSets
     units: Units
+    """The linked people, in the order in which falling thresholds admit them."""
     estimate: Floats
     variance: Floats
     means: Floats
+    """[set, arm]."""
     covariance: Floats
-    """With `means`, each set's `ArmMeans`."""
+    """[set, arm, arm]: that of the two means."""
     spread: Floats
-    """MEDOV's usual criterion: s₁² + s₀², the sum of the arms' outcome variances."""
-    mean_difference: Floats
-    """Its other: s₁²/n₁ + s₀²/n₀, the variance of the plain difference in means."""
+    """s₁² + s₀², which the minimum estimated difference-in-outcomes variance rule (MEDOV) minimises."""
+    variance_of_difference: Floats
+    """s₁²/n₁ + s₀²/n₀, the variance of the plain difference in means, which MEDOV can minimise instead."""
     known: Estimate
     identical: Estimate
 
@@ -42,7 +44,7 @@ class ThresholdPath:
 
     @property
     def anchor(self) -> Estimate:
-        """The known links or, if they are not estimable, the first set that is."""
+        """The estimate that the tethered rule stays near: the known links', or else the first that exists."""
         return self.at(int(self.estimable.argmax())) if self.estimable.any() else NO_ESTIMATE
 
     def at(self, row: int) -> Estimate:
@@ -52,7 +54,7 @@ class ThresholdPath:
         return Estimate(float(self.estimate[row]), float(self.variance[row]), links, threshold, row, arms)
 
     def select(self, least: Floats, among: Bools | bool = True) -> Estimate:
-        """The estimable set with the least value; of equals, the smallest."""
+        """The estimate on the set where the criterion `least` is lowest. Ties go to the fewest links."""
         allowed = self.estimable & among
         if not allowed.any():
             return NO_ESTIMATE
@@ -85,5 +87,5 @@ def trace_path(ranked: RankedLinks, units: Units, progress: Progress = SILENT) -
         return estimate_effect(units.take(which), lowest)
 
     criteria = spread_1 + spread_0, spread_1 / treated + spread_0 / controls
-    anchors = among(ranked.links.known), among(ranked.links.identical)
-    return ThresholdPath(sets, units, estimate, variance, means, covariance, *criteria, *anchors)
+    sure = among(ranked.links.known), among(ranked.links.identical)
+    return ThresholdPath(sets, units, estimate, variance, means, covariance, *criteria, *sure)

@@ -34,7 +34,7 @@ def tethered(path: ThresholdPath, k: float) -> Estimate:
 
 def medov(path: ThresholdPath, form: MedovForm) -> Estimate:
     """Minimum estimated difference-in-outcomes variance. It ignores the subclasses."""
-    return path.select(least=path.spread if form == "spread" else path.mean_difference)
+    return path.select(least=path.spread if form == "spread" else path.variance_of_difference)
 
 
 def _chosen_links(paper: PaperView, estimate: Estimate) -> Bools:

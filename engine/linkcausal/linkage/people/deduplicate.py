@@ -1,5 +1,8 @@
 """Deduplicate a file without a person id: cluster the variants of each person's identifiers.
 
+A variant is one combination of identifier values, shared by all the rows that have it. Personal fields are
+those in which housemates differ, such as first name and birth date, but not surname or address.
+
 Variants are ranked by how reliable they look, and each joins only its likeliest match of higher rank. Unlike
 transitive closure, this stops a row without a first name from chaining two twins together. A variant that
 File A also holds never joins another.
@@ -25,7 +28,7 @@ _DEPENDENCE_FACTOR = 4.0
 _MOST_BY_CHANCE = 0.5
 """A pair is dropped if more than this many other variants are expected to agree as well by chance."""
 _LEAST_RELATIVES = 0.005
-"""The least share of people assumed to have a twin or a namesake at home who has a single row."""
+"""The least share of people assumed to live with a twin or a namesake who appears in just one row."""
 _ERRORS_PER_RELATIVE = 3.0
 """Single rows that could be a relative's are joined only if errors outnumber relatives by this factor."""
 _MOST_CHANCE_AGREEMENT = 0.2
@@ -121,6 +124,7 @@ def _compare(
     """Compare these pairs, and keep those that could be one person. `patterns` numbers their patterns."""
     pattern, conflict = np.zeros(len(a), np.int64), np.full(len(a), _NO_CONFLICT, np.int8)
     by_chance, address = np.full(len(a), _DEPENDENCE_FACTOR * len(rows)), np.ones(len(a))
+    # Whether a pair agrees exactly, or nearly, on a personal field; and differs on any other field.
     firm_agreement, near_agreement, other_change = np.zeros((3, len(a)), np.bool_)
     # Personal fields go first, since a pair with two conflicts in them is dropped at once.
     for index in sorted(range(len(fields)), key=lambda at: fields[at].role != "personal"):
@@ -128,7 +132,7 @@ def _compare(
         left, right = field.codes[a], field.codes[b]
         levels = field.levels(left, right)
         chance, differs, remaining = field.chance(left, right, levels), levels == DIFFERENT, None
-        pattern = pattern * 4 + levels
+        pattern = pattern * 4 + levels  # One digit in base 4 for each field, as there are four levels.
         if field.role == "address":
             address = np.minimum(address, chance)
         else:
@@ -179,6 +183,7 @@ def _match_odds(pairs: _Pairs, size: int) -> Reals:
         patterns, -1
     )
     by_chance = np.exp2(-(np.arange(64 * steps) + 0.5) / steps)
+    # EM for each pattern's rate of true pairs per variant, against chance. A pair has two variants.
     rates = 2 * counts.sum(axis=1, keepdims=True) / size
     for _ in range(_EM_STEPS):
         rates = 2 * (counts * rates / (rates + by_chance)).sum(axis=1, keepdims=True) / size
@@ -187,8 +192,8 @@ def _match_odds(pairs: _Pairs, size: int) -> Reals:
 
 def _rank_with_neighbours(variants: Variants, in_file_a: Bools, pairs: _Pairs) -> Codes:
     """`rank_variants`, given the likely pairs."""
-    links = np.bincount(pairs.a, minlength=len(variants)) + np.bincount(pairs.b, minlength=len(variants))
-    return rank_variants(variants, in_file_a, links)
+    neighbours = np.bincount(pairs.a, minlength=len(variants)) + np.bincount(pairs.b, minlength=len(variants))
+    return rank_variants(variants, in_file_a, neighbours)
 
 
 def rank_variants(variants: Variants, in_file_a: Bools, links: Ints | None = None) -> Codes:
@@ -241,7 +246,7 @@ def _join_conflicting_rows(
     """
     size = totals(root, rows.astype(float), len(root))
     people = np.count_nonzero(size)
-    several = np.count_nonzero(size > 1) / people
+    share_with_several = np.count_nonzero(size > 1) / people
     a, b = root[pairs.a], root[pairs.b]
     are_errors = np.zeros(len(a), np.bool_)
     for index in np.unique(pairs.conflict):
@@ -249,7 +254,8 @@ def _join_conflicting_rows(
         low, high = np.minimum(a[these], b[these]).astype(np.int64), np.maximum(a[these], b[these])
         low, high = np.divmod(np.unique(low * len(root) + high), len(root))
         both = np.count_nonzero((size[low] > 1) & (size[high] > 1))
-        relatives = both * (1 / max(several, 0.05) ** 2 - 1) + _LEAST_RELATIVES * people
+        # Among relatives, both have several rows in only the square of that share of the pairs.
+        relatives = both * (1 / max(share_with_several, 0.05) ** 2 - 1) + _LEAST_RELATIVES * people
         if len(low) - both > _ERRORS_PER_RELATIVE * relatives:
             are_errors |= these
     # A person with several rows ranks highest, and then one that File A holds.

@@ -20,7 +20,7 @@ from linkcausal.tables.model import Identifier
 
 NO_PERSON_ID = Fix("Tell people apart by their identifiers", ("file_b", "person"), None)
 REPEATS_IN_B = "repeated-people-in-file-b"
-"""The cause of the notices that several rows for a person would explain."""
+"""The `cause` under which warnings are folded if saying that people have several rows would mend them."""
 _SERIOUS_SHARE = 0.05
 """With a larger share of repeated rows, a standard error or an outcome is visibly wrong."""
 _CAUTION_SHARE = 0.01
@@ -53,7 +53,7 @@ class Repeats:
     extra: int
     """Rows equal in every field to an earlier one."""
     beyond_chance: float
-    """About how many of those are not namesakes; 0 if chance could explain them all."""
+    """A low estimate of how many of those are not namesakes; 0 if chance could explain them all."""
 
     @property
     def level(self) -> Level:
@@ -92,6 +92,7 @@ def count_repeats(
     variants = find_variants(tuple(fields), columns, progress)
     which, sizes = complete_enough(variants), variants.rows
     if groups is not None:
+        # Each pair of a variant and a group (from -1) is packed into one number, and counted once.
         both = np.unique(variants.of_row.astype(np.int64) * (groups.max() + 2) + groups + 1)
         sizes = np.bincount(both // (groups.max() + 2), minlength=len(variants))
     extra = int((sizes[which] - 1).sum())
@@ -100,6 +101,7 @@ def count_repeats(
     chance, pairs = pairs_by_chance(variants, which, progress), equal_pairs(sizes[which])
     # Namesakes merge into one variant too, so where they are common the estimate of chance is too low.
     crowding = (sizes[which].sum() / which.sum()) ** 2 if chance > 0.05 * which.sum() else 1.0
+    # Twice the expected number, as fields are not independent, plus three Poisson standard deviations.
     explained = 2 * chance * crowding + 3 * np.sqrt(chance)
     return Repeats(rows, extra, extra * max(0.0, 1 - explained / pairs))
 

@@ -172,7 +172,7 @@ def _end_at(ending: Ending, setting: Setting) -> Fix:
 def short_follow_up_notices(built: BuiltVariable, links: LikelyLinks) -> list[Notice]:
     """Whether enough people reach the horizon. Where the source ends follow-up, only the links show that."""
     spec, outcome, members = built.spec, built.values, links.members
-    if (follow_up := outcome.follow_up) is None or not follow_up.ends_in_b:
+    if (follow_up := outcome.follow_up) is None or not follow_up.source_censors:
         return []
     arms = by_arm(follow_up.of(members, outcome.of(members, links.rows_b)), links.cohort, members)
     if not all(map(len, arms)) or all((arm >= follow_up.horizon).mean() >= STILL_FOLLOWED for arm in arms):

@@ -20,7 +20,10 @@ def listed(items: Iterable[str]) -> str:
 
 
 def anchor_name(study: Study) -> str:
-    """The word for the links that are in every set and that ETSR is tethered to: "known" or "identical"."""
+    """The study's word for the sure links that every threshold keeps, and that the tethered rule stays near.
+
+    They are "known" if they agree on every field, or "identical" if they must be equal letter for letter.
+    """
     return ANCHORS[study.stopping.known].key
 
 
@@ -75,7 +78,7 @@ def few_events_note(outcome: ReleasedOutcome) -> str:
 
 
 def rounded_risks_note(outcome: ReleasedOutcome, estimators: Iterable[Estimator]) -> str:
-    """Sentences to end a note, if any of these estimators' risks were rounded to wide steps."""
+    """Sentences to end a note, if any of these estimators' risks were rounded so as to reveal no count."""
     labels = ", ".join(each.label for each in estimators if outcome.has_rounded_risks(each))
     text = (
         f" Unadjusted risks ({labels}) are rounded to steps of {outcome.disclosure.below} people or more, "

@@ -19,7 +19,9 @@ from linkcausal.report.disclosure.curves import released_survival
 from linkcausal.report.disclosure.subgroups import released_subgroups
 from linkcausal.report.sheet import decimals_for
 
-UNDECLARED = replace(NO_ESTIMATE, absent="It is withheld, because it does not declare which records it uses.")
+UNDECLARED = replace(
+    NO_ESTIMATE, why_absent="It is withheld, because it does not declare which records it uses."
+)
 LIKELY = 0.5
 """A link is likely if its probability is above this."""
 
@@ -85,7 +87,7 @@ class EstimateRules:
         if not self.sample.outcome.binary:
             if self.has_few_unusual(table.sum(axis=0)):
                 why = f"Fewer than {disclosure.group} people differ from the rest in it."
-                return replace(withheld, absent=why)
+                return replace(withheld, why_absent=why)
             return replace(estimate, arms=None) if self.has_few_unusual(table) else estimate
         if not self.hides_events:
             return estimate
@@ -122,7 +124,9 @@ class EstimateRules:
 
         whole = released(found, used)
         if not whole.estimable:
-            return Estimate(np.nan, np.nan, whole.links, whole.threshold, whole.row, absent=whole.absent)
+            return Estimate(
+                np.nan, np.nan, whole.links, whole.threshold, whole.row, why_absent=whole.why_absent
+            )
         # Thresholds that admit the very same links reveal no more than one of them does.
         sizes = np.unique(np.array([each.links or 0 for each in found.by_threshold], np.int64))
         spaced = sizes[disclosure.spaced_rows(sizes, (), len(sizes))]

@@ -89,7 +89,7 @@ class ReleasedOutcome:
     primary: Estimator
     pending: bool
     """The slow estimates are still being worked out."""
-    estimable: frozenset[str]
+    computed: frozenset[str]
     """The keys of the estimators that gave an estimate, even if it is withheld."""
     decimals: int
     """The decimals to which the estimates are shown."""
@@ -265,7 +265,7 @@ def release_outcome(
         obstacles={each.key: each.obstacle(sample) for each in ESTIMATORS},
         primary=analysis.primary,
         pending=analysis.pending,
-        estimable=frozenset(key for key, each in analysis.estimates.items() if each.estimable),
+        computed=frozenset(key for key, each in analysis.estimates.items() if each.estimable),
         decimals=effect_decimals(analysis.estimates.values()),
         models=default.models,
         has_curves=default.survival is not None,

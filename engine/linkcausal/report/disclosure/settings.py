@@ -15,11 +15,10 @@ from linkcausal.tables.model import Table
 from linkcausal.tables.reading.header import name_key
 
 _FEW_VALUES = 20
-_PEOPLE_FOR_AN_ID, _PEOPLE_FOR_A_NAME = 2, 5
-"""A column with fewer people than this for each distinct value may hold ids, or names.
-
-The limit for ids applies where every listed value has a digit in it.
-"""
+_PEOPLE_FOR_AN_ID = 2
+"""A column of codes with fewer people than this for each distinct value may hold ids."""
+_PEOPLE_FOR_A_NAME = 5
+"""A column of words with fewer people than this for each distinct value may hold names."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +49,7 @@ def _identifies(study: Study, source: DataFile, column: str) -> bool:
 def _is_private(analysis: Analysis, source: DataFile, condition: Condition) -> bool:
     """Whether a condition's values could single out a person."""
     if isinstance(source, FileA):
+        # Cleaning has judged this already: an exclusion keeps its condition only if that identifies nobody.
         return all(each.condition != condition for each in analysis.design.cohort.exclusions)
     table = analysis.tables.get(source.name)
     column = table.columns.get(condition.column) if table else None
@@ -79,7 +79,7 @@ class _Redaction:
             if value == field.default or not field.metadata.get("saved", True):
                 continue
             declared = about(type(section), field.name)
-            nothing = WITHHELD if field.default is MISSING else field.default
+            blank = WITHHELD if field.default is MISSING else field.default
             match declared.reveals if declared else None:
                 case "nothing":
                     shown, what = self._public(value, source), ""
@@ -91,9 +91,9 @@ class _Redaction:
                 case "cell-values":
                     shown, what = self._cells(section, value, source), "values that could identify someone"
                 case "records":
-                    shown, what = nothing, "the decisions of clerical review"
+                    shown, what = blank, "the decisions of clerical review"
                 case _:
-                    shown, what = nothing, "settings that do not declare what they reveal"
+                    shown, what = blank, "settings that do not declare what they reveal"
             changes[field.name] = shown
             if what and shown != value and what not in self.omitted:
                 self.omitted.append(what)
@@ -106,10 +106,11 @@ class _Redaction:
         return self.section(value, source) if is_dataclass(value) else value
 
     def _cells(self, section: Any, value: Any, source: DataFile) -> Any:
-        """A withheld value is marked as such, so that the settings cannot be run as a different study."""
+        """A withheld value leaves a marker. Just dropping it would give another study that still runs."""
         if isinstance(value, tuple):
             return tuple(dict.fromkeys(self._cells(section, each, source) for each in value))
         if isinstance(section, Condition):
+            # A range's limits describe a group. Equal limits pick out one value.
             is_range = not isinstance(value, str) and section.at_least != section.at_most
             return value if is_range or not _is_private(self._analysis, source, section) else WITHHELD
         if isinstance(section, ColumnReading) and not _identifies(self._analysis.study, source, section.name):
@@ -118,7 +119,7 @@ class _Redaction:
 
 
 def release_settings(analysis: Analysis, disclosure: Disclosure) -> tuple[Study, tuple[str, ...]]:
-    """The study as it may leave and, in words, the kinds of setting that it lacks."""
+    """The study as it may be published and, in words, the kinds of setting that it lacks."""
     if disclosure.is_open:
         return analysis.study, ()
     redaction = _Redaction(analysis, disclosure)

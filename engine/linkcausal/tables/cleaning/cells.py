@@ -66,7 +66,7 @@ def _find_column(table: Table, name: str) -> TextColumn:
 
 
 def _column_settings(table: Table, source: DataFile, name: str) -> ColumnReading:
-    """The study's entry for a column, whose name it may spell as loosely as anywhere else."""
+    """The study's entry for a column, ignoring case, spaces and underscores in its name."""
     alike = [each for each in source.columns if name_key(each.name) == name_key(name)]
     if alike and sum(name_key(each) == name_key(name) for each in table.header) > 1:
         alike = [each for each in alike if each.name == name]
@@ -77,7 +77,7 @@ class Cells:
     """A column, the study's settings for reading it, and ways to report on it.
 
     Cleaning works on a column's distinct texts, which are far fewer than its rows. So every mask and array
-    here has one entry for each distinct text, and `arrow.spread` gives one for each row.
+    here has one entry for each distinct text, and `arrow.per_row` gives one for each row.
     """
 
     def __init__(
@@ -117,7 +117,7 @@ class Cells:
 
     @property
     def assumes(self) -> bool:
-        """Whether the study takes a default and a warning where a meaning is unclear, as format 1 did."""
+        """Whether an unclear meaning is assumed with a warning, instead of stopping to ask."""
         return self.source.when_unsure == "assume"
 
     def equal_to(self, wanted: Sequence[str]) -> Bools:
@@ -165,7 +165,7 @@ class Cells:
         self.findings.guesses.append(Guess(self.setting(key), value, chosen))
 
     def missing_codes(self, missing: Bools) -> tuple[str, ...]:
-        """The value of the column's `missing` setting under which these texts are missing."""
+        """The list that the column's `missing` setting needs, for these texts to count as missing."""
         found = sorted(arrow.take(self.texts, missing & ~self.declared_missing).to_pylist())
         return (*self.reading.missing, *found)
 
@@ -241,6 +241,7 @@ class Cells:
 
 
 def _comparable(texts: Texts) -> Texts:
+    """In upper case, and with 1.0 as 1. Exactly three zeros stay, since 1,000 may mean a thousand."""
     texts = pc.replace_substring(pc.utf8_upper(texts), "−", "-")
     return arrow.rewrite(
         texts,

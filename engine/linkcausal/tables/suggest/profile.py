@@ -39,6 +39,11 @@ class ColumnProfile:
     problems: tuple[Problem, ...] = ()
     """Questions that will stop a run if it uses this column."""
 
+    @property
+    def comparison(self) -> str:
+        """How to compare it as a linking field, where no partner column suggests better."""
+        return {"date": "date", "text": "name"}.get(self.kind, "exact")
+
 
 def kind_of(cells: Cells) -> Kind:
     """Whether a column mostly holds numbers, dates, a few categories or other text."""

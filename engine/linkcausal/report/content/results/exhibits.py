@@ -25,10 +25,10 @@ def result_exhibits(outcome: ReleasedOutcome, progress: Progress) -> Offered:
     """Every table and chart of one outcome, by name."""
     row, path = outcome.estimates[RECOMMENDED_RULE.key].row, outcome.path
     found: Offered = {
-        "measures": measures_sheet(outcome) if outcome.estimable else None,
+        "measures": measures_sheet(outcome) if outcome.computed else None,
         "by_arm": arms_sheet(outcome),
         "estimates": estimates_sheet(outcome),
-        "forest_plot": forest_plot(outcome) if outcome.estimable else None,
+        "forest_plot": forest_plot(outcome) if outcome.computed else None,
         "incidence_curves": incidence_chart(outcome) if outcome.has_curves else None,
         "at_risk": at_risk_sheet(outcome),
         "subgroups": subgroups_sheet(outcome),

@@ -71,12 +71,14 @@ def _scale(found: Estimate, binary: bool) -> _Scale:
     while 0 < highest * per < _LEAST_SHOWN and per < 100_000:
         per *= 10
     # The last digit shown is no coarser than the standard error, and a small effect does not read as none.
-    return _Scale(per, max(decimals_for(error * per, 1), int(abs(found.estimate) * per < 1)), "fewer", "more")
+    fewest_decimals = 1 if abs(found.estimate) * per < 1 else 0
+    return _Scale(per, max(decimals_for(error * per, 1), fewest_decimals), "fewer", "more")
 
 
 def _period_text(days: float) -> str:
     years = round(days / DAYS_IN_A_YEAR)
-    if years and abs(days - years * DAYS_IN_A_YEAR) <= 1 + years / 4:
+    leap_days = 1 + years / 4
+    if years and abs(days - years * DAYS_IN_A_YEAR) <= leap_days:
         return "1 year" if years == 1 else f"{years} years"
     return "1 day" if days == 1 else f"{days:,.0f} days"
 
@@ -111,12 +113,12 @@ def headline(outcome: ReleasedOutcome) -> Headline:
             _beside(RECOMMENDED_RULE.label, rule, _scale(rule, outcome.binary)) if rule.estimable else ""
         )
         return Headline(f"Working out the {primary.label.lower()} estimate…", meanwhile)
-    if primary.key not in outcome.estimable:
+    if primary.key not in outcome.computed:
         return Headline(
             f'The effect of {exposure} on "{outcome.title}" cannot be estimated from these links.'
         )
-    if not found.estimable:
-        why = found.absent or f"An arm has fewer than {outcome.disclosure.below} events or non-events."
+    if not found.estimable:  # It was computed, and disclosure control withholds it.
+        why = found.why_absent or f"An arm has fewer than {outcome.disclosure.below} events or non-events."
         return Headline(f'The effect of {exposure} on "{outcome.title}" is withheld. {why}')
     scale = _scale(found, outcome.binary)
     arms = (
