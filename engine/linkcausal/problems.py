@@ -16,11 +16,13 @@ LEVELS: tuple[Level, ...] = get_args(Level)
 
 @dataclass(frozen=True)
 class Fix:
-    """One answer to a problem: the window shows a button that calls `change_setting`."""
+    """One answer to a problem: the window shows a button that calls `apply_fix`."""
 
     label: str
     setting: Setting
     value: object
+    also: tuple[tuple[Setting, object], ...] = ()
+    """Further settings that change with it."""
 
 
 @dataclass(frozen=True)

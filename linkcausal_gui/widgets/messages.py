@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFrame, QLabel, QPushButton, QScrollArea, QSizePol
 
 from linkcausal.problems import Fix, Level, Notice, Problem, Setting, folded
 from linkcausal.study.schema import setting_label
+from linkcausal.study.storage import apply_fix
 from linkcausal_gui.state.workspace import Workspace
 from linkcausal_gui.widgets.basics import (
     button,
@@ -61,7 +62,7 @@ class _FixButton(QPushButton):
     def _apply(self) -> None:
         fix, workspace = self._fix, self._workspace
         workspace.announced.emit(f"You chose: {fix.label}. Ctrl+Z takes it back.")
-        workspace.document.set(fix.setting, fix.value)
+        workspace.document.attempt(lambda study: apply_fix(study, fix))
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         """Ignore a double click: its second click would answer the next question, now in this place."""

@@ -122,6 +122,7 @@ CHANGES = [
     ("causal.primary", "etsr"),
     ("causal.estimand", "att"),
     ("causal.population", "linked"),
+    ("causal.unlinked_alike", True),
     ("causal.models", "curves"),
     ("causal.subgroups", ["smokes"]),
     ("causal.subclasses", 3),

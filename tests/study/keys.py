@@ -16,10 +16,10 @@ def every_key():
 
 
 def _keys_of(kind, prefix=""):
-    for each in fields(kind):
+    for each in (each for each in fields(kind) if each.metadata.get("saved", True)):
         hint = get_type_hints(kind)[each.name]
         inner = next((one for one in (hint, *get_args(hint)) if is_dataclass(one)), None)
         if inner and each.name != "reviews":
             yield from _keys_of(inner, f"{prefix}{each.name}.")
-        elif each.metadata.get("saved", True) and not (each.name == "name" and hasattr(kind, "KEYED")):
+        elif not (each.name == "name" and hasattr(kind, "KEYED")):
             yield prefix + each.name

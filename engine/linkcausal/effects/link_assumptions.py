@@ -26,16 +26,28 @@ FEW_CERTAIN_LINKS = Check(
     "depends heavily on the probabilities being right. Add linking fields, or review some pairs.",
     setting=("linkage", "fields"),
 )
+_MORE_OFTEN = (
+    'The {arm} have a link and a value of "{outcome}" more often than the other arm, beyond what the '
+    "covariates and chance explain. "
+)
 LINK_RATE_DIFFERS = Check(
     "link-rate-differs",
-    "caution",
+    "serious",
     "estimates",
-    "The expected number of true links per File A record differs between the arms, significantly and by "
-    "over 3%.",
-    "The {arm} have a link and an outcome more often than the other arm, by more than chance explains. The "
-    "corrected estimate assumes that this does not depend on treatment, and every estimate may describe a "
-    "selected group. Compare linked with unlinked records, and find out how each arm's identifiers and "
-    "outcomes were collected.",
+    "The arms are linked, or have the outcome measured, at rates that differ significantly and by over "
+    "3%. It "
+    "is serious if the covariates do not explain that, until the study says that the unlinked are alike.",
+    {
+        "adjusted": f"{_MORE_OFTEN}If the treatment decides who is found, as when it helps people to survive "
+        "or to move, the arms are no longer comparable and every estimate may be biased. Find out why, and "
+        "see how different the unlinked would have to be to remove the effect.",
+        "assumed": f"{_MORE_OFTEN}The study assumes that, within each arm, the unlinked are like the linked.",
+        "crude": "The {arm} have a link and an outcome more often than the other arm, by more than chance "
+        "explains. The corrected estimate assumes that this does not depend on treatment, and every estimate "
+        "may describe a selected group. Compare linked with unlinked records, and find out how each arm's "
+        "identifiers and outcomes were collected.",
+    },
+    cause="link-rate",
 )
 LINK_QUALITY_DIFFERS = Check(
     "link-quality-differs",
@@ -59,7 +71,7 @@ def assumption_notices(cohort_treated: Bools, treated: Bools, probability: Float
     """Tests that two arms are linked as often and as surely. `treated` and `probability` follow the links."""
     yield from doubt_notices(probability)
     if higher := _links_more_often(cohort_treated, treated, probability):
-        yield LINK_RATE_DIFFERS.notice(arm=higher)
+        yield LINK_RATE_DIFFERS.notice(wording="crude", level="caution", arm=higher)
     if higher := _has_surer_links(treated, probability):
         yield LINK_QUALITY_DIFFERS.notice(arm=higher)
 

@@ -72,3 +72,25 @@ def missed_events(sample: Sample, estimate: Estimate) -> MissedEvents | None:
     beyond = max(gap - estimate.critical * estimate.standard_error, 0)
     expected = max(float(np.nansum(np.sort(people.outcome[arm]))), 0)
     return MissedEvents(treated, expected, gap * size, beyond * size)
+
+
+@dataclass(frozen=True)
+class UnlinkedShift:
+    """The tipping point for people without an outcome: how unlike comparable linked people they must be."""
+
+    treated: bool
+    """Whether it is the treated arm whose unlinked are moved. It is the arm with more of them."""
+    share: float
+    """Of that arm."""
+    to_remove: float
+    """The shift in their mean that makes the estimate no effect."""
+    to_reach_null: float
+    """The same for the interval; 0 if it includes no effect already."""
+
+
+def unlinked_shift(estimate: Estimate, treated: bool, share: float) -> UnlinkedShift:
+    """Moving the mean of a share of an arm by δ moves that arm's mean by δ times the share."""
+    direction = -np.sign(estimate.estimate) * (1 if treated else -1)
+    beyond = max(abs(estimate.estimate) - estimate.critical * estimate.standard_error, 0)
+    to_remove, to_reach_null = (float(direction * each / share) for each in (abs(estimate.estimate), beyond))
+    return UnlinkedShift(treated, share, to_remove, to_reach_null)

@@ -28,7 +28,14 @@ def lowest_arm(values: Sequence[float]) -> int:
     return len(values) - 1 - int(np.argmin(values[::-1]))
 
 
-def arm_gap(values: Floats, cohort: Cohort, members: Ints | None = None, *, adjusted: bool = True) -> float:
+def arm_gap(
+    values: Floats,
+    cohort: Cohort,
+    members: Ints | None = None,
+    *,
+    adjusted: bool = True,
+    standard_errors: float = _BEYOND_CHANCE,
+) -> float:
     """The widest difference in means between a treated arm and the control that chance does not explain.
 
     It is 0 if there is none. If `adjusted`, it is the arm's coefficient in a regression on the covariates.
@@ -50,6 +57,6 @@ def arm_gap(values: Floats, cohort: Cohort, members: Ints | None = None, *, adju
             gap, variance = other.mean() - control.mean(), sum(x.var() / len(x) for x in (control, other))
         else:
             continue
-        if gap**2 > max(_BEYOND_CHANCE**2 * variance, 1e-12):
+        if gap**2 > max(standard_errors**2 * variance, 1e-12):
             gaps.append(float(gap) * spread)
     return max(gaps, key=abs)

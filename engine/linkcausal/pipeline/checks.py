@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
+from linkcausal.effects.comparability import cluster_notices, link_rate_notices, start_notices
 from linkcausal.linkage.linked import Linked
 from linkcausal.linkage.people.repeats import count_repeats, repeats_in_file_a
 from linkcausal.outcomes.build import BuiltVariable
@@ -24,6 +25,7 @@ from linkcausal.outcomes.checks.last_seen import (
 from linkcausal.outcomes.checks.registers import register_notices
 from linkcausal.outcomes.checks.repeated_rows import repeated_row_notices
 from linkcausal.outcomes.checks.timing import shared_rows_notices, timing_notices
+from linkcausal.pipeline.estimation import sample
 from linkcausal.pipeline.graph import Step
 from linkcausal.pipeline.identifiers import cleaned, rows_as_people
 from linkcausal.pipeline.linking import linked
@@ -164,3 +166,14 @@ def _as_register(
     )
     repeats = outcomes[0].spec.source.rows == "several" or bool(links.tied.sum() > 0.1 * len(links))
     return register_notices(outcomes, others, share, repeats, progress)
+
+
+@study_check
+def comparability(plan: Plan) -> Iterator[Warnings]:
+    """Arms that differ in when they started, in their clusters, or in how often they have an outcome."""
+    study = plan.study
+    file_a = only(study.file_a, "name", "covariates", "categorical", "start", "cluster")
+    yield Step(start_notices, cohort(plan), file_a)
+    yield Step(cluster_notices, cohort(plan), file_a)
+    for outcome in study.variables("outcomes"):
+        yield Step(link_rate_notices, sample(plan, outcome), study.causal.unlinked_alike)

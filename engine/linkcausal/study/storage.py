@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from linkcausal.atomic import write_text
-from linkcausal.problems import InputError, Problem, Setting
+from linkcausal.problems import Fix, InputError, Problem, Setting
 from linkcausal.study.migrations import from_format_1
 from linkcausal.study.schema import Parser, setting_label, study_to_plain, to_plain
 from linkcausal.study.settings import FORMAT, Study
@@ -96,6 +96,13 @@ def in_long_form(study: Study) -> Study:
 def _require_name(items: list[dict[str, Any]], name: str) -> None:
     if all(each["name"] != name for each in items):
         raise InputError(f'The study no longer has anything called "{name}", so nothing was changed.')
+
+
+def apply_fix(study: Study, fix: Fix) -> Study:
+    """The study after one of a problem's or a warning's answers."""
+    for setting, value in ((fix.setting, fix.value), *fix.also):
+        study = change_setting(study, setting, value)
+    return study
 
 
 def change_setting(study: Study, setting: Setting, value: object) -> Study:

@@ -15,6 +15,7 @@ from linkcausal_gui.widgets.controls import Choice, edits
 from linkcausal_gui.widgets.fold import Fold
 
 _POPULATIONS = (("All of File A", "file-a"), ("Those who were linked", "linked"))
+_UNLINKED = (("Not known", False), ("Like the linked", True))
 _MODELS = (("Automatic", "auto"), ("Smooth curves", "curves"), ("Straight lines", "linear"))
 _FEW_GROUPS = 12
 
@@ -53,6 +54,7 @@ class DesignSettings(QFrame):
                 ("primary", "Leading estimate", leaders),
                 ("estimand", "The effect is for", [(each.label, key) for key, each in TARGETS.items()]),
                 ("population", "Population", _POPULATIONS),
+                ("unlinked_alike", "The unlinked are", _UNLINKED),
                 ("models", "Models", _MODELS),
             )
         }
@@ -65,8 +67,8 @@ class DesignSettings(QFrame):
             )
             for key, name in (("weight", "Sampling weight"), ("cluster", "Cluster"))
         }
-        primary, estimand, population, models = self._choices.values()
-        rare = _grid(*((each, 1) for each in (population, models, *self._columns.values())))
+        primary, estimand, population, unlinked, models = self._choices.values()
+        rare = _grid(*((each, 1) for each in (population, unlinked, models, *self._columns.values())))
         self._more = Fold("Population, models, weights and clusters", rare)
         self._about = label(role="muted")
         topic = partial(workspace.help_requested.emit, "design#what-is-estimated")
@@ -88,5 +90,7 @@ class DesignSettings(QFrame):
             picker.show_value(getattr(study.file_a, key))
         about = (f"{each.label}: {each.description}" for each in ESTIMATORS if each.key == leader)
         self._about.setText(next(about, ""))
-        unusual = (causal.population, causal.models) != (usual.population, usual.models)
+        unusual = any(
+            getattr(causal, x) != getattr(usual, x) for x in ("population", "unlinked_alike", "models")
+        )
         self._more.show_in_use(bool(unusual or study.file_a.weight or study.file_a.cluster))

@@ -7,13 +7,14 @@ from functools import cached_property
 from linkcausal.analysis import Analysis
 from linkcausal.design.balance import Contrast
 from linkcausal.effects.agreement import Gap
+from linkcausal.effects.comparability import link_rate_gap
 from linkcausal.effects.estimate import Estimate
 from linkcausal.effects.estimator import Estimator
 from linkcausal.effects.measures import MEASURES, Interval, Measure
 from linkcausal.effects.registry import DEFAULT, ESTIMATORS, RECOMMENDED_RULE
 from linkcausal.effects.sample import LOWEST_PROBABILITY as LOWEST_PROBABILITY
 from linkcausal.effects.sample import NEAR_CERTAIN as NEAR_CERTAIN
-from linkcausal.effects.sensitivity import EValue, e_value, missed_events
+from linkcausal.effects.sensitivity import EValue, UnlinkedShift, e_value, missed_events, unlinked_shift
 from linkcausal.linkage.links import ErrorRates
 from linkcausal.report.disclosure.baseline import BaselineRow, release_baseline_table
 from linkcausal.report.disclosure.cohort import ReleasedCohort, headcount
@@ -187,6 +188,16 @@ class ReleasedOutcome:
             to_reach_null=rounded(missed.to_reach_null),
             interval_excludes_null=missed.to_reach_null > 0,
         )
+
+    @cached_property
+    def unlinked_shift(self) -> UnlinkedShift | None:
+        """Where the arms have an outcome at different rates. It is made from released figures alone."""
+        effect, sample = self._analysis.effect, self._analysis.sample
+        if not self.leading.estimable or not (gap := link_rate_gap(sample)):
+            return None
+        lacking = ~sample.plausible[sample.cohort.arm == (effect.arm if gap < 0 else 0)]
+        share = self.disclosure.ratio(float(lacking.mean()), len(lacking))
+        return unlinked_shift(self.leading, gap < 0, share) if share > 0 else None
 
     @cached_property
     def identifier_errors(self) -> IdentifierErrors | None:

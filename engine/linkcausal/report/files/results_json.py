@@ -77,6 +77,13 @@ def _outcome(outcome: ReleasedOutcome) -> dict[str, Any]:
             "to_remove": count(missed.to_remove),
             "to_reach_null": count(missed.to_reach_null),
         },
+        "unlinked_shift": (shift := outcome.unlinked_shift)
+        and {
+            "arm": "treated" if shift.treated else "control",
+            "share": shift.share,
+            "to_remove": shift.to_remove,
+            "to_reach_null": shift.to_reach_null,
+        },
     }
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from linkcausal.effects.registry import DEFAULT, RECOMMENDED_RULE
+from linkcausal.effects.sensitivity import UnlinkedShift
 from linkcausal.report.chart import Axis, Band, Chart, Intervals, Mark, Points
 from linkcausal.report.content.wording import (
     arm_titles,
@@ -36,7 +37,7 @@ def gap_sheet(outcome: ReleasedOutcome) -> Sheet:
 
 
 def sensitivity_texts(outcome: ReleasedOutcome) -> tuple[tuple[str, str], ...]:
-    """The E-value and the missed events that would undo the leading estimate, each as a heading and text."""
+    """What would undo the leading estimate, such as an unmeasured confounder, each as a heading and text."""
     disclosure, texts = outcome.disclosure, []
     if needed := outcome.e_value:
         interval = (
@@ -66,7 +67,26 @@ def sensitivity_texts(outcome: ReleasedOutcome) -> tuple[tuple[str, str], ...]:
                 f"arm.{interval if missed.interval_excludes_null else ''}",
             )
         )
+    if shift := outcome.unlinked_shift:
+        texts.append(("The unlinked", _unlinked_text(shift, outcome)))
     return tuple(texts)
+
+
+def _unlinked_text(shift: UnlinkedShift, outcome: ReleasedOutcome) -> str:
+    def size(value: float) -> str:
+        if outcome.binary:
+            return f"{format_number(100 * abs(value), 1)} points"
+        return format_number(abs(value), outcome.decimals)
+
+    text = (
+        f"About {shift.share:.0%} of the {'treated' if shift.treated else 'controls'} have no link or no "
+        f"outcome. The effect would vanish if their {'risk' if outcome.binary else 'mean'} were "
+        f"{size(shift.to_remove)} {'higher' if shift.to_remove > 0 else 'lower'} than that of linked people "
+        "like them, and the other arm's unlinked were typical."
+    )
+    if shift.to_reach_null:
+        text += f" A difference of {size(shift.to_reach_null)} would bring the interval to no effect."
+    return text
 
 
 def error_rate_sheet(outcome: ReleasedOutcome) -> Sheet:
