@@ -157,12 +157,12 @@ def only_survivors(rng):
 @design("link-rate-differs")
 def treatment_moves_people(rng):
     a, b = confounded(rng, strength=0.5)
-    named = identities(2 * SIZE, rng)
-    moved = rng.random(SIZE) < a["arm"] * expit(-1.2 + b["y"] - a["x"])
-    now = named[:SIZE].copy()
-    now.loc[moved, ["last", "postcode"]] = named[SIZE:][["last", "postcode"]].to_numpy()[moved]
+    named = identities(5 * SIZE, rng)
+    moved = np.flatnonzero(rng.random(SIZE) < a["arm"] * expit(-1.2 + b["y"] - a["x"]))
+    now = named[: 4 * SIZE].assign(y=np.append(b["y"], rng.permutation(np.tile(b["y"], 3))))
+    now.loc[moved, ["last", "postcode"]] = named.loc[moved + 4 * SIZE, ["last", "postcode"]].to_numpy()
     fields = {"first": "name", "last": "name", "postcode": "code", "year": "number"}
-    b = typed(pd.concat([now, b], axis=1), "strong", rng)[[*fields, "y"]]
+    b = typed(now, "strong", rng)[[*fields, "y"]]
     return study_of(pd.concat([named[list(fields)][:SIZE], a], axis=1), b, fields=fields, covariates=["x"])
 
 
