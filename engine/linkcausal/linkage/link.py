@@ -99,6 +99,7 @@ def link_records(
         explain=explain_rows,
         candidates_of=partial(_candidates_of, model),
         bayes_factors=partial(bayes_factors, model),
+        false_links=None if no_overlap else model.false_links,
         nobody_in_common=no_overlap,
         notices=tuple(notices),
     )

@@ -104,6 +104,26 @@ class ModelFit:
 
 
 @dataclass(frozen=True)
+class FalseLinks:
+    """The share of false links among best candidates with a probability above a half, before any review."""
+
+    decoys: int
+    """The effective number of decoys."""
+    modelled: float
+    """From the links' probabilities."""
+    measured: float
+    """From how often decoys are linked."""
+    standard_error: float
+    """Of the difference between the two."""
+    doubtful_repeats: float
+    """What `measured` would gain if the decoys that seem to be listed twice were different people. It is 0
+    where the fields are strong enough to rule that out.
+    """
+    uncorrected: float | None = None
+    """`measured` before the decoys corrected the model, if they did."""
+
+
+@dataclass(frozen=True)
 class ErrorRates:
     """For one field, the share of matches that do not agree exactly, in each arm by its code."""
 
@@ -165,6 +185,8 @@ class Linkage:
     """The candidates of a row of File A, the likeliest first, before any review."""
     bayes_factors: Callable[[Ints | None], BayesFactors]
     """Computes the Bayes factors. Takes None, or each File A row's arm: 0 to k - 1, or -1 if not studied."""
+    false_links: FalseLinks | None = None
+    """None if there are no links, or too few decoys to measure with."""
     nobody_in_common: bool = False
     """No more pairs agree than chance would give, so there are no links."""
     notices: tuple[Notice, ...] = ()

@@ -123,11 +123,11 @@ class Scanner:
         self.records = records
         self.passes = passes
         self.progress = progress
-        self._threads = max(1, threads or cores())
+        self.threads = max(1, threads or cores())
 
     def map(self, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
         """Apply `work` to each item on the scanner's threads, and yield the results in order."""
-        return in_parallel(work, items, self._threads, self.progress)
+        return in_parallel(work, items, self.threads, self.progress)
 
     def chunks(self, activity: str) -> Iterator[tuple[int, Chunk]]:
         """Every chunk, with the number of its pass."""

@@ -19,7 +19,7 @@ class Competition:
     def __init__(
         self, a: Ints, b: Ints, multiplicity: Floats, size_b: int, shares: PartnerShares, one_to_one: bool
     ) -> None:
-        self._a, self._multiplicity = a, multiplicity
+        self._a, self.multiplicity = a, multiplicity
         self.claimed, self._b = np.unique(b, return_inverse=True)
         self.size_a, self._size_b = len(shares.by_record), size_b
         self.shares, self._one_to_one = shares, one_to_one
@@ -48,7 +48,7 @@ class Competition:
         rival_claims = _sum_of_others(self._claims, self._b, len(self.claimed))
         self.available = self.availability(rival_claims)
         support = ratio * self.available / self.free
-        weighted = support * self._multiplicity
+        weighted = support * self.multiplicity
         factors = totals(self._a, weighted, self.size_a) + missed
         self.shares.learn(factors)
 
@@ -65,19 +65,21 @@ class Competition:
         """`available`, for a File B record on which other records have claims of these total odds."""
         return (1 + self.reuse * rival_claims) / (1 + rival_claims)
 
-    def claims_on(self, b: int) -> Floats:
-        """The total odds of all claims on the File B record at position `b`."""
-        return np.asarray(self._claims[self.claimed[self._b] == b].sum(keepdims=True))
+    def claims_on(self, b: Ints) -> Floats:
+        """The total odds of all claims on each File B record at the positions `b`."""
+        index = np.searchsorted(self.claimed, b)
+        claims = totals(self._b, self._claims, len(self.claimed) + 1)
+        return np.asarray(claims[index] * (np.append(self.claimed, -1)[index] == b))
 
     @property
     def matches(self) -> Floats:
         """The expected number of matches that each pair represents: probability times multiplicity."""
-        return self.probability * self._multiplicity
+        return self.probability * self.multiplicity
 
     @property
     def prior_weight(self) -> Floats:
         """For each pair, the multiplier of its likelihood ratio in its record's Bayes factor."""
-        return self.available * self._multiplicity / self.free
+        return self.available * self.multiplicity / self.free
 
     @property
     def partners(self) -> float:

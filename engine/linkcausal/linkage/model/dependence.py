@@ -12,6 +12,7 @@ from linkcausal.linkage.candidates.scan import Scanner, ScoredPairs
 from linkcausal.linkage.compare.name_variants import surnames
 from linkcausal.linkage.model.evidence import Evidence, Observed
 from linkcausal.linkage.model.nesting import COARSE
+from linkcausal.linkage.records import Values
 
 FieldIndices = tuple[int, ...]
 """A set of fields, by their indices in `Records.fields`."""
@@ -44,21 +45,24 @@ _ONE_DIFFERENT = 0.03
 """Of non-matches that share a larger set, the share that errors leave agreeing on just a given subset."""
 
 
+_SURNAME = "surname"
+
+
+def shared_key(values: Values) -> Key:
+    """What different people may share of a field: its value, or of a full name the surname."""
+    found = surnames(values)
+    return Key(values.field.name, values, _SURNAME, *found) if found else make_key(values)
+
+
 class Agreements:
     """Which fields each kept pair agrees on. The pairs are sorted, and scored with the starting weights.
 
     `equal`, `disagrees` and `present` have a row for each field and a column for each pair.
     """
 
-    def __init__(self, evidence: Evidence, pairs: ScoredPairs, observed: Observed) -> None:
-        self.records, self.a, self.b = evidence.records, pairs.a, pairs.b
-        self.keys: list[Key] = []
-        self.by_surname: list[bool] = []
-        """Which fields hold full names. These are keyed by the surname, which is all that a family shares."""
-        for field in evidence.fields:
-            values, found = field.values, surnames(field.values)
-            self.keys.append(Key(values.field.name, values, None, *found) if found else make_key(values))
-            self.by_surname.append(found is not None)
+    def __init__(self, evidence: Evidence, pairs: ScoredPairs, observed: Observed, keys: list[Key]) -> None:
+        self.records, self.a, self.b, self.keys = evidence.records, pairs.a, pairs.b, keys
+        self.by_surname = [key.part == _SURNAME for key in keys]
         self.equal = np.array([key.equal(self.a, self.b) for key in self.keys])
         rows = list(zip(evidence.fields, observed.levels, strict=True))
         self.disagrees = np.array([field.comparison.disagrees[levels] for field, levels in rows])
@@ -168,7 +172,7 @@ def _add_patterns(agreements: Agreements, found: dict[FieldIndices, float]) -> l
     partnered = np.bincount(agreements.a[part], agreements.duplicate[part], size) > 0
     agree = agreements.equal[:, part] | (agreements.present[:, part] & ~agreements.disagrees[:, part])
     which = np.flatnonzero(~agreements.duplicate[part] & (agree.sum(axis=0) > 1))
-    first, pattern = _distinct_columns(agree[:, which])
+    first, pattern = distinct_columns(agree[:, which])
     among_all, among_partnered = np.bincount(pattern), np.bincount(pattern, partnered[agreements.a[which]])
 
     at_stake = np.bincount(pattern, np.exp2(np.minimum(agreements.odds[which] + _AT_STAKE_BITS, 0)))
@@ -194,7 +198,7 @@ def _add_patterns(agreements: Agreements, found: dict[FieldIndices, float]) -> l
     return list(found)
 
 
-def _distinct_columns(bits: Bools) -> tuple[Ints, Ints]:
+def distinct_columns(bits: Bools) -> tuple[Ints, Ints]:
     """Where each distinct column first appears, and for every column the index of its distinct one."""
     packed = np.ascontiguousarray(np.packbits(bits, axis=0).T)
     dtype = np.uint8 if packed.shape[1] == 1 else np.dtype(f"V{packed.shape[1]}")

@@ -4,15 +4,16 @@ Taken as independent evidence, such fields make a housemate look like a partner.
 fields, the model learns how many other people to expect with a record's values on the whole set.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from math import prod
 
 import numpy as np
 
 from linkcausal.arrays import Codes, Floats, Ints, totals
+from linkcausal.linkage.candidates.blocks import Key
 from linkcausal.linkage.candidates.scan import Scanner, ScoredPairs
-from linkcausal.linkage.model.dependence import Agreements, dependent_sets
+from linkcausal.linkage.model.dependence import Agreements, dependent_sets, shared_key
 from linkcausal.linkage.model.evidence import Evidence, Observed
 from linkcausal.linkage.model.field_sets import FieldSet, count_set, count_sharing
 
@@ -43,7 +44,8 @@ class DependenceModel:
 
     def __init__(self, scanner: Scanner, evidence: Evidence, pairs: ScoredPairs, observed: Observed) -> None:
         self._fields, self._size_b, self._a = evidence.fields, evidence.records.size_b, pairs.a
-        agreements = Agreements(evidence, pairs, observed)
+        self._keys = [shared_key(field.values) for field in evidence.fields]
+        agreements = Agreements(evidence, pairs, observed, self._keys)
         self._by_surname = agreements.by_surname
         self.sets = list(scanner.map(partial(count_set, agreements), dependent_sets(agreements, scanner)))
 
@@ -93,6 +95,18 @@ class DependenceModel:
             for index in by_predicted_field.keys() & each.indices:
                 lift /= by_predicted_field[index]
         return prod(by_predicted_field.values(), start=_best_two(lifts, observed.levels.shape[1]))
+
+    def groups_of_decoys(
+        self,
+        scanner: Scanner,
+        evidence: Evidence,
+        pairs: ScoredPairs,
+        observed: Observed,
+        rekey: Callable[[Key], Key],
+    ) -> list[Codes]:
+        """Each set's `FieldSet.group` for the decoys' pairs. `rekey` puts the decoys in File A's place."""
+        agreements = Agreements(evidence, pairs, observed, list(map(rekey, self._keys)))
+        return list(scanner.map(lambda x: count_set(agreements, x.indices, decoys=True).group, self.sets))
 
     def groups_of(self, a: Ints, b: Ints) -> list[Codes]:
         """`FieldSet.group` for one pair that was not kept."""

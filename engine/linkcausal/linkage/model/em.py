@@ -4,21 +4,31 @@ u is estimated beforehand from the files' values. EM estimates m, the share of F
 corrections for dependence. Matches that are not among the kept pairs are treated as missing data.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from linkcausal.arrays import Floats, Ints, totals
+from linkcausal.arrays import Floats, Ints, slices, totals
 from linkcausal.linkage.candidates.scan import Scanner, ScoredPairs, SearchResult
-from linkcausal.linkage.links import FieldWeights, ModelFit
+from linkcausal.linkage.links import FalseLinks, FieldWeights, ModelFit
+from linkcausal.linkage.model.calibration import Contrast
 from linkcausal.linkage.model.competition import Competition
+from linkcausal.linkage.model.correction import Correction
+from linkcausal.linkage.model.decoys import Decoys
 from linkcausal.linkage.model.dependence_model import DependenceModel
-from linkcausal.linkage.model.evidence import Evidence, Observed
+from linkcausal.linkage.model.evidence import Evidence
 from linkcausal.linkage.model.joint_errors import JointErrors
 from linkcausal.linkage.model.missed_partners import MissedPartners, SearchSimulator
 from linkcausal.linkage.model.missingness import Missingness
 from linkcausal.linkage.model.partner_shares import PartnerShares
-from linkcausal.linkage.model.patterns import ComparedPairs, JointModel, PairRatios
+from linkcausal.linkage.model.patterns import (
+    BATCH,
+    ComparedPairs,
+    JointModel,
+    PairRatios,
+    observe,
+    sorted_pairs,
+)
 from linkcausal.linkage.records import Records
 from linkcausal.progress import Progress
 from linkcausal.study.settings import LinkageSettings
@@ -56,8 +66,11 @@ _CROWDED, _WEAK_BITS, _FITTED_PAIRS_IF_CROWDED = 0.3, 12, 250_000
 B records are still free is then much of the evidence, and a small sample would hide it.
 """
 
-_BATCH = 30_000
-"""Pairs that one thread compares at a time."""
+_FIRST_DECOYS, _MOST_DECOYS, _LEAST_DECOYS = 500, 20_000, 50
+"""Decoys for a first look, times the odds against having a partner; for a correction; and for any use."""
+
+_MOST_REFITS, _REFIT_TOLERANCE = 6, 0.003
+"""The correction and EM alternate until the relative number of partners changes by less than this."""
 
 _MOST_ROUNDS = 20
 """The limit on rounds of belief propagation over all kept pairs, once m is fitted."""
@@ -78,6 +91,7 @@ class Model:
     fit: ModelFit
     overlap_log_ratio: float
     """The log likelihood ratio of the fit, against files with nobody in common."""
+    false_links: FalseLinks | None
 
     @property
     def evidence(self) -> Evidence:
@@ -115,15 +129,16 @@ def fit_model(
     `wanted` are further pairs that need a probability however poor they are: the links of a paper's score.
     """
     records, progress = scanner.records, scanner.progress
-    kept, multiplicity = _sorted_pairs(found, wanted, records.size_b)
+    kept, multiplicity = sorted_pairs(found, wanted, records.size_b)
     a, b = kept.a, kept.b
-    batches = [slice(start, start + _BATCH) for start in range(0, max(len(a), 1), _BATCH)]
     progress.update("Comparing the best candidates")
-    observed = _observe(scanner, evidence, kept, batches)
+    observed = observe(scanner, evidence, kept)
     progress.update("Looking for households")
     joint = JointModel(evidence.fields, JointErrors(evidence), Missingness(records.fields))
     dependence = DependenceModel(scanner, evidence, kept, observed)
-    compared = ComparedPairs(a, b, evidence, observed, joint, dependence)
+    cells, groups = joint.missingness.cells(a, b), [each.group for each in dependence.sets]
+    correction = Correction(evidence.fields, records.size_b)
+    compared = ComparedPairs(a, b, evidence, observed, cells, groups, joint, dependence, correction)
     odds = kept.score - np.log2(records.size_b)
     simulator = SearchSimulator(compared, odds, scanner)
 
@@ -136,7 +151,9 @@ def fit_model(
 
     competition = compete(_records_to_fit(a, odds, records))
     result = _run_em(compared, competition, simulator, progress)
+    result, false_links = _calibrate(scanner, compared, competition, simulator, result)
 
+    batches = slices(max(len(a), 1), BATCH)
     if competition.size_a < records.size_a:
         competition = compete(records.size_a)
     ratios = np.concatenate(list(scanner.map(lambda x: PairRatios(compared, x).ratios(result.m), batches)))
@@ -155,7 +172,46 @@ def fit_model(
     fit = ModelFit(mean_share, result.iterations, result.converged, competition.partners)
     log_odds: Floats = np.log2(np.maximum(competition.odds, 1e-300))
     pairs = ScoredPairs(a, b, np.round(log_odds, 6))
-    return Model(compared, result.m, result.missed, competition, ratios, pairs, fit, overlap)
+    return Model(compared, result.m, result.missed, competition, ratios, pairs, fit, overlap, false_links)
+
+
+def _calibrate(
+    scanner: Scanner,
+    compared: ComparedPairs,
+    competition: Competition,
+    simulator: SearchSimulator,
+    result: _EmResult,
+) -> tuple[_EmResult, FalseLinks | None]:
+    """Link decoys. Where they contradict the model, correct u and run EM again, in turn.
+
+    EM takes any excess of agreeing pairs for partners with many errors, so m must be refitted too.
+    """
+    size_a, size_b = scanner.records.size_a, scanner.records.size_b
+    most = min(size_b, max(2 * size_a, _FIRST_DECOYS), _MOST_DECOYS)
+    if most < _LEAST_DECOYS or not len(compared.a):
+        return result, None
+
+    def contrast_with(decoys: Decoys) -> Contrast:
+        scanner.progress.update("Checking the probabilities with decoys")
+        return Contrast(compared, competition, decoys, result.m, result.missed.shares(result.m))
+
+    count = min(int(_FIRST_DECOYS * competition.size_a / max(competition.partners, 1)), most)
+    contrast = contrast_with(decoys := Decoys(scanner, compared, count))
+    if count < most and contrast.suspect():
+        contrast = contrast_with(decoys := Decoys(scanner, compared, most))
+    before = contrast.false_links()
+    if before.decoys < _LEAST_DECOYS:
+        return result, None
+    if not contrast.correct():
+        return result, before
+    for _ in range(_MOST_REFITS):
+        partners = competition.partners
+        result = _run_em(compared, competition, simulator, scanner.progress, result.m)
+        contrast = contrast_with(decoys)
+        if abs(competition.partners - partners) <= _REFIT_TOLERANCE * partners:
+            break
+        contrast.correct()
+    return result, replace(contrast.false_links(), uncorrected=before.measured)
 
 
 def _records_to_fit(a: Ints, odds: Floats, records: Records) -> int:
@@ -172,15 +228,20 @@ def _records_to_fit(a: Ints, odds: Floats, records: Records) -> int:
 
 
 def _run_em(
-    compared: ComparedPairs, competition: Competition, simulator: SearchSimulator, progress: Progress
+    compared: ComparedPairs,
+    competition: Competition,
+    simulator: SearchSimulator,
+    progress: Progress,
+    start: list[Floats] | None = None,
 ) -> _EmResult:
     """Iterate until m settles. The expected counts include missed partners, at the levels that hide them."""
     joint, size = compared.joint, competition.size_a
     pairs = PairRatios(compared, slice(len(competition.odds)))
     missing_pattern = joint.missingness.a.missing_pattern[:size]
     priors = [simulator.prior(field) for field in joint.fields]
-    m = [field.normalised_m(prior) for field, prior in zip(joint.fields, priors, strict=True)]
-    joint.errors.learn_moves(m)
+    m = start or [field.normalised_m(prior) for field, prior in zip(joint.fields, priors, strict=True)]
+    if start is None:
+        joint.errors.learn_moves(m)
     for iteration in range(1, MOST_ITERATIONS + 1):
         progress.update("Learning the weights")
         if iteration in _SIMULATED_AT:
@@ -225,34 +286,3 @@ def _shrinkage(weak: Floats, prior_over_m: Floats) -> Floats:
     weak = np.where(prior_over_m > 1, weak / (1 + weak / _MOST_ADDED), weak)
     pull = np.clip(1, prior_over_m, _FREE_RISE * prior_over_m) ** _U_UNCERTAINTY
     return np.append(0, (weak * (pull - 1))[1:])
-
-
-def _observe(scanner: Scanner, evidence: Evidence, pairs: ScoredPairs, batches: list[slice]) -> Observed:
-    """The comparison vectors of all the pairs, computed in parallel."""
-    shape = len(evidence.fields), len(pairs.a)
-    observed = Observed(np.empty(shape, np.int8), np.empty(shape))
-    parts = scanner.map(lambda batch: evidence.observe(pairs.a[batch], pairs.b[batch]), batches)
-    for batch, part in zip(batches, parts, strict=True):
-        observed.levels[:, batch], observed.term_frequency[:, batch] = part.levels, part.term_frequency
-    return observed
-
-
-def _sorted_pairs(found: SearchResult, wanted: ScoredPairs | None, size_b: int) -> tuple[ScoredPairs, Floats]:
-    """The kept and `wanted` pairs sorted by position, and each one's multiplicity.
-
-    A record's weakest kept pairs also represent the candidates that it dropped, so its total ratio is
-    unchanged.
-    """
-    pairs = found.pairs
-    weakest = np.full(len(found.dropped_ratio), np.inf)
-    np.minimum.at(weakest, pairs.a, pairs.score)
-    is_weakest = pairs.score == weakest[pairs.a]
-    weakest_ratio = np.bincount(pairs.a, is_weakest * np.exp2(np.minimum(pairs.score, 500)), len(weakest))
-    multiplicity = 1 + is_weakest * found.dropped_ratio[pairs.a] / weakest_ratio[pairs.a]
-    keys, score = pairs.a * size_b + pairs.b, pairs.score
-    if wanted is not None:
-        extra = np.setdiff1d(wanted.a * size_b + wanted.b, keys, assume_unique=True)
-        keys, score = np.append(keys, extra), np.append(score, np.full(len(extra), -np.inf))
-        multiplicity = np.append(multiplicity, np.ones(len(extra)))
-    order = np.argsort(keys)
-    return ScoredPairs(*np.divmod(keys[order], size_b), score[order]), multiplicity[order]

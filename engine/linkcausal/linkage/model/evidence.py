@@ -1,6 +1,7 @@
 """Each field's Fellegi-Sunter parameters under `em`: its levels, their u, and their starting m."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -185,6 +186,21 @@ class Evidence:
         self.generations = Generations(self.records.fields)
         if names and self.generations.recorded:
             self._names[-1].comparison.unused_levels.discard("generation")
+
+    def for_records(self, records: Records) -> "Evidence":
+        """The same comparisons and u, with other records in File A's place."""
+        fields = {each: copy(each) for each in self.fields}
+        for each, values in zip(fields.values(), records.fields, strict=True):
+            each.values = values
+        found = copy(self)
+        found.records, found.fields = records, list(fields.values())
+        found.searched, found._names = ([fields[x] for x in each] for each in (self.searched, self._names))
+        if self._swap is not None:
+            found._swap = copy(self._swap)
+            found._swap.first, found._swap.second = (each.values for each in found._names)
+        if self.generations.recorded:
+            found.generations = Generations(records.fields)
+        return found
 
     @property
     def search(self) -> Search:

@@ -47,9 +47,14 @@ def explain_pair(model: Model, a: Ints, b: Ints) -> tuple[Contribution, ...]:
         if factor != 1:
             steps.append(Contribution(label, detail, float(np.log2(factor))))
 
+    ratio = np.exp2([sum(step.weight for step in steps[1:])])
+    (divisor,) = model.compared.correction.divisors(observed.levels, np.zeros(1, np.int64), ratio)
+    if divisor != 1:
+        steps.append(Contribution("Decoys", "Strangers often agree in this way", -float(np.log2(divisor))))
+
     if len(kept):
         rivals = float(model.pairs.score[kept[0]]) - sum(step.weight for step in steps)
     else:
-        available = competition.availability(competition.claims_on(int(b[0])))[0]
+        available = competition.availability(competition.claims_on(b))[0]
         rivals = float(np.log2(available * (1 - share) / competition.totals[a[0]]))
     return (*steps, Contribution("Competition", "Other candidates for either record", rivals))

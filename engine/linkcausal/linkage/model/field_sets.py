@@ -120,8 +120,8 @@ class FieldSet:
         return lift
 
 
-def count_set(agreements: Agreements, indices: FieldIndices) -> FieldSet:
-    """Count the groups of one set of fields, and return it ready to be fitted."""
+def count_set(agreements: Agreements, indices: FieldIndices, decoys: bool = False) -> FieldSet:
+    """Count the groups of one set of fields, and return it ready to be fitted. `decoys` are in File B too."""
     keys, a, duplicate = (
         tuple(agreements.keys[index] for index in indices),
         agreements.a,
@@ -137,6 +137,7 @@ def count_set(agreements: Agreements, indices: FieldIndices) -> FieldSet:
         ~equal & ((agreements.disagrees & ~agreements.equal)[list(indices)].sum(axis=0) < 2)
     )
     counts = count_sharing(keys, np.arange(size), agreements.b[with_typo])
+    counts[:size] -= decoys & (counts[:size] > 0)
     sharing = counts[:size] - np.bincount(a[equal & duplicate], minlength=size).astype(np.int32)
     group = sharing[a] + (duplicate | ~equal)
     other_duplicates = np.bincount(a[duplicate], minlength=size)[a[with_typo]] - duplicate[with_typo]

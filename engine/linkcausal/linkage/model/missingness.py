@@ -52,9 +52,11 @@ class Missingness:
 
     def cells(self, a: Ints, b: Ints) -> Ints:
         """Each pair's index in the flattened `chances`."""
-        return self.a.missing_pattern.take(a).astype(np.int64) * len(
-            self.b.shares
-        ) + self.b.missing_pattern.take(b)
+        return self.cells_of(self.a.missing_pattern.take(a).astype(np.int64), b)
+
+    def cells_of(self, pattern_a: Ints, b: Ints) -> Ints:
+        """`cells`, from the first record's pattern."""
+        return pattern_a * len(self.b.shares) + self.b.missing_pattern.take(b)
 
     def factors(self, cells: Ints) -> Floats:
         """The likelihood ratio of these cells' missing values: a match against a random record of File B."""
