@@ -1,9 +1,8 @@
 """Compare File A with the decoys, to measure false links and to correct the model where they disagree.
 
-If the model is right, a record whose Bayes factor is R is 1 - π + πR times as likely to be from File A as from
-strangers, whatever the dependence between fields. Corrections are fitted by the likelihood of telling the two
-apart: noise-contrastive estimation (Gutmann and Hyvärinen). Decoys that File B lists twice have a partner too,
-so they get a π of their own.
+If the model is right, a record whose Bayes factor is R is 1 - π + πR times as common in File A as among
+strangers. Corrections are fitted by the likelihood of telling the two apart, which is noise-contrastive
+estimation. Decoys that File B lists twice have a partner too, so the decoys get a π of their own.
 """
 
 from collections.abc import Iterator
@@ -21,8 +20,7 @@ from linkcausal.linkage.model.dependence import distinct_columns
 from linkcausal.linkage.model.patterns import ComparedPairs, PairRatios
 
 _LEAST_DEVIANCE = 12.0
-"""A term must raise twice the log likelihood by this. It is the best of many, so 3 standard errors are too few.
-"""
+"""A term must raise twice the log likelihood by this. The bar is high, since it is the best of many."""
 
 _SUSPECT_Z = 2.5
 """A kind of pair is tried as a term if the decoys' excess in it has this score statistic."""
@@ -173,7 +171,7 @@ class Contrast:
         return [rule for _, rule in sorted(found.values(), reverse=True)[:_RULES_TRIED]]
 
     def _fit(self, start: Term, others: list[Term]) -> tuple[float, Term]:
-        """The best term for one kind of pair, given the others, and its deviance. It uses a pattern search."""
+        """The best term for one kind of pair, given the others, and its deviance. By pattern search."""
         factors = self._factors(others)
         inside: Bools = holds(start.rule, self._states)[self._pattern] & (factors > _NEGLIGIBLE)
         records, number = np.unique(self._record[inside], return_inverse=True)

@@ -1,4 +1,4 @@
-"""Choose the decoys: records of File B that resemble File A's, in their gaps and in how common their values are.
+"""Choose the decoys: File B records with gaps like File A's, and with values that are as common.
 
 Both decide how often a record meets a lookalike by chance. So File A is stratified by them, and each stratum
 gets its share of the decoys.
@@ -47,7 +47,7 @@ class DecoySample:
 
 
 def sample_decoys(records: Records, missingness: Missingness, count: int) -> DecoySample:
-    """About `count` decoys. The records are in hash order, so the first of either file are a random sample."""
+    """About `count` decoys. Records are in hash order, so the first of either file are a random sample."""
     in_a, in_b = missingness.a, missingness.b
     models, pool = min(records.size_a, _POOL * count), min(records.size_b, _POOL * count)
     bits_a = np.array([_commonness(each, each.a[:models]) for each in records.fields]).sum(axis=0)
