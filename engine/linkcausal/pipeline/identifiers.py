@@ -3,10 +3,11 @@
 from dataclasses import replace
 from functools import partial
 
-from linkcausal.linkage.people.grouping import find_people
+from linkcausal.linkage.people.grouping import PersonId, find_people
 from linkcausal.linkage.people.repeats import count_repeats, repeats_in_file_b
 from linkcausal.pipeline.cohort import people_of_file_a
 from linkcausal.pipeline.graph import Step
+from linkcausal.pipeline.person_id import id_texts, person_ids
 from linkcausal.pipeline.plan import Plan, stage
 from linkcausal.pipeline.reading import columns, opened, tables
 from linkcausal.problems import Notice
@@ -14,8 +15,6 @@ from linkcausal.progress import Progress
 from linkcausal.study.narrowing import only, reading
 from linkcausal.study.settings import FILE_A, Field, FileA, Source
 from linkcausal.study.stages import columns_of, compared
-from linkcausal.tables.cleaning.cells import Cells, Findings
-from linkcausal.tables.cleaning.file_a.roles import id_codes
 from linkcausal.tables.cleaning.identifiers.clean import clean_identifiers
 from linkcausal.tables.model import Identifiers, Table
 from linkcausal.tables.people import People, one_row_each
@@ -77,7 +76,9 @@ def _one_row_each(table: Table) -> People:
 def _gather_rows(
     rows: Identifiers, table: Table, source: Source, file: OpenFile, progress: Progress
 ) -> People:
-    ids = id_codes(Cells(table, source, source.person, Findings())) if source.person else None
+    ids = None
+    if names := (source.person,) if source.person else ():
+        ids = PersonId(person_ids(table, source, names), partial(id_texts, table, source, names), names)
     # The linked data take the kept columns from the row that stands for a person, so row order must not pick
     # it.
     tie_break = partial(rank_rows, partial(file.other_columns, progress=progress), source.keep, table.rows)

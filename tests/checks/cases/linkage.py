@@ -171,6 +171,12 @@ def some_person_ids_missing(faulty, folder):
     return gathered(people(), rows, ids=np.where(rows.index < 5 * faulty, -1, rows["true_id"])).notices
 
 
+@case("person-id-mended")
+def placeholder_as_person_id(faulty, folder):
+    rows = admissions(people(), seed=1)
+    return gathered(people(), rows, ids=np.where(rows.index < 50 * faulty, 999999, rows["true_id"])).notices
+
+
 @case("person-id-mixes-people")
 def id_shared_by_ten_people(faulty, folder):
     rows = admissions(people(), seed=1)

@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 
-from linkcausal.linkage.people.grouping import find_people
+from linkcausal.linkage.people.grouping import PersonId, find_people
 from linkcausal.progress import SILENT
 from linkcausal.study.settings import Field, FileA, Source
 from linkcausal.tables.cleaning.identifiers.clean import clean_identifiers
@@ -57,6 +57,11 @@ def identifiers(a, b, names=USUAL):
 
 
 def gathered(a, b, names=USUAL, ids=None):
+    """`ids` has a whole number for each row, which is negative where there is none."""
+    if ids is not None:
+        written = np.asarray(ids)
+        codes = np.unique(np.append(written, -1).clip(min=-1), return_inverse=True)[1][:-1] - 1
+        ids = PersonId(codes, lambda rows: list(map(str, written[rows])))
     return find_people("b.csv", identifiers(a, b, names).fields, ids, SILENT)
 
 

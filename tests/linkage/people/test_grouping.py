@@ -79,3 +79,11 @@ def test_namesakes_are_not_repeated_people_but_copies_are(people, names):
     assert repeats(people).beyond_chance == 0
     if len(names) > 2:
         assert repeats(pd.concat([people, people[:700]])).level == "serious"
+
+
+def test_a_row_with_another_first_name_is_gathered_though_the_person_moved(people):
+    b = admissions(people, 8, error_rate=0)
+    b["postcode"] = np.random.default_rng(0).permutation(b["postcode"])
+    b.loc[::25, "first"] = people["first"].sample(len(b[::25]), random_state=0).to_numpy()
+    together, misplaced = row_shares(b, gathered(people[:300], b))
+    assert together > 0.985 and misplaced < 0.002

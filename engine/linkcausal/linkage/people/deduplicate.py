@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from linkcausal.arrays import Bools, Codes, Ints, fold_at, totals
+from linkcausal.arrays import Bools, Codes, Floats, Ints, fold_at, totals
 from linkcausal.linkage.people.candidate_pairs import candidate_pairs
 from linkcausal.linkage.people.variant_field import DIFFERENT, EQUAL, NEAR, VariantField
 from linkcausal.linkage.people.variants import Variants
@@ -27,12 +27,10 @@ _DEPENDENCE_FACTOR = 4.0
 """
 _MOST_BY_CHANCE = 0.5
 """A pair is dropped if more than this many other variants are expected to agree as well by chance."""
-_LEAST_RELATIVES = 0.005
+LEAST_RELATIVES = 0.005
 """The least share of people assumed to live with a twin or a namesake who appears in just one row."""
-_ERRORS_PER_RELATIVE = 3.0
+ERRORS_PER_RELATIVE = 3.0
 """Single rows that could be a relative's are joined only if errors outnumber relatives by this factor."""
-_MOST_CHANCE_AGREEMENT = 0.2
-"""A field with more chance agreement, such as sex, does not identify a member of a household."""
 _EM_STEPS = 12
 _NO_CONFLICT, _VAGUE = -1, -2
 """Values of `_Pairs.conflict`. A vague pair, such as one with a bare initial, may add a variant to a person
@@ -51,7 +49,9 @@ class _Pairs:
     by_chance: Reals
     """The expected number of other people's variants that would agree as well."""
     conflict: NDArray[np.int8]
-    """The index of the personal field in which the two disagree, or else `_NO_CONFLICT` or `_VAGUE`."""
+    """The kind of disagreement: twice the index of the personal field that differs, plus 1 if the address
+    does too. Or else `_NO_CONFLICT` or `_VAGUE`.
+    """
 
     def take(self, which: Bools | Ints) -> "_Pairs":
         return _Pairs(
@@ -72,11 +72,10 @@ class Deduplicated:
     """
 
 
-def deduplicate(variants: Variants, in_file_a: Bools, progress: Progress) -> Deduplicated:
+def deduplicate(
+    variants: Variants, fields: Sequence[VariantField], in_file_a: Bools, progress: Progress
+) -> Deduplicated:
     """Cluster `variants` into people. `in_file_a` marks those that equal a record of File A."""
-    fields = [
-        VariantField(*each) for each in zip(variants.fields, variants.codes, variants.counts, strict=True)
-    ]
     pairs = _compare_all(variants, fields, progress)
     progress.update("Finding each person's rows")
     odds = _match_odds(pairs, len(variants))
@@ -88,13 +87,13 @@ def deduplicate(variants: Variants, in_file_a: Bools, progress: Progress) -> Ded
     progress.check()
     consistent_odds = odds[likely & (pairs.conflict < 0)]
     _join(parent, consistent.a, consistent.b, consistent_odds, rank, ~in_file_a)
-    parent = _roots(parent)
+    parent = roots(parent)
     progress.check()
     # Two variants with different errors may be connected only through a third, so join the clusters too.
     apart = (consistent.conflict == _NO_CONFLICT) & (parent[consistent.a] != parent[consistent.b])
     a, b = parent[consistent.a[apart]], parent[consistent.b[apart]]
     _join(parent, a, b, consistent_odds[apart], rank, ~in_file_a)
-    parent = _roots(parent)
+    parent = roots(parent)
     del consistent, consistent_odds, a, b
     progress.check()
     conflicting = likely & (pairs.conflict >= 0)
@@ -124,8 +123,8 @@ def _compare(
     """Compare these pairs, and keep those that could be one person. `patterns` numbers their patterns."""
     pattern, conflict = np.zeros(len(a), np.int64), np.full(len(a), _NO_CONFLICT, np.int8)
     by_chance, address = np.full(len(a), _DEPENDENCE_FACTOR * len(rows)), np.ones(len(a))
-    # Whether a pair agrees exactly, or nearly, on a personal field; and differs on any other field.
-    firm_agreement, near_agreement, other_change = np.zeros((3, len(a)), np.bool_)
+    # Whether a pair agrees exactly, or nearly, on a personal field; and differs in surname, or address.
+    firm_agreement, near_agreement, renamed, moved = np.zeros((4, len(a)), np.bool_)
     # Personal fields go first, since a pair with two conflicts in them is dropped at once.
     for index in sorted(range(len(fields)), key=lambda at: fields[at].role != "personal"):
         field = fields[index]
@@ -139,32 +138,30 @@ def _compare(
             by_chance *= chance
         if field.role == "personal":
             remaining = ~(differs & (conflict >= 0))
-            conflict[differs] = index
+            conflict[differs] = 2 * index
             conflict[(conflict == _NO_CONFLICT) & (field.is_vague(left) != field.is_vague(right))] = _VAGUE
-            if field.chance_agreement < _MOST_CHANCE_AGREEMENT:
+            if field.tells_housemates_apart:
                 firm_agreement |= (levels == EQUAL) | ((levels == NEAR) & field.is_name)
                 near_agreement |= (levels == NEAR) & (not field.is_name)
+        elif field.role == "address":
+            moved |= differs
         else:
-            other_change |= differs
+            renamed |= differs
         if remaining is not None and not remaining.all():
             a, b, pattern, conflict = a[remaining], b[remaining], pattern[remaining], conflict[remaining]
             by_chance, address = by_chance[remaining], address[remaining]
-            firm_agreement, near_agreement, other_change = (
-                firm_agreement[remaining],
-                near_agreement[remaining],
-                other_change[remaining],
-            )
+            firm_agreement, near_agreement = firm_agreement[remaining], near_agreement[remaining]
+            renamed, moved = renamed[remaining], moved[remaining]
     by_chance *= address
-    has_personal = any(
-        field.role == "personal" and field.chance_agreement < _MOST_CHANCE_AGREEMENT for field in fields
-    )
+    has_personal = any(field.tells_housemates_apart for field in fields)
     possible = np.where(
-        conflict >= 0, firm_agreement & ~other_change, firm_agreement | near_agreement | (not has_personal)
+        conflict >= 0, firm_agreement & ~renamed, firm_agreement | near_agreement | (not has_personal)
     )
     # A near birth date with another address or surname is a namesake's, unless one variant has a single row.
-    doubly_changed = near_agreement & other_change & (conflict < 0)
+    doubly_changed = near_agreement & (renamed | moved) & (conflict < 0)
     possible &= ~doubly_changed | (np.minimum(rows[a], rows[b]) == 1)
     conflict[doubly_changed] = _VAGUE
+    conflict[(conflict >= 0) & moved] += 1
     kept = possible & (by_chance < _MOST_BY_CHANCE)
     distinct, inverse = np.unique(pattern[kept], return_inverse=True)
     numbers = np.array([patterns.setdefault(each, len(patterns)) for each in distinct.tolist()], np.int32)
@@ -229,11 +226,20 @@ def _join(parent: Codes, a: Codes, b: Codes, odds: Reals, rank: Codes, may_join:
     parent[joined] = by_rank[best[joined] & ((1 << 31) - 1)]
 
 
-def _roots(parent: Codes) -> Codes:
+def roots(parent: Codes) -> Codes:
     """Each variant's root in the forest that `parent` describes."""
     while ((above := parent[parent]) != parent).any():
         parent = above
     return parent
+
+
+def relatives_with_one_row(both: int, size: Floats) -> float:
+    """The expected pairs of relatives in which one has a single row, if in `both` pairs each has several.
+
+    `size` has each person's number of rows, and zeros.
+    """
+    share_with_several = max(int(np.count_nonzero(size > 1)), 1) / int(np.count_nonzero(size))
+    return float(both * (1 / share_with_several**2 - 1))
 
 
 def _join_conflicting_rows(
@@ -246,17 +252,16 @@ def _join_conflicting_rows(
     """
     size = totals(root, rows.astype(float), len(root))
     people = np.count_nonzero(size)
-    share_with_several = np.count_nonzero(size > 1) / people
     a, b = root[pairs.a], root[pairs.b]
     are_errors = np.zeros(len(a), np.bool_)
     for index in np.unique(pairs.conflict):
         these = (pairs.conflict == index) & (a != b)
         low, high = np.minimum(a[these], b[these]).astype(np.int64), np.maximum(a[these], b[these])
         low, high = np.divmod(np.unique(low * len(root) + high), len(root))
-        both = np.count_nonzero((size[low] > 1) & (size[high] > 1))
-        # Among relatives, both have several rows in only the square of that share of the pairs.
-        relatives = both * (1 / max(share_with_several, 0.05) ** 2 - 1) + _LEAST_RELATIVES * people
-        if len(low) - both > _ERRORS_PER_RELATIVE * relatives:
+        both = int(np.count_nonzero((size[low] > 1) & (size[high] > 1)))
+        # One pseudo-count: where few people have several rows, seeing no such pair says little.
+        relatives = relatives_with_one_row(both + 1, size) + LEAST_RELATIVES * people
+        if len(low) - both > ERRORS_PER_RELATIVE * relatives:
             are_errors |= these
     # A person with several rows ranks highest, and then one that File A holds.
     person_rank = (
@@ -266,4 +271,4 @@ def _join_conflicting_rows(
     _join(parent, a[are_errors], b[are_errors], odds[are_errors], person_rank, (size == 1) & ~in_file_a)
     kept_apart = np.concatenate([a[~are_errors & (a != b)], b[~are_errors & (a != b)]])
     kept_apart = np.unique(kept_apart[(size[kept_apart] == 1) & ~in_file_a[kept_apart]])
-    return Deduplicated(_roots(parent), int(np.count_nonzero(parent != root)), len(kept_apart))
+    return Deduplicated(roots(parent), int(np.count_nonzero(parent != root)), len(kept_apart))

@@ -1,18 +1,22 @@
-"""Group File B's rows into people, by its own id or by deduplication, and pick a row to represent each."""
+"""Group File B's rows into people, by its own id and its identifiers, and pick a row to represent each."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from linkcausal.arrays import Bools, Codes, Hashes, Ints, fold_at
 from linkcausal.linkage.people.deduplicate import Deduplicated, deduplicate, rank_variants
 from linkcausal.linkage.people.repeats import NO_PERSON_ID
+from linkcausal.linkage.people.second_ids import IdTexts, id_range, join_second_ids
+from linkcausal.linkage.people.shared_ids import best_variants, split_shared_ids
+from linkcausal.linkage.people.variant_field import VariantField
 from linkcausal.linkage.people.variants import Variants, find_variants, pairs_by_chance
 from linkcausal.problems import Check, Level, Notice
 from linkcausal.progress import SILENT, Progress
 from linkcausal.tables.model import Identifier
 from linkcausal.tables.people import People
+from linkcausal.tables.reading.header import name_key
 
 TieBreak = Callable[[Ints, Hashes], Ints]
 """Given some rows and a key for each one's person, numbers that order a person's rows by their contents."""
@@ -24,11 +28,19 @@ _LEAST_KEPT_APART = 0.03
 """The share of rows kept apart that gives a warning. Real twins with a single row are fewer."""
 _MOST_DIFFERING = 0.25
 """Errors and moves make far fewer rows than this differ from their person's usual one in most fields."""
+_MENDED_CAUTION = 0.05
+"""With this share of the rows under a faulty id, the analyst should look at the column."""
 
 _PERSON_ID = ("file_b", "person")
 _GATHERED = "{file}: its {n} rows were gathered into {n} people by their identifiers."
 _VARIANTS = " Rows that differ somewhat from their person's usual ones: {n}."
 _CONFLICTS = " Single rows with another first name or birth date, of which a few may be a twin's: {n}."
+_SHARED = (
+    " Rows whose id several people share, as a placeholder, a rounded number or one reused at another site "
+    "would be, were told apart by their identifiers: {n}."
+)
+_SECOND = " Rows with a mistyped or second id were given to the person with the same identifiers: {n}."
+_FAULTY = "{file}: the person id does not always agree with the identifiers."
 
 ROWS_GATHERED = Check(
     "rows-gathered",
@@ -69,50 +81,138 @@ ROWS_WITHOUT_ID = Check(
     "{file}: rows without a person id ({n}) were given to the person with the same identifiers.",
     setting=_PERSON_ID,
 )
+PERSON_ID_MENDED = Check(
+    "person-id-mended",
+    "caution",
+    "linkage",
+    "The identifiers show that some people share a person id or have two, so their rows were regrouped. "
+    "A caution from 5% of the rows.",
+    {"shared": _FAULTY + _SHARED, "second": _FAULTY + _SECOND, "both": _FAULTY + _SHARED + _SECOND},
+    setting=_PERSON_ID,
+    cause="faulty-person-id",
+)
 PERSON_ID_MIXES_PEOPLE = Check(
     "person-id-mixes-people",
     "serious",
     "linkage",
-    "Over a quarter of the rows differ in most fields from the usual row with their person id.",
+    "Over a quarter of the rows differ in most fields from the usual row with their person id. Serious "
+    "unless the identifiers could tell those people apart.",
     "{file}: many rows with the same person id have quite different identifiers, so that column "
     "seems to name something else, such as a household or a hospital. Choose another, or none.",
     fixes=(NO_PERSON_ID,),
+    cause="faulty-person-id",
 )
+
+
+@dataclass(frozen=True, eq=False)
+class PersonId:
+    """A file's own person id."""
+
+    codes: Ints
+    """By row, the place of its id in alphabetical order, or -1."""
+    texts: IdTexts
+    columns: tuple[str, ...] = ()
 
 
 def find_people(
     file: str,
     fields: Sequence[Identifier],
-    ids: Ints | None,
+    ids: PersonId | None,
     progress: Progress,
     tie_break: TieBreak | None = None,
 ) -> People:
     """Each File B row's person, the row that represents each person, and warnings about the grouping.
 
-    `ids` has a code for each row's person id, or -1. If it is None the rows are deduplicated by `fields`.
-    `file` is the file's name, for the warnings.
+    The `ids` are checked against `fields`. Without them the rows are deduplicated by `fields` alone. `file`
+    is the file's name, for the warnings.
     """
     progress.update("Finding each person's rows")
-    variants = find_variants(tuple(fields), [field.b for field in fields], progress)
-    blank = variants.missing_count == len(fields)
-    progress.check()
-    in_file_a = variants.among([field.a for field in fields]) & ~blank
+    variants, in_file_a = _variants_of(fields, progress)
     if ids is None:
-        result = deduplicate(variants, in_file_a, progress)
-        root = result.root
-        person, priority = root[variants.of_row], root == np.arange(len(root))
+        result = deduplicate(variants, _compared(variants), in_file_a, progress)
+        person = result.root[variants.of_row]
+        priority = (person == variants.of_row).astype(np.int32)
         notices = _deduplication_notices(file, variants, result, progress)
-        unidentified = blank[variants.of_row]
+        _set_apart(person, (variants.missing_count == len(fields))[variants.of_row])
     else:
-        person, priority = _fill_in_ids(variants, ids), rank_variants(variants, in_file_a)
-        notices, unidentified = [], blank[variants.of_row] & (ids < 0)
-    # Each row with no identifier at all is a person of its own, or they would all become one.
-    person[unidentified] = person.max() + 1 + np.arange(np.count_nonzero(unidentified))
+        rank = rank_variants(variants, in_file_a)
+        # An id that is also a linking field cannot vouch for itself.
+        own = set(map(name_key, ids.columns))
+        others = [each for each in fields if not own.issuperset(map(name_key, each.field.columns_b))]
+        if 0 < len(others) < len(fields):
+            checked, held = _variants_of(others, progress)
+            person, notices = _by_id(file, checked, held, rank_variants(checked, held), ids, progress)
+        else:
+            person, notices = _by_id(file, variants, in_file_a, rank, ids, progress, check=bool(others))
+        # Among equal rows, one with the person's own id comes first.
+        priority = 2 * rank[variants.of_row] + (person == ids.codes)
     progress.check()
-    people = choose_rows(person, priority[variants.of_row].astype(np.int32), tie_break, progress)
-    if ids is not None:
-        notices = _id_notices(file, variants, people, int((ids < 0).sum()))
+    people = choose_rows(person, priority, tie_break, progress)
     return replace(people, notices=tuple(notices))
+
+
+def _variants_of(fields: Sequence[Identifier], progress: Progress) -> tuple[Variants, Bools]:
+    """File B's variants, and which of them File A also holds."""
+    variants = find_variants(tuple(fields), [field.b for field in fields], progress)
+    progress.check()
+    return variants, variants.among([field.a for field in fields]) & (variants.missing_count < len(fields))
+
+
+def _compared(variants: Variants) -> list[VariantField]:
+    return [
+        VariantField(*each) for each in zip(variants.fields, variants.codes, variants.counts, strict=True)
+    ]
+
+
+def _set_apart(person: Codes, unidentified: Bools) -> None:
+    """Make each row with no identifier at all a person of its own, or they would all become one."""
+    person[unidentified] = person.max() + 1 + np.arange(np.count_nonzero(unidentified))
+
+
+def _by_id(
+    file: str,
+    variants: Variants,
+    in_file_a: Bools,
+    rank: Codes,
+    given: PersonId,
+    progress: Progress,
+    check: bool = True,
+) -> tuple[Codes, list[Notice]]:
+    """Each row's person by its id, mended where the identifiers show it wrong, and what to say of that."""
+    fields, written = _compared(variants) if check else [], given.codes.astype(np.int32)
+    split = split_shared_ids(variants, fields, written, rank, progress)
+    lacking, cluster = split.ids < 0, np.arange(len(variants), dtype=np.int32)
+    blank = (variants.missing_count == len(variants.fields))[variants.of_row]
+    ids, joined = split.ids, 0
+    if check:
+        # Equal rows show cheaply whether the id is sound and whole. Only if not is the file deduplicated.
+        parent = join_second_ids(variants, fields, cluster, split, given.texts, progress)
+        unplaced = (_fill_in_ids(variants.of_row, ids)[lacking & ~blank] < 0).any()
+        if split.rows or unplaced or (parent != np.arange(len(parent))).any():
+            cluster = deduplicate(variants, fields, in_file_a, progress).root
+            parent = join_second_ids(variants, fields, cluster, split, given.texts, progress)
+            ids = np.append(parent, np.int32(-1))[ids]
+            joined = int(np.count_nonzero(ids != split.ids))
+    person = ids
+    if lacking.any():
+        group = cluster[variants.of_row]
+        person = _fill_in_ids(group, _fill_in_ids(variants.of_row, ids))
+        person = np.where(person < 0, person.max() + 1 + group, person)
+        _set_apart(person, blank & lacking)
+
+    notices = [ROWS_WITHOUT_ID.notice(count, file=file)] if (count := int((written < 0).sum())) else []
+    if split.rows or joined:
+        counts = [each for each in (split.rows, joined) if each]
+        wording = "both" if len(counts) == 2 else "shared" if split.rows else "second"
+        level: Level = "caution" if sum(counts) >= _MENDED_CAUTION * len(person) else "note"
+        notices.append(PERSON_ID_MENDED.notice(*counts, wording=wording, level=level, file=file))
+    if _mixes_people(variants, rank, person):
+        notices.append(PERSON_ID_MIXES_PEOPLE.notice(file=file))
+    elif split.rows and _mixes_people(variants, rank, written):
+        notices.append(PERSON_ID_MIXES_PEOPLE.notice(level="caution", file=file))
+    if check and (share := float(lacking.mean())) >= _POOLED_CAUTION:
+        notices += _pooled_notices(file, variants, cluster, progress, share)
+    return person, notices
 
 
 def choose_rows(
@@ -143,16 +243,12 @@ def choose_rows(
     return People(number[person], rows)
 
 
-def _fill_in_ids(variants: Variants, ids: Ints) -> Codes:
-    """Each row's person. A row without an id takes the one id that its variant has, or else a new one."""
-    person, lacking = ids.astype(np.int32), ids < 0
-    if lacking.any():
-        low, high = np.full(len(variants), len(ids), np.int32), np.full(len(variants), -1, np.int32)
-        fold_at(np.minimum, low, variants.of_row[~lacking], person[~lacking])
-        fold_at(np.maximum, high, variants.of_row[~lacking], person[~lacking])
-        own = variants.of_row[lacking]
-        person[lacking] = np.where(low[own] == high[own], low[own], person.max() + 1 + own)
-    return person
+def _fill_in_ids(group: Codes, ids: Codes) -> Codes:
+    """`ids`, where a row without one takes that of its `group` of rows if the group has just one."""
+    if ids.min() >= 0:
+        return ids
+    low, high = id_range(group, ids, int(group.max()) + 1)
+    return np.where(ids < 0, np.where(low == high, low, np.int32(-1))[group], ids)
 
 
 def _deduplication_notices(
@@ -172,25 +268,29 @@ def _deduplication_notices(
         notices = [ROWS_GATHERED.notice(rows, people, wording="equal rows", file=file)]
     if result.conflicts_kept_apart >= max(_LEAST_KEPT_APART * rows, 10):
         notices.append(ROWS_KEPT_APART.notice(result.conflicts_kept_apart, rows, file=file))
-    pooled = 2 * pairs_by_chance(
-        variants, is_representative & (2 * variants.missing_count < len(variants.fields)), progress
-    )
-    if pooled >= max(_POOLED_CAUTION * people, 4):
-        level: Level = "serious" if pooled >= _POOLED_SERIOUS * people else "caution"
-        notices.append(
-            PEOPLE_NOT_TOLD_APART.notice(min(round(pooled), people), people, level=level, file=file)
-        )
-    return notices
+    return notices + _pooled_notices(file, variants, root, progress)
 
 
-def _id_notices(file: str, variants: Variants, people: People, lacking: int) -> list[Notice]:
-    notices = [ROWS_WITHOUT_ID.notice(lacking, file=file)] if lacking else []
-    step = max(1, len(people.of_row) // 1_000_000)  # A million rows give the share closely enough.
-    own, usual = variants.of_row[::step], variants.of_row[people.rows[people.of_row[::step]]]
+def _pooled_notices(
+    file: str, variants: Variants, root: Codes, progress: Progress, share_without_id: float = 1.0
+) -> list[Notice]:
+    """A warning if strangers are often equal in every field, and no id keeps them apart."""
+    is_representative = root == np.arange(len(root))
+    people, complete = int(is_representative.sum()), 2 * variants.missing_count < len(variants.fields)
+    pooled = 2 * share_without_id * pairs_by_chance(variants, is_representative & complete, progress)
+    if pooled < max(_POOLED_CAUTION * people, 4):
+        return []
+    level: Level = "serious" if pooled >= _POOLED_SERIOUS * people else "caution"
+    return [PEOPLE_NOT_TOLD_APART.notice(min(round(pooled), people), people, level=level, file=file)]
+
+
+def _mixes_people(variants: Variants, rank: Codes, ids: Codes) -> bool:
+    """Whether many rows differ in most fields from the best row with their id."""
+    step = max(1, len(ids) // 1_000_000)  # A million rows give the share closely enough.
+    own = variants.of_row[::step]
+    usual = np.where(ids[::step] < 0, own, best_variants(ids, variants.of_row, rank)[ids[::step]])
     differing = np.zeros(len(own), np.int32)
     for index, codes in enumerate(variants.codes):
         missing = variants.missing(index)
         differing += (codes[own] != codes[usual]) & ~missing[own] & ~missing[usual]
-    if (2 * differing > len(variants.fields)).mean() > _MOST_DIFFERING:
-        notices.append(PERSON_ID_MIXES_PEOPLE.notice(file=file))
-    return notices
+    return bool((2 * differing > len(variants.fields)).mean() > _MOST_DIFFERING)

@@ -23,6 +23,8 @@ _TWO_TYPOS = 0.88
 """The Jaro-Winkler similarity of a name after two typing errors, which few different names reach."""
 _REAL_NAME_VARIANTS, _REAL_NAME_RATIO = 5, 0.2
 """A spelling in this many variants, and at least this common relative to the other, is no typing error."""
+_MOST_CHANCE_AGREEMENT = 0.2
+"""A field with more chance agreement, such as sex, does not identify a member of a household."""
 _SAMPLED_PAIRS = 50_000
 
 
@@ -49,13 +51,17 @@ class VariantField:
         self.chance_agreement = float(self._share[:-1] @ self._share[:-1])
         """The chance that two variants have the same value."""
         self.present = float(counts[:-1].sum() / len(codes))
+        self.tells_housemates_apart = (
+            self.role == "personal" and self.chance_agreement < _MOST_CHANCE_AGREEMENT
+        )
 
     def levels(self, a: Codes, b: Codes) -> Levels:
         """For each pair of codes: `EQUAL`, `NEAR`, `MISSING` or `DIFFERENT`."""
         levels = np.where(a == b, np.uint8(EQUAL), np.uint8(DIFFERENT))
         levels[(a == self.missing) | (b == self.missing)] = MISSING
         unequal = np.flatnonzero(levels == DIFFERENT)
-        levels[unequal[self._near(a[unequal], b[unequal])]] = NEAR
+        if len(unequal):
+            levels[unequal[self._near(a[unequal], b[unequal])]] = NEAR
         return levels
 
     def ends(self) -> list[Codes]:
