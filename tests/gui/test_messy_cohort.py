@@ -87,7 +87,7 @@ def test_a_messy_cohort_reaches_a_saved_report_in_25_clicks(app, tmp_path):
     app.answer('"SYSBP0"', 'Mark "999"')
     app.answer('"ETHGRP"', "Categories")
     app.answer('"TOBACCO"', "Categories")
-    app.click("Fill in missing covariates")
+    app.click("Impute missing covariates")
     app.click("Next")
     app.mark("Outcome", "ev")
     app.click("Next")

@@ -1,13 +1,16 @@
 """Every estimator's estimate for one outcome and treated arm, with the one that leads and the warnings."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
+
+import numpy as np
 
 from linkcausal.arrays import Bools
 from linkcausal.effects.agreement import Gap, explain_gap
 from linkcausal.effects.estimate import NO_ESTIMATE, Estimate
 from linkcausal.effects.estimator import Estimator
 from linkcausal.effects.leading import effect_notices
+from linkcausal.effects.pooling import pool
 from linkcausal.effects.registry import DEFAULT, ESTIMATORS, RECOMMENDED_RULE, chosen_primary
 from linkcausal.effects.sample import Sample
 from linkcausal.effects.stopping.view import PaperView
@@ -33,6 +36,8 @@ class Effect:
     gap: Gap | None
     """Between the default estimator and the recommended rule."""
     notices: tuple[Notice, ...]
+    draws: int = 0
+    """How many completed data sets the estimates are pooled over; 0 if nothing was drawn."""
 
     @property
     def leading(self) -> Estimate:
@@ -66,12 +71,33 @@ class Effect:
 
 
 def gather_effect(
-    sample: Sample, arm: int, paper: PaperView, found: tuple[Estimate, ...], settings: CausalSettings
+    sample: Sample,
+    arm: int,
+    paper: PaperView,
+    found: tuple[tuple[Estimate, ...], ...],
+    settings: CausalSettings,
 ) -> Effect:
-    """Chooses the leading estimate and compares the others with it. `found` follows `ESTIMATORS`."""
-    estimates = {each.key: estimate for each, estimate in zip(ESTIMATORS, found, strict=True)}
+    """Chooses the leading estimate and compares the others with it.
+
+    `found` follows `ESTIMATORS`, with each one's estimate from every completed data set.
+    """
+    draws = {each.key: own for each, own in zip(ESTIMATORS, found, strict=True)}
+    estimates = {key: pool(own) for key, own in draws.items()}
     chosen = chosen_primary(settings)
     primary = DEFAULT if chosen.obstacle(sample) else chosen
-    gap = explain_gap(sample, paper, estimates[DEFAULT.key], estimates[RECOMMENDED_RULE.key])
+    gap = _gap(sample, paper, draws[DEFAULT.key], estimates[RECOMMENDED_RULE.key])
     notices = effect_notices(sample, paper, estimates, primary, gap, settings)
-    return Effect(sample, arm, paper, estimates, primary, gap, tuple(dict.fromkeys(notices)))
+    count = max(len(paper.draws), *(len(each) for each in found if len(each) > 1), 0)
+    return Effect(sample, arm, paper, estimates, primary, gap, tuple(dict.fromkeys(notices)), count)
+
+
+def _gap(sample: Sample, paper: PaperView, weighted: tuple[Estimate, ...], rule: Estimate) -> Gap | None:
+    """Over several draws, the mean of their gaps. It matters if it does in most."""
+    if len(weighted) == 1 or rule.row is None:
+        return explain_gap(sample, paper, weighted[0], rule)
+    pairs = zip(paper.draws, weighted, strict=True)
+    found = [explain_gap(sample, view, estimate, view.path.at(rule.row)) for view, estimate in pairs]
+    if len(gaps := [each for each in found if each]) < len(found):
+        return None
+    false_links, who_was_linked, shape, matters = np.mean([astuple(each) for each in gaps], axis=0).tolist()
+    return Gap(false_links, who_was_linked, shape, matters > 0.5)

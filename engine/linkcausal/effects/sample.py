@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -25,6 +26,8 @@ class Baselines:
     """For each variable, the links to its source; None where that is the outcome's own source."""
     fill_in: bool = False
     """A missing value becomes the mean with an indicator, and does not leave the person out."""
+    impute: bool = False
+    """Each completed data set has drawn values in place of those means and indicators."""
 
     def values(self, row_b: Ints, register: bool = False) -> list[Floats]:
         """Each variable by row of the cohort, given everyone's partner in the outcome's source, or -1.
@@ -95,6 +98,21 @@ class Sample:
         """Whether only those who are in a register have the outcome, as with the mean length of a stay."""
         return self.outcome.no_row == "undefined"
 
+    @cached_property
+    def baseline_gaps(self) -> tuple[Bools, ...]:
+        """For each baseline, whose value is imputed.
+
+        Someone without the rows in a register has no value to impute, so there an indicator stays.
+        """
+        baselines = self.baselines
+        imputed = self.usable & (baselines.impute and not self.link_is_outcome)
+        return tuple(
+            np.isnan(values) & imputed & (not variable.in_register)
+            for variable, values in zip(
+                baselines.variables, baselines.values(self.partners.row_b), strict=True
+            )
+        )
+
     def marked(self, members: Ints) -> Bools:
         """A mask that is true for these rows of the cohort."""
         rows = np.zeros(len(self.value), bool)
@@ -115,10 +133,10 @@ class Sample:
                 variable, of=lambda rows, rows_b: variable.of(members[rows], rows_b), follow_up=follow_up
             )
 
-        baselines = Baselines(
-            tuple(map(narrowed, self.baselines.variables)),
-            tuple(each and Partners(part, each.matches) for each in self.baselines.partners),
-            self.baselines.fill_in,
+        baselines = replace(
+            self.baselines,
+            variables=tuple(map(narrowed, self.baselines.variables)),
+            partners=tuple(each and Partners(part, each.matches) for each in self.baselines.partners),
         )
         return replace(
             self,

@@ -5,14 +5,16 @@ supply a cohort and outcomes of its own.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
 from typing import Any
 
 from linkcausal.arrays import Floats
+from linkcausal.design.completion import complete_for_design
 from linkcausal.design.propensity import fit_propensity
 from linkcausal.design.subclasses import Design, subclassify
 from linkcausal.design.weighting import Weighting, treatment_model, weigh
+from linkcausal.effects.draws import count_draws, draw_gaps, drawn_outcomes, drawn_sample
 from linkcausal.effects.effect import PENDING, Effect, gather_effect
 from linkcausal.effects.estimate import Estimate
 from linkcausal.effects.estimator import Estimator, Need
@@ -21,18 +23,21 @@ from linkcausal.effects.link_errors.priors import prior_adjustment
 from linkcausal.effects.partners import Partners
 from linkcausal.effects.registry import ESTIMATORS, chosen_primary
 from linkcausal.effects.robust.estimator import LinkModel, link_model
-from linkcausal.effects.sample import Baselines, Sample, join_outcome
-from linkcausal.effects.stopping.view import PaperView, paper_view
+from linkcausal.effects.sample import Baselines, Sample, join_outcome, links_alone_fail
+from linkcausal.effects.stopping.view import PaperView, paper_view, pooled_view
 from linkcausal.linkage.linked import Linked
 from linkcausal.linkage.matches import Matches, matches_of
-from linkcausal.pipeline.graph import Step
+from linkcausal.pipeline.graph import Repeated, Step
 from linkcausal.pipeline.linking import linked
 from linkcausal.pipeline.plan import Plan, stage
+from linkcausal.pipeline.reading import columns, opened
 from linkcausal.pipeline.variables import cohort, variable, variables
 from linkcausal.progress import Progress
 from linkcausal.study.narrowing import only
-from linkcausal.study.settings import CausalSettings, StoppingSettings, Study, Variable
-from linkcausal.tables.model import Cohort
+from linkcausal.study.settings import FILE_A, CausalSettings, StoppingSettings, Study, Variable
+from linkcausal.tables.model import Cohort, Table
+from linkcausal.tables.reading.open_file import OpenFile
+from linkcausal.tables.row_order import rank_rows
 
 WaitFor = Callable[[Step[Any]], bool]
 
@@ -73,6 +78,10 @@ class Estimation:
     """That of the source's links, for its outcomes to share."""
     earlier_link_model: Step[LinkModel | None] | None = None
     """Another outcome's, for the same cohort and settings."""
+    draws: "Draws | None" = None
+    """Given if some of the data may be unknown. Each estimate is then pooled over the completed data sets."""
+    corrected: Step[CorrectedOutcomes] | None = None
+    """In a completed data set: the corrected outcomes, which need not be worked out again."""
 
     @cached_property
     def papers(self) -> tuple[Step[PaperView], ...]:
@@ -85,7 +94,9 @@ class Estimation:
     @cached_property
     def corrected_outcomes(self) -> Step[CorrectedOutcomes]:
         """The outcomes, corrected for false and missed links."""
-        return Step(correct_outcomes, self.sample, self.prior_adjustment, self.causal.models)
+        return self.corrected or Step(
+            correct_outcomes, self.sample, self.prior_adjustment, self.causal.models
+        )
 
     @cached_property
     def link_model(self) -> Step[LinkModel | None]:
@@ -93,11 +104,29 @@ class Estimation:
         inputs = self.sample, self.corrected_outcomes, only(self.causal, "population", "models")
         return _Reusing(link_model, *inputs, earlier=self.earlier_link_model)
 
+    def paper(self, arm: int = 1) -> Step[PaperView]:
+        """One of `papers`, with its path pooled over the draws."""
+        own = self.papers[arm - 1]
+        if self.draws is None:
+            return own
+        draws = self.draws
+        count = Step(_paths_to_pool, self.sample, draws.count)
+        return Step(pooled_view, own, Repeated(count, lambda at: draws.each(at).papers[arm - 1], own))
+
+    def runs(self, estimator: Estimator, arm: int = 1) -> Step[tuple[tuple[Estimate, ...], ...]]:
+        """An estimator's run on each completed data set, or its one run if the draws cannot change it."""
+        own, draws = self.estimates(estimator, arm), self.draws
+        # A rule chooses one link set for all the draws, from their pooled path.
+        if draws is None or not estimator.adjusted or "stopping" in estimator.needs:
+            return Step(_alone, own)
+        count = Step(_paths_to_pool, self.sample, draws.count) if "paper" in estimator.needs else draws.count
+        return Repeated(count, lambda at: draws.each(at).estimates(estimator, arm), own)
+
     def estimates(self, estimator: Estimator, arm: int = 1) -> Step[tuple[Estimate, ...]]:
         """One estimator's run. Unless it needs the paper's view, it is the same step for every arm."""
         offered: dict[Need, object] = {
             "sample": self.sample,
-            "paper": self.papers[arm - 1],
+            "paper": self.paper(arm),
             "stopping": self.stopping,
             "corrected_outcomes": self.corrected_outcomes,
             "weighting": self.weighting,
@@ -108,34 +137,88 @@ class Estimation:
 
     def effect(self, arm: int = 1, wait_for: WaitFor = lambda step: True) -> Step[Effect]:
         """Every estimate for one treated arm. A slow one is left pending unless `wait_for` its step."""
-        steps = ((each, self.estimates(each, arm)) for each in ESTIMATORS)
+        steps = ((each, self.runs(each, arm)) for each in ESTIMATORS)
         runs = tuple(step if not each.slow or wait_for(step) else None for each, step in steps)
         settings = only(self.causal, "primary", "population", "regression", "adjust_for")
-        return Step(_gather, self.sample, arm, self.papers[arm - 1], runs, settings)
+        return Step(_gather, self.sample, arm, self.paper(arm), runs, settings)
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """Completed data sets, each of which is analysed as if it were the data."""
+
+    count: Step[int]
+    """0 if nothing is unknown."""
+    each: Callable[[int], Estimation]
+
+
+def with_imputation(steps: Estimation) -> Estimation:
+    """The same analysis, pooled over draws of the missing covariates and baselines."""
+    count = Step(count_draws, steps.sample)
+    values = Step(draw_gaps, steps.sample, steps.corrected_outcomes, count)
+
+    @cache
+    def each(number: int) -> Estimation:
+        drawn = Step(drawn_sample, steps.sample, values, number)
+        people = Step(_cohort_of, drawn)
+        return Estimation(
+            drawn,
+            tuple(design_of(people, steps.causal, arm + 1) for arm in range(len(steps.designs))),
+            weighting_of(people, steps.causal),
+            steps.causal,
+            steps.stopping,
+            corrected=Step(drawn_outcomes, steps.corrected_outcomes, drawn),
+        )
+
+    return replace(steps, draws=Draws(count, each))
+
+
+def _cohort_of(sample: Sample) -> Cohort:
+    return sample.cohort
+
+
+def _paths_to_pool(sample: Sample, draws: int) -> int:
+    return 0 if links_alone_fail(sample) else draws
+
+
+def _alone(run: tuple[Estimate, ...]) -> tuple[tuple[Estimate, ...]]:
+    return (run,)
 
 
 def _gather(
     sample: Sample,
     arm: int,
     paper: PaperView,
-    runs: tuple[tuple[Estimate, ...] | None, ...],
+    runs: tuple[tuple[tuple[Estimate, ...], ...] | None, ...],
     settings: CausalSettings,
 ) -> Effect:
-    return gather_effect(
-        sample, arm, paper, tuple(run[arm - 1] if run else PENDING for run in runs), settings
-    )
+    found = tuple(tuple(run[arm - 1] for run in each) if each else (PENDING,) for each in runs)
+    return gather_effect(sample, arm, paper, found, settings)
+
+
+@stage
+def design_cohort(plan: Plan) -> Step[Cohort]:
+    """The people studied, with any gaps in their covariates filled by a draw that sees no outcome."""
+    if plan.study.file_a.missing_covariates != "impute":
+        return cohort(plan)
+    return Step(_completed, cohort(plan), opened(plan, FILE_A), columns(plan, FILE_A, ()))
+
+
+def _completed(people: Cohort, file: OpenFile, table: Table, progress: Progress) -> Cohort:
+    read = partial(file.other_columns, progress=progress)
+    return complete_for_design(people, partial(rank_rows, read, table.header, table.rows), progress)
 
 
 @stage
 def design(plan: Plan, arm: int = 1) -> Step[Design]:
     """The study's subclasses."""
-    return design_of(cohort(plan), plan.study.causal, arm)
+    return design_of(design_cohort(plan), plan.study.causal, arm)
 
 
 @stage
 def weighting(plan: Plan) -> Step[Weighting]:
     """The study's weights and their diagnostics. Slower than `design`."""
-    return weighting_of(cohort(plan), plan.study.causal)
+    return weighting_of(design_cohort(plan), plan.study.causal)
 
 
 @stage
@@ -152,7 +235,7 @@ def _matches(found: Linked, studied: Cohort, progress: Progress) -> Matches:
 @stage
 def partners(plan: Plan, source: str) -> Step[Partners]:
     """Each person's link to one source."""
-    return Step(Partners, cohort(plan), matches(plan, source))
+    return Step(Partners, design_cohort(plan), matches(plan, source))
 
 
 @stage
@@ -161,8 +244,8 @@ def sample(plan: Plan, outcome: Variable) -> Step[Sample]:
     study = plan.study
     sources = (each.source for each in study.variables("baselines"))
     others = tuple(None if source == outcome.source else partners(plan, source) for source in sources)
-    fill_in = study.file_a.missing_covariates == "indicator"
-    baselines = Step(Baselines, variables(plan, "baselines"), others, fill_in)
+    missing = study.file_a.missing_covariates
+    baselines = Step(Baselines, variables(plan, "baselines"), others, missing != "drop", missing == "impute")
     return Step(join_outcome, partners(plan, outcome.source), variable(plan, "outcomes", outcome), baselines)
 
 
@@ -188,6 +271,8 @@ def effects(plan: Plan, wait_for: WaitFor) -> tuple[Step[Effect], ...]:
             link_models.get(outcome.source),
         )
         link_models[outcome.source] = steps.link_model
+        if study.file_a.missing_covariates == "impute":
+            steps = with_imputation(steps)
         found += [steps.effect(arm, wait_for) for arm in arms]
     return tuple(found)
 

@@ -52,6 +52,22 @@ class Attempt(Step[T | InputError]):
         super().__init__(_unchanged, step)
 
 
+class Repeated(Step[tuple[T, ...]]):
+    """The results of `each(0)`, `each(1)` and so on, where only the data can say how many to `count`.
+
+    The steps may differ in nothing but their number, since the first stands for all in the key. If the count
+    is 0, the one result is that of `otherwise`.
+    """
+
+    def __init__(self, count: Step[int], each: Callable[[int], Step[T]], otherwise: Step[T]) -> None:
+        super().__init__(_unchanged, count, each(0), otherwise)
+        self.count, self._each, self._otherwise = count, each, otherwise
+
+    def steps(self, count: int) -> tuple[Step[T], ...]:
+        """The steps to work out, once the count is known."""
+        return tuple(map(self._each, range(count))) or (self._otherwise,)
+
+
 def given(value: Any) -> Step[Any]:
     """A step whose result is at hand. It is told from others by identity, so it must never be changed."""
     return Step(_unboxed, _Box(value))
@@ -144,7 +160,7 @@ class Graph:
 
     def _work_out(self, step: Step[Any], refused: dict[bytes, InputError], progress: Progress) -> object:
         if not self.has(step):
-            inputs = [self._value(each, refused, progress) for each in step.inputs]
+            inputs = self._inputs(step, refused, progress)
             with self._alone(step, progress):
                 if not self.has(step):
                     watched = "progress" in inspect.signature(step.work).parameters
@@ -154,6 +170,20 @@ class Graph:
         with self._changed:
             self._kept.move_to_end(step.key)
             return self._kept[step.key][1]
+
+    def _inputs(self, step: Step[Any], refused: dict[bytes, InputError], progress: Progress) -> list[object]:
+        if not isinstance(step, Repeated):
+            return [self._value(each, refused, progress) for each in step.inputs]
+        asker, found = object(), []
+        try:
+            for each in step.steps(cast(int, self._value(step.count, refused, progress))):
+                with self._changed:
+                    self._in_use[asker] = (each,)
+                found.append(self._value(each, refused, progress))
+        finally:
+            with self._changed:
+                self._in_use.pop(asker, None)
+        return [tuple(found)]
 
     @contextmanager
     def _alone(self, step: Step[Any], progress: Progress) -> Iterator[None]:

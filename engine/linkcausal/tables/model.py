@@ -1,6 +1,6 @@
 """The results of reading and cleaning. Rows are a file's data rows, counted from 0."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -178,6 +178,14 @@ class Exclusion:
 
 
 @dataclass(frozen=True, eq=False)
+class Gaps:
+    """Who lacks a covariate that is imputed. The cohort's matrix holds a value that is not theirs."""
+
+    covariate: str
+    missing: Bools
+
+
+@dataclass(frozen=True, eq=False)
 class Cohort:
     """The people studied: File A's eligible rows that have an arm and covariates.
 
@@ -206,6 +214,7 @@ class Cohort:
     subgroups: tuple[Grouping, ...] = ()
     exclusions: tuple[Exclusion, ...] = ()
     treatment_label: str = ""
+    gaps: tuple[Gaps, ...] = ()
 
     @property
     def arms(self) -> int:
@@ -223,6 +232,28 @@ class Cohort:
         arm = np.full(self.rows_read, -1)
         arm[self.rows] = self.arm
         return arm
+
+    def observed(self, covariate: str) -> tuple[Floats, bool]:
+        """A covariate's numbers or codes, with NaN for its `gaps`; and whether it has categories."""
+        places = self._places(covariate)
+        categorical = self.terms[places[0]].reference
+        values = (self.matrix[:, places].argmax(axis=1) if categorical else self.matrix[:, places[0]]) + 0.0
+        for each in self.gaps:
+            if each.covariate == covariate:
+                values[each.missing] = np.nan
+        return values, categorical
+
+    def completed(self, drawn: Sequence[Floats]) -> "Cohort":
+        """The cohort with these numbers or codes in each of its `gaps`."""
+        matrix = self.matrix.copy(order="F")
+        for each, values in zip(self.gaps, drawn, strict=True):
+            places = self._places(each.covariate)
+            for code, place in enumerate(places):
+                matrix[each.missing, place] = values == code if self.terms[places[0]].reference else values
+        return replace(self, matrix=matrix)
+
+    def _places(self, covariate: str) -> list[int]:
+        return [at for at, term in enumerate(self.terms) if term.covariate == covariate]
 
     def pair(self, arm: int) -> "Cohort":
         """The controls and one treated arm, as a cohort of two arms."""
@@ -250,6 +281,7 @@ class Cohort:
             start=part(self.start),
             end=part(self.end),
             subgroups=tuple(replace(each, codes=each.codes[inside]) for each in self.subgroups),
+            gaps=tuple(replace(each, missing=each.missing[inside]) for each in self.gaps),
         )
 
 

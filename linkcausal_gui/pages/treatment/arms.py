@@ -10,7 +10,7 @@ from linkcausal_gui.widgets.basics import Card, ShortLabel, shortened
 from linkcausal_gui.widgets.columns.descriptions import values_of
 from linkcausal_gui.widgets.controls import Choice, edits
 
-_GAPS = (("Leave the row out", "drop"), ("Fill in, with an indicator", "indicator"))
+_GAPS = (("Leave the row out", "drop"), ("Impute them", "impute"), ("Mark with an indicator", "indicator"))
 
 
 class ArmsCard(Card):

@@ -48,6 +48,11 @@ def a_missing_covariate(faulty, folder):
     return of_covariate(folder, but_first(WEIGHTS, "", faulty))
 
 
+@case("missing-indicator")
+def a_missing_covariate_with_an_indicator(faulty, folder):
+    return of_covariate(folder, but_first(WEIGHTS, "", faulty), missing_covariates="indicator")
+
+
 @case("rows-without-role")
 def a_missing_sampling_weight(faulty, folder):
     return cohort(folder, {"x": but_first(WEIGHTS, "", faulty)}, weight="x").notices

@@ -1,11 +1,13 @@
 """The estimate and its variance at every threshold."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from linkcausal.arrays import Bools, Floats
 from linkcausal.effects.estimate import NO_ESTIMATE, ArmMeans, Estimate
+from linkcausal.effects.pooling import critical_value, pool, pool_means, rubin
 from linkcausal.effects.stopping.link_sets import RankedLinks
 from linkcausal.effects.stopping.subclassification import (
     Units,
@@ -36,6 +38,8 @@ class ThresholdPath:
     """s₁²/n₁ + s₀²/n₀, the variance of the plain difference in means, which MEDOV can minimise instead."""
     known: Estimate
     identical: Estimate
+    critical: Floats | None = None
+    """Of each set's 95% interval, if it is not the normal one."""
 
     @property
     def estimable(self) -> Bools:
@@ -51,7 +55,8 @@ class ThresholdPath:
         """The estimate on one set."""
         links, threshold = int(self.sets.links[row]), float(self.sets.threshold[row])
         arms = ArmMeans(self.means[row], self.covariance[row])
-        return Estimate(float(self.estimate[row]), float(self.variance[row]), links, threshold, row, arms)
+        found = Estimate(float(self.estimate[row]), float(self.variance[row]), links, threshold, row, arms)
+        return found if self.critical is None else replace(found, critical=float(self.critical[row]))
 
     def select(self, least: Floats, among: Bools | bool = True) -> Estimate:
         """The estimate on the set where the criterion `least` is lowest. Ties go to the fewest links."""
@@ -89,3 +94,19 @@ def trace_path(ranked: RankedLinks, units: Units, progress: Progress = SILENT) -
     criteria = spread_1 + spread_0, spread_1 / treated + spread_0 / controls
     sure = among(ranked.links.known), among(ranked.links.identical)
     return ThresholdPath(sets, units, estimate, variance, means, covariance, *criteria, *sure)
+
+
+def pooled_path(path: ThresholdPath, draws: Sequence[ThresholdPath]) -> ThresholdPath:
+    """The path with each set's estimate pooled over the draws by Rubin's rules."""
+    estimate, variance, missing = rubin([each.estimate for each in draws], [each.variance for each in draws])
+    means, covariance = pool_means([each.means for each in draws], [each.covariance for each in draws])
+    return replace(
+        path,
+        estimate=estimate,
+        variance=variance,
+        means=means,
+        covariance=covariance,
+        known=pool([each.known for each in draws]),
+        identical=pool([each.identical for each in draws]),
+        critical=critical_value(missing, len(draws)),
+    )

@@ -1,6 +1,6 @@
 """The study as Wortman and Reiter's paper sees it: one source, two arms, and links ranked by their scores."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from linkcausal.design.subclasses import Design
 from linkcausal.effects.estimate import Estimate
 from linkcausal.effects.sample import Sample, links_alone_fail
 from linkcausal.effects.stopping.link_sets import RankedLinks, rank_links
-from linkcausal.effects.stopping.path import ThresholdPath, blank_path, trace_path
+from linkcausal.effects.stopping.path import ThresholdPath, blank_path, pooled_path, trace_path
 from linkcausal.effects.stopping.subclassification import Units, subclass_estimates
 from linkcausal.progress import SILENT, Progress
 from linkcausal.study.settings import CausalSettings, KnownLinks
@@ -49,6 +49,8 @@ class PaperView:
     """For each ranked link, the columns that regressions within subclasses adjust for."""
     path: ThresholdPath
     """It has link sets but no estimates where `links_alone_fail`."""
+    draws: tuple["PaperView", ...] = ()
+    """The views of the completed data sets, if the path is pooled over some."""
 
     def detail(self, row: int) -> SetDetail:
         """The subclasses and balance of one row of the path."""
@@ -63,6 +65,8 @@ class PaperView:
             )
             for (controls, treated), weight, each in zip(sizes.T.tolist(), weights, found, strict=True)
         )
+        if self.draws:  # Each draw has subclasses of its own, so the design's have no estimates.
+            subclasses = tuple(replace(each, estimate=np.nan, variance=np.nan) for each in subclasses)
         return SetDetail(path.at(row), subclasses, design.balance_among(self.ranked.members[: size[0]]))
 
 
@@ -81,3 +85,10 @@ def paper_view(
     units = Units(*arrays, covariates if settings.regression else None, design.subclasses, design.estimand)
     path = blank_path(ranked, units) if links_alone_fail(sample) else trace_path(ranked, units, progress)
     return PaperView(pair, design, ranked, covariates, path)
+
+
+def pooled_view(view: PaperView, draws: tuple[PaperView, ...]) -> PaperView:
+    """The view with its path pooled over the completed data sets, which have the same link sets."""
+    if len(draws) == 1:
+        return view
+    return replace(view, path=pooled_path(view.path, [each.path for each in draws]), draws=draws)

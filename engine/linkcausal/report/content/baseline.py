@@ -47,6 +47,11 @@ def _note(outcome: ReleasedOutcome) -> str:
     )
     if outcome.cohort.has_weights:
         note += " The unadjusted figures ignore the sampling weights."
+    if outcome.cohort.imputed:
+        note += (
+            " Unadjusted figures describe the observed values. Adjusted ones include the design's imputed "
+            "values, which were drawn without the outcome."
+        )
     if outcome.baseline_titles:
         note += " Rows made from File B describe the people whose value the links give."
     if withheld := outcome.baseline_table.withheld:

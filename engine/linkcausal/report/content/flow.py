@@ -1,7 +1,7 @@
 """The flow of records from the two files to the estimate."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -101,9 +101,11 @@ def flow_steps(outcome: ReleasedOutcome) -> tuple[FlowStep, ...]:
     """The boxes from File A's records to the people behind one outcome's leading estimate."""
     cohort, cell = outcome.cohort, outcome.disclosure.cell
     excluded = ((_left_out(_reason(each)), cell(each.left_out)) for each in cohort.exclusions)
+    studied = _step_by_arm("People studied", cohort.people, outcome.disclosure, *excluded)
+    imputed = [("with an imputed covariate", cell(cohort.people_imputed))] if cohort.imputed else []
     return (
         FlowStep(("File A records", cell(cohort.rows_read))),
-        _step_by_arm("People studied", cohort.people, outcome.disclosure, *excluded),
+        replace(studied, parts=(*studied.parts, *imputed)),
         *(_through_register(outcome) if outcome.link_is_outcome else _through_links(outcome)),
     )
 

@@ -1,7 +1,7 @@
 """The baseline table as it may be released: each covariate by arm, before and after adjustment."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,17 +36,35 @@ def _adjustment_weights(effect: Effect, design: Design, weighting: Weighting | N
     return person_level.weight if person_level and effect.sample.baselines.variables else weighting.weights
 
 
-def _variables(sample: Sample) -> Iterator[tuple[str, Floats]]:
-    """The title of each covariate term and baseline, and its value for each person: NaN if they lack it."""
+def _variables(sample: Sample) -> Iterator[tuple[str, Floats, Floats | None]]:
+    """Each row's title, and its value for each person: as observed, and as the weights balance it.
+
+    A value is NaN if the person lacks it. A count of imputed values is a row that nothing should balance.
+    """
     cohort = sample.cohort
+    gaps = {each.covariate: each.missing for each in cohort.gaps if each.missing.any()}
+    last = {term.covariate: term for term in cohort.terms}
     columns = {term.label: column for term, column in zip(cohort.terms, cohort.matrix.T, strict=True)}
     for term, column in zip(cohort.terms, cohort.matrix.T, strict=True):
         # A missing number was imputed by the mean, which is not an observed value.
-        imputed = columns.get(f"{term.label}: missing") if term.label == term.covariate else None
-        yield term.title or term.label, column if imputed is None else np.where(imputed, np.nan, column)
+        marked = columns.get(f"{term.label}: missing") if term.label == term.covariate else None
+        values = column if marked is None else np.where(marked, np.nan, column)
+        title, imputed = term.title or term.label, gaps.get(term.covariate)
+        yield title, values if imputed is None else np.where(imputed, np.nan, values), values
+        if imputed is not None and term is last[term.covariate]:
+            yield (
+                f"{title.removesuffix(term.label.removeprefix(term.covariate))}: imputed",
+                imputed.astype(float),
+                None,
+            )
     linked = likely_links(sample) if sample.link_is_outcome else sample.plausible
-    values = sample.baselines.values(np.where(linked, sample.partners.row_b, -1), sample.link_is_outcome)
-    yield from zip((each.title for each in sample.baselines.variables), values, strict=True)
+    baselines = sample.baselines.values(np.where(linked, sample.partners.row_b, -1), sample.link_is_outcome)
+    for variable, values, drawn in zip(
+        sample.baselines.variables, baselines, sample.baseline_gaps, strict=True
+    ):
+        yield variable.title, values, values
+        if drawn.any():
+            yield f"{variable.title}: imputed", np.where(linked & sample.usable, drawn, np.nan), None
 
 
 def _standardised_difference(values: Floats, weights: Floats, design: Design) -> float:
@@ -63,10 +81,16 @@ def release_baseline_table(
 ) -> Rows[BaselineRow]:
     """A row for each covariate term and baseline, unless its means would describe too few people."""
     weights, rows, withheld = _adjustment_weights(effect, design, weighting), [], 0
-    for title, values in _variables(effect.sample):
-        if (arms := released_arms(values, design.cohort.treated, weights, disclosure)) is None:
+    for title, values, balanced in _variables(effect.sample):
+        arms = adjusted = released_arms(values, design.cohort.treated, weights, disclosure)
+        if balanced is not None and balanced is not values:
+            adjusted = released_arms(balanced, design.cohort.treated, weights, disclosure)
+        if arms is None or adjusted is None:
             withheld += 1
             continue
+        means = [np.nan if balanced is None else each.weighted_mean for each in adjusted]
+        arms = tuple(replace(each, weighted_mean=mean) for each, mean in zip(arms, means, strict=True))
         before = _standardised_difference(values, np.ones(len(values)), design)
-        rows.append(BaselineRow(title, arms, before, _standardised_difference(values, weights, design)))
+        after = np.nan if balanced is None else _standardised_difference(balanced, weights, design)
+        rows.append(BaselineRow(title, arms, before, after))
     return Rows(tuple(rows), withheld)

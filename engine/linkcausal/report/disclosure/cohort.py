@@ -55,6 +55,10 @@ class ReleasedCohort:
     """The covariates and subgroup columns whose categories the tables name."""
     has_weights: bool
     has_subgroups: bool
+    imputed: tuple[tuple[str, int], ...]
+    """Each covariate that has imputed values, with their number."""
+    people_imputed: int
+    """How many people have any."""
 
 
 def release_cohort(
@@ -70,6 +74,7 @@ def release_cohort(
         counts = disclosure.rounded(each.rows), disclosure.rounded(remaining)
         exclusions.append(ReleasedExclusion(each.reason, criterion, *counts))
     categorical = [term.covariate for term in cohort.terms if term.reference]
+    gaps = [each for each in cohort.gaps if each.missing.any()]
     return ReleasedCohort(
         file=cohort.file,
         rows_read=disclosure.rounded(cohort.rows_read),
@@ -82,4 +87,6 @@ def release_cohort(
         categorical=tuple(dict.fromkeys((*categorical, *(each.column for each in cohort.subgroups)))),
         has_weights=cohort.weights is not None,
         has_subgroups=bool(cohort.subgroups),
+        imputed=tuple((each.covariate, disclosure.rounded(int(each.missing.sum()))) for each in gaps),
+        people_imputed=disclosure.rounded(int(np.any([each.missing for each in gaps], axis=0).sum())),
     )

@@ -113,6 +113,18 @@ class ReleasedOutcome:
         return self.primary.uses_subclasses
 
     @property
+    def draws(self) -> int:
+        """How many completed data sets the estimates are pooled over; 0 if nothing was imputed."""
+        return self._analysis.effect.draws
+
+    @property
+    def imputed_baselines(self) -> tuple[tuple[str, int], ...]:
+        """The name of each baseline that has imputed values, with their number."""
+        sample, rounded = self._analysis.sample, self.disclosure.rounded
+        baselines = zip(sample.baselines.variables, sample.baseline_gaps, strict=True)
+        return tuple((each.name, rounded(int(gaps.sum()))) for each, gaps in baselines if gaps.any())
+
+    @property
     def hides_events(self) -> bool:
         """Whether an estimate is withheld if an arm has few events or non-events."""
         return self._rules.hides_events

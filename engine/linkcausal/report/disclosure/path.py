@@ -12,7 +12,7 @@ import numpy as np
 from linkcausal.analysis import Analysis
 from linkcausal.arrays import Floats, Ints
 from linkcausal.design.balance import Balance
-from linkcausal.effects.estimate import Estimate
+from linkcausal.effects.estimate import Z_95, Estimate
 from linkcausal.effects.stopping.rules import K_SWEEP, RULES, mev, tethered
 from linkcausal.report.disclosure.control import Disclosure
 from linkcausal.report.disclosure.estimates import EstimateRules, effect_decimals
@@ -32,6 +32,8 @@ class PathRows:
     sets: SetRows
     estimate: Floats
     variance: Floats
+    critical: Floats | float
+    """Standard errors on each side of a 95% interval."""
 
     def place_of(self, row: int) -> int:
         """Where one row of the path is in these arrays."""
@@ -51,6 +53,8 @@ class SetSubclasses:
     decimals: int
     balance: tuple[Balance, ...]
     """Only the window has it."""
+    pooled: bool = False
+    """The set's estimate is pooled over completed data sets, each with subclasses of its own."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +125,7 @@ class ReleasedPath:
             return self.rows
         path = self._analysis.path
         sets = release_sets(path.sets, np.arange(self.size), self.disclosure)
-        return PathRows(sets, path.estimate, path.variance)
+        return PathRows(sets, path.estimate, path.variance, Z_95 if path.critical is None else path.critical)
 
     def plotted_rows(self, selected_row: int | None = None) -> PathRows:
         """As many of `rows` as a chart needs, with the rules' choices and the row selected in the window."""
@@ -146,12 +150,14 @@ class ReleasedPath:
         if disclosure.below:
             # With every digit, the overall estimate would give the subclasses' weights, and so their sizes.
             effects = effects.round(decimals)
+        pooled = bool(self._analysis.effect.paper.draws)
         return SetSubclasses(
             counts=disclosure.rounded_array(counts),
             weights=None if disclosure.below else np.array([each.weight for each in parts]),
-            effects=None if self._withholds_subclass_effects(row) else (effects[0], effects[1]),
+            effects=None if pooled or self._withholds_subclass_effects(row) else (effects[0], effects[1]),
             decimals=decimals,
             balance=detail.balance if disclosure.is_open else (),
+            pooled=pooled,
         )
 
     @cached_property
@@ -183,8 +189,9 @@ class ReleasedPath:
     def _take(self, rows: Ints) -> PathRows:
         analysis, disclosure, path = self._analysis, self.disclosure, self._analysis.path
         sets = release_sets(path.sets, rows, disclosure)
+        critical = Z_95 if path.critical is None else path.critical[rows]
         if disclosure.is_open or (analysis.outcome.binary and not disclosure.below):
-            return PathRows(sets, path.estimate[rows], path.variance[rows])
+            return PathRows(sets, path.estimate[rows], path.variance[rows], critical)
         # A set is the first so many links, so its 2 × 2 table is a running count of each cell.
         cells, sizes = self._rules.cells[analysis.ranked.members], path.sets.links[rows]
         tables = np.array([np.searchsorted(np.flatnonzero(cells == cell), sizes) for cell in range(4)]).T
@@ -193,7 +200,7 @@ class ReleasedPath:
             for row, table in zip(rows.tolist(), tables, strict=True)
         ]
         estimates, variances = [each.estimate for each in found], [each.variance for each in found]
-        return PathRows(sets, np.array(estimates), np.array(variances))
+        return PathRows(sets, np.array(estimates), np.array(variances), critical)
 
     def _withholds_subclass_effects(self, row: int) -> bool:
         analysis, design = self._analysis, self._analysis.design

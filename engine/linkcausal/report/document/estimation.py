@@ -139,10 +139,11 @@ def _choice(outcome: ReleasedOutcome) -> str:
     else:
         shown = format_number(threshold, score_decimals(outcome.linkage.settings.method))
         text = f"{it} chose a threshold of {shown}, which gave {links} links."
+    kind = "" if outcome.draws else "is a normal one that "
     false = disclosure.part(float(rows.sets.false_links[rows.place_of(chosen.row)]), chosen.links)
     return (
-        f"{text} The linkage model expects {false} of them to be false. The 95% interval is a normal one "
-        "that ignores those false links and the choice of threshold."
+        f"{text} The linkage model expects {false} of them to be false. The 95% interval {kind}"
+        "ignores those false links and the choice of threshold."
     )
 
 
@@ -156,6 +157,11 @@ def assumptions(released: Released) -> tuple[tuple[str, str], ...]:
         "One model is right": "The robust estimate needs its model of the outcome to be about right, or else "
         "its models of who is treated and who is linked.",
     }
+    if any(each.draws for each in released.outcomes):
+        found["Missing at random"] = (
+            "Whether a covariate is missing does not depend on its own value, given the arm, the other "
+            "covariates and the outcome. The data cannot show this."
+        )
     if target.needs_overlap:
         who = "treated person" if target.treated_only else "person"
         found["Overlap"] = f"Every {who} could have been in the other arm. See the propensity scores."

@@ -10,6 +10,7 @@ from linkcausal.report.disclosure.control import OPEN
 from linkcausal.report.disclosure.linkage import ReleasedLinkage
 from linkcausal.report.disclosure.released import Released
 from linkcausal.report.document.estimation import estimation_paragraphs
+from linkcausal.report.document.imputation import imputation_paragraphs
 from linkcausal.report.document.variables import (
     fields_text,
     file_a_titles,
@@ -102,6 +103,7 @@ def _design(released: Released) -> str:
         cut += f" at evenly spaced quantiles of the score{among}"
     lacking = {
         "drop": "Records that lacked the treatment or a covariate were left out.",
+        "impute": "Records that lacked the treatment were left out.",
         "indicator": "Records that lacked the treatment were left out, and a missing covariate became a "
         "category of its own or, if numeric, the mean with an indicator.",
     }
@@ -127,6 +129,7 @@ def methods_paragraphs(released: Released) -> tuple[str, ...]:
         *_variables(released),
         *(_linkage(released, source) for source in released.study.sources),
         _design(released),
+        *imputation_paragraphs(released),
         *estimation_paragraphs(released),
         f"{protection}.",
     )

@@ -56,19 +56,21 @@ def _chosen(analysis: Analysis, choice: str | int) -> tuple[Ints, PersonLevel | 
 
 
 def _covariates(cohort: Cohort, members: Ints, progress: Progress) -> Iterator[Column]:
-    """As they were analysed, but with a covariate's categories in one column."""
+    """As they were analysed, but with a covariate's categories in one column, and imputed values empty."""
+    gaps = {each.covariate: each.missing[members] for each in cohort.gaps}
     for covariate, group in groupby(enumerate(cohort.terms), lambda each: each[1].covariate):
         progress.check()
         places, terms = zip(*group, strict=True)
+        imputed = gaps.get(covariate, False)
         if any(term.reference for term in terms):
             names = np.array([term.label.removeprefix(f"{covariate}: ") for term in terms], object)
             codes = np.zeros(len(members), np.intp)
             for code, place in enumerate(places):
                 codes[cohort.matrix[members, place] == 1] = code
-            yield Column(covariate, names[codes])
+            yield Column(covariate, np.where(imputed, "", names[codes]))
         else:
             for place, term in zip(places, terms, strict=True):
-                yield Column(term.label, cohort.matrix[members, place], "number")
+                yield Column(term.label, np.where(imputed, np.nan, cohort.matrix[members, place]), "number")
 
 
 def _link_columns(analysis: Analysis, members: Ints) -> list[Column]:

@@ -61,6 +61,13 @@ def _curves(found: Estimate, disclosure: Disclosure) -> dict[str, Any] | None:
     return {"days": curves.days.tolist(), **arms}
 
 
+def _imputation(outcome: ReleasedOutcome) -> dict[str, Any] | None:
+    if not outcome.draws:
+        return None
+    counts = (*outcome.cohort.imputed, *outcome.imputed_baselines)
+    return {"draws": outcome.draws, "imputed": {name: outcome.disclosure.count(n) for name, n in counts}}
+
+
 def _outcome(outcome: ReleasedOutcome) -> dict[str, Any]:
     estimates, leading, count = outcome.estimates, outcome.leading, outcome.disclosure.count
     subgroups = (groups for each in estimates.values() for groups in each.subgroups)
@@ -71,6 +78,7 @@ def _outcome(outcome: ReleasedOutcome) -> dict[str, Any]:
         "subgroups": {groups.column: _subgroups(groups, outcome) for groups in subgroups},
         "curves": _curves(leading if leading.survival else estimates[DEFAULT.key], outcome.disclosure),
         "e_value": e_value and {"estimate": e_value.estimate, "interval": e_value.interval},
+        "imputation": _imputation(outcome),
         "missed_events": missed
         and {
             "arm": "treated" if missed.arm else "control",

@@ -38,7 +38,9 @@ class FileA(DataFile):
     control: Annotated[CellValue | None, public("Control value")] = None
     covariates: Annotated[tuple[str, ...], public("Covariates")] = ()
     categorical: Annotated[tuple[str, ...], public("Categories")] = ()
-    missing_covariates: Annotated[Literal["drop", "indicator"], public("Missing covariates")] = "drop"
+    missing_covariates: Annotated[Literal["drop", "impute", "indicator"], public("Missing covariates")] = (
+        "drop"
+    )
     where: Annotated[tuple[Condition, ...], public("Who is studied")] = ()
     start: Annotated[str | Date | None, public("Start of follow-up")] = None
     """Time zero: a column, or one date for everyone."""

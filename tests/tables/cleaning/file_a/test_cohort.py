@@ -139,7 +139,7 @@ def test_losing_a_whole_group_names_the_covariate(tmp_path):
     file_a = source(tmp_path, ["1", "1", "0"], age=[1, 2, 3], dose=[5, 6, ""])
     error = refusal(cohort, file_a)
     assert 'column "dose": no control row is left' in str(error)
-    assert len(cohort(answered(file_a, error, "Fill")).rows) == 3
+    assert len(cohort(answered(file_a, error, "Impute")).rows) == 3
 
 
 def test_spellings_of_a_category_are_merged_and_logged(tmp_path):

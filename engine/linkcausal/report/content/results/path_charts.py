@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from linkcausal.arrays import Floats
-from linkcausal.effects.estimate import Z_95
 from linkcausal.effects.estimator import Estimator
 from linkcausal.effects.registry import ESTIMATORS, RECOMMENDED_RULE
 from linkcausal.effects.stopping.rules import ANCHORS, ON_PATH, RULES
@@ -62,7 +61,7 @@ def estimate_chart(outcome: ReleasedOutcome, selected_row: int | None = None) ->
     x, estimate = rows.sets.position, rows.estimate
     if np.isnan(estimate).all():
         return Chart(title, *axes, (), _NO_ESTIMATE + few_events_note(outcome))
-    margin, anchor = Z_95 * np.sqrt(rows.variance), outcome.path.anchor
+    margin, anchor = rows.critical * np.sqrt(rows.variance), outcome.path.anchor
     half_width = k * anchor.standard_error
     tether = Band(
         "y",

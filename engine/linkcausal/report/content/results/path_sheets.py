@@ -74,4 +74,6 @@ def set_sheet(subclasses: SetSubclasses, disclosure: Disclosure = OPEN) -> Sheet
             Column("Standard error", error, "number", subclasses.decimals),
         ]
         note = "A dash means too few links in an arm." if np.isnan(estimate).any() else ""
+    if subclasses.pooled:
+        note = "These are the design's subclasses. The estimate pools imputations that each have their own."
     return Sheet("Subclasses of the link set", tuple(columns), disclosure.noted(note))

@@ -6,24 +6,29 @@ from dataclasses import replace
 import numpy as np
 
 from linkcausal.arrays import Bools, Codes, Floats, Ints
-from linkcausal.problems import Check, Fix, InputError, Problem, Problems
+from linkcausal.problems import Check, Fix, InputError, Level, Problem, Problems
 from linkcausal.study.settings import FileA
 from linkcausal.study.settings.reading import FILE_A
 from linkcausal.tables import arrow, limits
 from linkcausal.tables.cleaning.cells import Findings, log_entries
 from linkcausal.tables.cleaning.file_a import roles
 from linkcausal.tables.cleaning.file_a.arms import choose_arms
-from linkcausal.tables.cleaning.file_a.covariates import CleanedColumn, clean_covariate
+from linkcausal.tables.cleaning.file_a.covariates import CleanedColumn, clean_covariate, leave_out_fix
 from linkcausal.tables.cleaning.file_a.eligibility import LEFT_OUT_EARLIER, Eligibility
 from linkcausal.tables.cleaning.values.categories import MERGED, Categories
 from linkcausal.tables.cleaning.values.codes import code_notices
 from linkcausal.tables.cleaning.values.missing_codes import unmatched_column_codes
-from linkcausal.tables.model import Cohort, Guess, LogEntry, Table, Term
+from linkcausal.tables.model import Cohort, Gaps, Guess, LogEntry, Table, Term
 from linkcausal.tables.people import People
 
-_FILL_IN = Fix("Fill in missing covariates", (FILE_A, "missing_covariates"), "indicator")
+_IMPUTE = Fix("Impute missing covariates", (FILE_A, "missing_covariates"), "impute")
 _NOTABLE_LOSS = 0.05
 """Losing a larger share of the eligible rows to missing values can change whom the estimate describes."""
+_IF_MISSING = {
+    "drop": "missing, so the row is left out",
+    "impute": "missing, so imputed",
+    "indicator": "missing, filled in and marked by an indicator",
+}
 
 ROWS_LEFT_OUT = Check(
     "rows-left-out",
@@ -32,6 +37,16 @@ ROWS_LEFT_OUT = Check(
     "Rows lack the treatment or a covariate, and are left out.",
     "{file}: for lack of the treatment or a covariate, the analysis leaves out {n} of {n} rows, most often "
     "because {reason}.{advice}",
+)
+MISSING_INDICATOR = Check(
+    "missing-indicator",
+    "serious",
+    "cohort",
+    "Missing covariates are marked by indicators, which leaves their confounding in the estimate.",
+    "{file}: {n} of {n} people lack a covariate, and are kept with an indicator. They are not adjusted for "
+    "it, so the estimate keeps part of its confounding, unless treatment was randomised or was chosen "
+    "without knowing it. Impute the missing values instead.",
+    fixes=(_IMPUTE,),
 )
 
 
@@ -86,15 +101,23 @@ def clean_cohort(
     findings.guesses.append(Guess(source.setting("treated"), arms.names[1], source.treated is not None))
 
     _log_and_drop_missing(
-        CleanedColumn(cells, categories.missing, {MERGED: categories.merged}, categories), eligible, drop=True
+        CleanedColumn(cells, categories.missing, {MERGED: categories.merged}, categories), eligible, "drop"
     )
     with_treatment = eligible.keep
     for covariate in covariates:
-        _log_and_drop_missing(covariate, eligible, drop=source.missing_covariates == "drop")
+        _log_and_drop_missing(covariate, eligible, source.missing_covariates)
     rows = np.flatnonzero(eligible.keep)
     _require_every_arm(eligible, arm, arms.names, with_treatment, covariates)
     _warn_of_losses(eligible, [cells.name, *source.covariates], int(with_treatment.sum()))
-    matrix, terms = _covariate_matrix(covariates, eligible.keep)
+    imputed = source.missing_covariates == "impute"
+    gaps = [Gaps(each.cells.name, each.absent[rows]) for each in covariates if each.absent[rows].any()]
+    if gaps and not imputed:
+        lacking = int(np.any([each.missing for each in gaps], axis=0).sum())
+        level: Level = "serious" if lacking > _NOTABLE_LOSS * len(rows) else "note"
+        findings.notices.append(MISSING_INDICATOR.notice(lacking, len(rows), file=table.name, level=level))
+    if imputed:
+        _require_observed(covariates, rows, source)
+    matrix, terms = _covariate_matrix(covariates, eligible.keep, indicators=not imputed)
     groupings = tuple(roles.read_subgroups(eligible, name, subgroups) for name in subgroups)
     return Cohort(
         table.name,
@@ -112,21 +135,21 @@ def clean_cohort(
         subgroups=groupings,
         exclusions=tuple(eligible.exclusions),
         treatment_label=cells.column.label,
+        gaps=tuple(gaps) if imputed else (),
     )
 
 
-def _log_and_drop_missing(variable: CleanedColumn, eligible: Eligibility, *, drop: bool) -> None:
-    """Log every row of the column, and leave out those that it lacks."""
-    cells, keep = variable.cells, eligible.keep
+def _log_and_drop_missing(variable: CleanedColumn, eligible: Eligibility, if_missing: str) -> None:
+    """Log every row of the column, and for "drop" leave out those that it lacks."""
+    cells, keep, drop = variable.cells, eligible.keep, if_missing == "drop"
     cells.note_missing(variable.missing)
     lacking = keep & variable.absent
     usable = keep & ~lacking
     counts = arrow.count_codes(cells.column.codes[usable], len(cells.texts))
     entry = LogEntry(cells.table.name, cells.name, LEFT_OUT_EARLIER, int((~keep).sum()))
-    reason = "missing, so the row is left out" if drop else "missing, filled in and marked by an indicator"
     entries = [
         *log_entries(entry.file, entry.column, int(usable.sum()), counts, variable.changes),
-        replace(entry, reason=reason, rows=int(lacking.sum()), left_out=drop),
+        replace(entry, reason=_IF_MISSING[if_missing], rows=int(lacking.sum()), left_out=drop),
         entry,
     ]
     cells.findings.log += [each for each in entries if each.rows]
@@ -156,8 +179,8 @@ def _require_every_arm(
         worst = max(covariates, key=lambda covariate: int((covariate.absent & arm & with_treatment).sum()))
         raise worst.cells.error(
             f"no {group} row is left once rows with missing covariates are left out, and this one is missing "
-            "most often. Remove it, or fill in missing covariates.",
-            [_FILL_IN],
+            "most often. Remove it, or impute missing covariates.",
+            [_IMPUTE],
         )
 
 
@@ -168,7 +191,7 @@ def _warn_of_losses(eligible: Eligibility, columns: list[str], with_treatment: i
         commonest = max(
             (each for each in eligible.exclusions if each.reason in reasons), key=lambda each: each.rows
         )
-        advice = " Rows that lack only covariates can be kept, by filling those in." if can_fill else ""
+        advice = " Rows that lack only covariates can be kept, by imputing those." if can_fill else ""
         eligible.findings.notices.append(
             ROWS_LEFT_OUT.notice(
                 lost,
@@ -177,13 +200,24 @@ def _warn_of_losses(eligible: Eligibility, columns: list[str], with_treatment: i
                 reason=commonest.reason,
                 advice=advice,
                 level="caution" if lost > _NOTABLE_LOSS * (lost + kept) else "note",
-                fixes=(_FILL_IN,) if can_fill else (),
+                fixes=(_IMPUTE,) if can_fill else (),
             )
         )
 
 
-def _covariate_matrix(covariates: list[CleanedColumn], keep: Bools) -> tuple[Floats, tuple[Term, ...]]:
-    """A column for each quantity and each category. A missing quantity gets the mean and an indicator."""
+def _require_observed(covariates: list[CleanedColumn], rows: Ints, source: FileA) -> None:
+    for each in covariates:
+        if each.absent[rows].all():
+            raise each.cells.error(
+                "everyone studied lacks this covariate, so it cannot be imputed. Leave it out.",
+                [leave_out_fix(each.cells.name, source)],
+            )
+
+
+def _covariate_matrix(
+    covariates: list[CleanedColumn], keep: Bools, indicators: bool
+) -> tuple[Floats, tuple[Term, ...]]:
+    """A column for each quantity and category, and `indicators` of gaps. A missing quantity gets the mean."""
     # Each term is a column of numbers, or a column of category codes with the code that it stands for.
     parts: list[tuple[Term, Floats | Codes, int | None]] = []
     for covariate in covariates:
@@ -200,7 +234,7 @@ def _covariate_matrix(covariates: list[CleanedColumn], keep: Bools) -> tuple[Flo
             if absent.any():
                 values[absent] = np.sort(values[~absent]).mean()
             parts.append((Term(name, name), values, None))
-        if absent.any():
+        if indicators and absent.any():
             parts.append((Term(name, f"{name}: missing"), absent.astype(np.float64), None))
     rows = int(keep.sum())
     if rows * len(parts) > limits.MATRIX_CELLS:
