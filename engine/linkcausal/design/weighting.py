@@ -18,7 +18,6 @@ from linkcausal.progress import SILENT, Progress
 from linkcausal.study.settings import Estimand, Models
 from linkcausal.tables.model import Cohort
 
-_FEWEST_CLUSTERS_IN_A_FOLD = 4
 _LINEAR_CAP = 1e6
 TOO_UNEVEN = 0.25
 """The usual limit of the standardised difference that a regression can be trusted to mend."""
@@ -76,10 +75,8 @@ def canonical_order(cohort: Cohort, *tie_breaks: NDArray[Any]) -> Ints:
 
 
 def folds_of(size: int, clusters: Ints | None) -> Ints:
-    """Cross-fitting folds for rows in canonical order. Clusters stay whole, if there are enough of them."""
-    if clusters is not None and len(np.unique(clusters)) >= FOLDS * _FEWEST_CLUSTERS_IN_A_FOLD:
-        return clusters % FOLDS
-    return np.arange(size) % FOLDS
+    """Cross-fitting folds for rows in canonical order. Clusters stay whole."""
+    return (np.arange(size) if clusters is None else np.unique(clusters, return_inverse=True)[1]) % FOLDS
 
 
 def model_columns(cohort: Cohort, rows: Ints) -> Floats:
@@ -94,13 +91,15 @@ def fit_arm_probabilities(
     """Each person's probability of each arm given the covariates `x`: [arm, person].
 
     It is a multinomial logit, fitted as one logistic model of each treated arm against the controls (Begg
-    and Gray, 1984).
+    and Gray, 1984). A flexible model has flat tails, or an outlier in a covariate would get a huge weight
+    from a slope that nobody near them supports.
     """
     progress.update("Modelling who is treated")
     folds, against_control, kinds = folds_of(len(arm), clusters), [], []
     for each in range(1, int(arm.max()) + 1):
         weights = sampling * ((arm == 0) | (arm == each))
-        fitted = learn(LearningTask(x, folds, (arm == each).astype(float), weights, True), models, progress)
+        task = LearningTask(x, folds, 1.0 * (arm == each), weights, True, clusters=clusters, flat_tails=True)
+        fitted = learn(task, models, progress)
         against_control.append(fitted.means[0])
         kinds.append(fitted.kind)
     scores = np.array(against_control)

@@ -8,8 +8,18 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from linkcausal.arrays import Floats, Ints, slices
-from linkcausal.learning.basis import Basis, Columns, curved_basis
-from linkcausal.learning.regression import LARGEST_LOGIT, Regression, expit, fit_linear, fit_logistic
+from linkcausal.learning.basis import Basis, Columns, curved_basis, winsorised
+from linkcausal.learning.factors import compact
+from linkcausal.learning.matrix import Matrix, joined
+from linkcausal.learning.regression import (
+    LARGEST_LOGIT,
+    Regression,
+    Shrinkage,
+    expit,
+    fit_linear,
+    fit_logistic,
+)
+from linkcausal.learning.shrinkage import design_effects, protect_confounders
 from linkcausal.learning.trees import Trees, boost
 from linkcausal.progress import Progress
 from linkcausal.study.settings import Models
@@ -34,6 +44,9 @@ class LearningTask:
     logistic: bool
     arm: Ints | None = None
     """Codes from 0, all of which occur. If given, each row's mean is predicted for every arm."""
+    clusters: Ints | None = None
+    flat_tails: bool = False
+    """Whether a flexible model stops following a covariate far out in its tails, where few records are."""
 
     @property
     def arms(self) -> int:
@@ -44,25 +57,28 @@ class LearningTask:
 class _Expanded:
     """A task's columns, a chunk of rows at a time. A small task's are made only once."""
 
-    def __init__(self, task: LearningTask, basis: Basis) -> None:
-        self._x, self._basis = task.x, basis
-        self._arm = np.zeros(len(task.x), np.int64) if task.arm is None else task.arm
-        self._whole = basis.expand(task.x) if len(task.x) <= _CHUNK else None
-        self.blocks = (self._whole or basis.expand(task.x[:1])).blocks
+    def __init__(self, x: Matrix, arm: Ints | None, basis: Basis) -> None:
+        self.x, self._basis = x, basis
+        self._arm = np.zeros(len(x.dense), np.int64) if arm is None else arm
+        self._whole = basis.expand(x) if len(self._arm) <= _CHUNK else None
+        self.layout = self._whole or basis.expand(x.rows(slice(1)))
 
     def chunks(self) -> Iterator[tuple[slice, Columns]]:
-        return (
-            (part, self._whole or self._basis.expand(self._x[part])) for part in slices(len(self._x), _CHUNK)
-        )
+        for part in slices(len(self._arm), _CHUNK):
+            yield part, self._whole or self._basis.expand(self.x.rows(part))
 
-    def own(self, rows: Ints) -> Floats:
+    def own(self, rows: Ints) -> Matrix:
         """With each row in its own arm."""
         if self._whole:
             return self._whole.in_arms(self._arm[rows], rows)
-        found = np.empty((len(rows), len(self.blocks)))
+        dense, sparse = np.empty(0), []
         for part in slices(len(rows), _CHUNK):
-            found[part] = self._basis.expand(self._x[rows[part]]).in_arms(self._arm[rows[part]])
-        return found
+            chunk = self._basis.expand(self.x.rows(rows[part])).in_arms(self._arm[rows[part]])
+            if not part.start:
+                dense = np.empty((len(rows), chunk.dense.shape[1]))
+            dense[part] = chunk.dense
+            sparse.append([chunk.sparse])
+        return Matrix(dense, None if self.x.sparse is None else joined(sparse))
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,13 +119,13 @@ class FittedMeans:
         loadings = loadings * self._slope(self.means)
         chunks = smooth.columns.chunks()
         gradient = np.sum([columns.sums(loadings[:, part]) for part, columns in chunks], axis=0)
-        slope = self._slope(self.own(smooth.task.arm))
+        slope, kept = self._slope(self.own(smooth.task.arm)), smooth.fit.kept
+        solved = smooth.fit.inverse @ gradient[:, kept].T
         for part in slices(len(smooth.rows), _CHUNK):
             rows, weights = smooth.rows[part], smooth.weights[part]
-            columns = smooth.columns.own(rows)
-            solved = columns @ smooth.fit.inverse
-            derivative[:, rows] = weights * (gradient @ solved.T)
-            leverage[rows] = weights * slope[rows] * np.einsum("ij,ij->i", solved, columns)
+            columns = smooth.columns.own(rows).columns(kept)
+            derivative[:, rows] = weights * columns.times(solved).T
+            leverage[rows] = weights * slope[rows] * columns.quadratic(smooth.fit.inverse)
         return derivative, leverage
 
 
@@ -154,13 +170,25 @@ def learn(task: LearningTask, models: Models, progress: Progress) -> FittedMeans
     centre, spread = (0.0, 1.0) if task.logistic else (float(np.median(target)), float(target.std()))
     target = (target - centre) / spread
     flexible = models != "linear" and task.x.shape[1] > 0
-    expanded = _Expanded(task, curved_basis(task.x[rows], target, weights, arms) if flexible else Basis(arms))
-    columns, blocks = expanded.own(rows), expanded.blocks
+    x, factor_of = compact(task.x, references=flexible)
+    if flexible and task.flat_tails:
+        x = Matrix(winsorised(x.dense), x.sparse)
+    basis = (
+        curved_basis(x.dense[rows], factor_of, target, weights, arms) if flexible else Basis(arms, factor_of)
+    )
+    if flexible and task.arm is not None:
+        basis = protect_confounders(x.rows(rows), basis, task.arm[rows], weights)
+    expanded = _Expanded(x, task.arm, basis)
+    columns, blocks = expanded.own(rows), expanded.layout.blocks
+    shrinkage = Shrinkage(most_penalty=expanded.layout.most_penalties)
+    if flexible and task.clusters is not None:
+        effects = design_effects(columns, blocks, expanded.layout.main, target, weights, task.clusters[rows])
+        shrinkage = Shrinkage(effects, shrinkage.most_penalty)
     if task.logistic:
-        fit = fit_logistic(columns, blocks, target, weights, progress)
+        fit = fit_logistic(columns, blocks, target, weights, progress, shrinkage)
     else:
-        fit = fit_linear(columns, blocks, target, weights)
-    smooth, fitted = _Smooth(task, rows, weights, expanded, fit), columns @ fit.slopes
+        fit = fit_linear(columns, blocks, target, weights, shrinkage)
+    smooth, fitted = _Smooth(task, rows, weights, expanded, fit), columns.times(fit.slopes)
     del columns
     trees = _boost_residuals(smooth, target, fitted, progress) if flexible and models == "auto" else None
     scores = np.empty((arms, size))
@@ -170,7 +198,7 @@ def learn(task: LearningTask, models: Models, progress: Progress) -> FittedMeans
         if trees:
             with _thread_pools().limit(limits=1, user_api="openmp"):
                 for arm, found in enumerate(scores[:, part]):
-                    features = _features(task.x[part], np.full(len(found), arm), arms, found)
+                    features = _features(x.dense[part], np.full(len(found), arm), arms, found)
                     found += trees.predict(features, task.folds[part])
     kind = "curves with boosted trees" if trees else "curves" if flexible else "linear"
     return FittedMeans(expit(scores) if task.logistic else centre + spread * scores, kind, smooth)
@@ -182,7 +210,10 @@ def _features(x: Floats, arm: Ints | None, arms: int, fitted: Floats) -> Floats:
 
 
 def _boost_residuals(smooth: _Smooth, target: Floats, fitted: Floats, progress: Progress) -> Trees | None:
-    """For a logistic model the trees take one Newton step in the log odds."""
+    """For a logistic model the trees take one Newton step in the log odds.
+
+    They see a covariate of many categories only through the regression's fitted values.
+    """
     task, rows, weights = smooth.task, smooth.rows, smooth.weights
     mean = expit(fitted) if task.logistic else fitted
     slope = np.maximum(mean * (1 - mean), 1e-3) if task.logistic else np.ones(len(rows))
@@ -194,8 +225,11 @@ def _boost_residuals(smooth: _Smooth, target: Floats, fitted: Floats, progress: 
         score = score.clip(-LARGEST_LOGIT, LARGEST_LOGIT)
         return np.asarray(weights[which] * (np.logaddexp(0, score) - target[which] * score))
 
-    features = _features(task.x[rows], None if task.arm is None else task.arm[rows], task.arms, fitted)
+    features = _features(
+        smooth.columns.x.dense[rows], None if task.arm is None else task.arm[rows], task.arms, fitted
+    )
     residual, information = ((target - mean) / slope).round(5), (weights * slope).round(7) + 1e-7
     # One thread, so that the order of the sums, and hence the trees, is always the same.
     with _thread_pools().limit(limits=1, user_api="openmp"):
-        return boost(features, residual, information, task.folds[rows], loss, progress)
+        units = np.arange(len(rows)) if task.clusters is None else task.clusters[rows]
+        return boost(features, residual, information, task.folds[rows], units, loss, progress)

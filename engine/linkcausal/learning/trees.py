@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from linkcausal.arrays import Floats, Ints
+from linkcausal.arrays import Floats, Ints, totals
 from linkcausal.progress import Progress
 
 FOLDS = 5
@@ -58,18 +58,26 @@ def _binned(features: Floats, edges: tuple[Floats, ...]) -> Floats:
     return np.column_stack(bins).astype(float)
 
 
-def _gain(loss: Loss, added: Floats, rows: Ints) -> float:
-    """The fall in the loss of these rows, in standard errors."""
+def _gain(loss: Loss, added: Floats, rows: Ints, units: Ints) -> float:
+    """The fall in the loss of these rows, in standard errors that take their `units` as independent."""
     gains = loss(np.zeros(len(rows)), rows) - loss(added, rows)
+    gains = totals(np.unique(units[rows], return_inverse=True)[1], gains)
     return float(gains.sum() / max(np.sqrt(len(gains)) * gains.std(), 1e-300))
 
 
 def boost(
-    features: Floats, residual: Floats, weights: Floats, folds: Ints, loss: Loss, progress: Progress
+    features: Floats,
+    residual: Floats,
+    weights: Floats,
+    folds: Ints,
+    units: Ints,
+    loss: Loss,
+    progress: Progress,
 ) -> Trees | None:
     """Boosts trees on the residuals, or gives None if they do not lower the held-out loss.
 
-    The first fold chooses how many trees to grow, and whether the other folds are worth their time.
+    The first fold chooses how many trees to grow, and whether the other folds are worth their time. `units`
+    are the records' clusters.
     """
     if len(residual) < _FEWEST_RECORDS or len(np.unique(folds)) < FOLDS or not features.shape[1]:
         return None
@@ -99,9 +107,11 @@ def boost(
         return model
 
     first, held_out = grow(0, _MOST_TREES, stop_early=True), np.flatnonzero(folds == 0)
-    if _gain(loss, first.predict(binned[held_out]), held_out) < _WORTH_TRYING:
+    if _gain(loss, first.predict(binned[held_out]), held_out, units) < _WORTH_TRYING:
         return None
     models = (first, *(grow(fold, first.n_iter_, stop_early=False) for fold in range(1, FOLDS)))
     added, everyone = Trees(edges, models, 1.0).predict(features, folds), np.arange(len(residual))
     blend = min(_BLENDS, key=lambda share: loss(share * added, everyone).sum())
-    return Trees(edges, models, blend) if _gain(loss, blend * added, everyone) >= _WORTH_KEEPING else None
+    return (
+        Trees(edges, models, blend) if _gain(loss, blend * added, everyone, units) >= _WORTH_KEEPING else None
+    )

@@ -7,8 +7,8 @@ import numpy as np
 
 from linkcausal.arrays import Bools, Floats, Ints, totals
 from linkcausal.design.weighting import canonical_order, folds_of, model_columns
-from linkcausal.effects.estimate import Z_95
 from linkcausal.effects.link_errors.shares import OutcomeShares
+from linkcausal.effects.robust.jackknife import Correction, critical_value, small_sample_correction
 from linkcausal.effects.sample import Sample
 from linkcausal.learning.basis import standardised
 from linkcausal.learning.learn import LearningTask, learn
@@ -39,9 +39,8 @@ class AnalysisSet:
 
     def task(self, target: Floats, weights: Floats, logistic: bool) -> LearningTask:
         """The task of predicting `target` from the covariates, in each arm."""
-        return LearningTask(
-            self.x, folds_of(len(self.rows), self.clusters), target, weights, logistic, self.arm
-        )
+        folds = folds_of(len(self.rows), self.clusters)
+        return LearningTask(self.x, folds, target, weights, logistic, self.arm, self._cluster_codes)
 
     @cached_property
     def in_arm(self) -> Bools:
@@ -62,14 +61,27 @@ class AnalysisSet:
         """How many independent units there are: clusters, or else people."""
         return len(self.rows) if self._cluster_codes is None else int(self._cluster_codes.max()) + 1
 
+    @cached_property
+    def units_in_arms(self) -> Ints:
+        """How many of the units have someone with an outcome, in each arm."""
+        if (codes := self._cluster_codes) is None:
+            return self.with_outcome
+        return np.array([len(np.unique(codes[inside & (self.precision > 0)])) for inside in self.in_arm])
+
+    @cached_property
+    def correction(self) -> Correction:
+        """What few or unequal clusters, and uneven sampling weights, do to a variance."""
+        return small_sample_correction(self.x, self.arm, self.sampling, self.precision, self._cluster_codes)
+
+    @property
+    def freedom(self) -> float:
+        """The degrees of freedom of a variance; infinite where the normal distribution serves."""
+        return self.correction.freedom
+
     @property
     def critical(self) -> float:
-        """The critical value of a 95% interval: normal, or with clusters Student's t."""
-        if self.clusters is None:
-            return Z_95
-        from scipy.special import stdtrit  # Slow to import, and seldom needed.
-
-        return float(stdtrit(max(self.units - 1, 1), 0.975))
+        """The critical value of a 95% interval."""
+        return critical_value(self.freedom)
 
     def variance(self, influence: Floats) -> float:
         """The sandwich variance of an estimate, from each person's influence on it."""
@@ -77,10 +89,13 @@ class AnalysisSet:
 
     def covariance(self, influence: Floats) -> Floats:
         """The cluster-robust sandwich covariance of some estimates, from [estimate, person] influences."""
-        if (codes := self._cluster_codes) is None:
-            return np.asarray(influence @ influence.T)
-        sums = np.array([totals(codes, each) for each in influence])
-        return np.asarray(sums @ sums.T * (self.units / (self.units - 1) if self.units > 1 else np.nan))
+        sums = self.unit_sums(influence * self.correction.factor)
+        return np.asarray(sums @ sums.T)
+
+    def unit_sums(self, values: Floats) -> Floats:
+        """Sums within the independent units: [estimate, person] in, [estimate, unit] out."""
+        codes = self._cluster_codes
+        return values if codes is None else np.array([totals(codes, each) for each in values])
 
     def among(self, which: Bools) -> "AnalysisSet":
         """Some of the people, with their covariates standardised afresh."""
