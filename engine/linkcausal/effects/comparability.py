@@ -97,8 +97,10 @@ def link_rate_gap(sample: Sample) -> float:
     """
     if sample.outcome.in_register:
         return 0.0
-    gap = arm_gap(sample.probability, sample.cohort, standard_errors=_STANDARD_ERRORS)
-    return gap if abs(gap) > _NOTABLE_RATE * sample.probability.mean() else 0.0
+    # Someone who is gone before a landmark has no outcome, but was found all the same.
+    found = np.where(sample.gone, sample.partners.probability, sample.probability)
+    gap = arm_gap(found, sample.cohort, standard_errors=_STANDARD_ERRORS)
+    return gap if abs(gap) > _NOTABLE_RATE * found.mean() else 0.0
 
 
 def link_rate_notices(sample: Sample, unlinked_alike: bool) -> list[Notice]:

@@ -10,6 +10,8 @@ from linkcausal.arrays import Bools, Floats
 from linkcausal.problems import Notice
 
 Z_95 = NormalDist().inv_cdf(0.975)
+RATE_DAYS = 365_250.0
+"""Rates are per 1,000 person-years."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +81,9 @@ class Survival:
     """Days without the event, up to the horizon."""
     log_hazard_ratio: float
     log_hazard_ratio_variance: float
+    hazard_trend: float = np.nan
+    """The change in the log hazard ratio from the first event to the last; 0 if hazards are proportional."""
+    hazard_trend_variance: float = np.nan
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,6 +144,8 @@ class Estimate:
     notices: tuple[Notice, ...] = field(default=(), compare=False)
     why_absent: str = ""
     """Why the estimator was not tried, as a sentence."""
+    rates: ArmMeans | None = field(default=None, compare=False)
+    """For a time, or a count with follow-up: the two arms' events per 1,000 person-years."""
 
     @property
     def estimable(self) -> bool:

@@ -142,7 +142,7 @@ def _lost_links(sample: Sample) -> Iterator[Notice]:
     not_studied = len(sample.partners.matches.links) - studied
     if not_studied and not any(each.criterion for each in sample.cohort.exclusions):
         yield LINKS_WITHOUT_COVARIATES.notice(not_studied)
-    if lost := studied - usable:
+    if lost := studied - usable - int((sample.gone & (sample.partners.row_b >= 0)).sum()):
         what = "the outcome or a baseline" if sample.baselines.variables else "the outcome"
         yield LINKS_WITHOUT_OUTCOME.notice(
             lost, what=what, level="caution" if lost > _FEW_LOST * usable else "note"

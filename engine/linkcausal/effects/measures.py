@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from linkcausal.effects.estimate import ArmMeans, Estimate
+from linkcausal.effects.estimate import Z_95, ArmMeans, Estimate
 from linkcausal.outcomes.model import VariableValues
 
 OnScale = tuple[float, float] | None
@@ -49,14 +49,16 @@ class Measure:
 
 _LARGEST_LOG = 700
 """Beyond it a float overflows."""
+_NO_VARIANCE = 1e-12
+"""Where all the events come on one day, a trend and its variance are rounding error."""
 
 
 def _difference(arms: ArmMeans) -> OnScale:
     return arms.treated - arms.control, arms.variance_of(-1, 1)
 
 
-def _log_ratio(estimate: Estimate) -> OnScale:
-    if (arms := estimate.arms) is None or min(arms.treated, arms.control) <= 0:
+def _log_ratio(arms: ArmMeans | None) -> OnScale:
+    if arms is None or min(arms.treated, arms.control) <= 0:
         return None
     return math.log(arms.treated / arms.control), arms.variance_of(-1 / arms.control, 1 / arms.treated)
 
@@ -72,6 +74,18 @@ def _log_odds_ratio(estimate: Estimate) -> OnScale:
 def _log_hazard_ratio(estimate: Estimate) -> OnScale:
     survival = estimate.survival
     return (survival.log_hazard_ratio, survival.log_hazard_ratio_variance) if survival else None
+
+
+def proportional_hazards_p_value(estimate: Estimate) -> float | None:
+    """Of Wald's test that the log hazard ratio has no trend over time, as the estimate's interval has it."""
+    from scipy.special import stdtr, stdtridf  # Slow to import, and seldom needed.
+
+    if (survival := estimate.survival) is None or not survival.hazard_trend_variance > _NO_VARIANCE:
+        return None
+    size = abs(survival.hazard_trend) / math.sqrt(survival.hazard_trend_variance)
+    if estimate.critical <= Z_95 + 1e-6:
+        return math.erfc(size / math.sqrt(2))
+    return float(2 * stdtr(stdtridf(0.975, estimate.critical), -size))
 
 
 def _timed(outcome: VariableValues) -> bool:
@@ -92,7 +106,7 @@ DIFFERENCE = Measure(
 RISK_RATIO = Measure(
     "ratio",
     lambda outcome: "Risk ratio" if outcome.binary else "Ratio of mean counts",
-    _log_ratio,
+    lambda estimate: _log_ratio(estimate.arms),
     lambda outcome: outcome.binary or outcome.counted,
     True,
 )
@@ -102,6 +116,13 @@ MEASURES = (
     RISK_RATIO,
     Measure("odds_ratio", lambda _: "Odds ratio", _log_odds_ratio, lambda outcome: outcome.binary, True),
     Measure("hazard_ratio", _hazard_label, _log_hazard_ratio, _timed, True),
+    Measure(
+        "rate_ratio",
+        lambda _: "Rate ratio",
+        lambda estimate: _log_ratio(estimate.rates),
+        lambda outcome: _timed(outcome) or outcome.exposure is not None,
+        True,
+    ),
     Measure(
         "restricted_mean",
         lambda _: "Difference in days without the event",

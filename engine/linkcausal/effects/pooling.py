@@ -66,6 +66,7 @@ def pool(draws: Sequence[Estimate]) -> Estimate:
         links=None if draws[0].links is None else round(float(np.mean(_all(draws, "links")))),
         critical=float(critical_value(missing, len(draws), complete)),
         arms=_if_all(_arm_means, _all(draws, "arms")),
+        rates=_if_all(_arm_means, _all(draws, "rates")),
         survival=_if_all(_survival, _all(draws, "survival")),
         subgroups=tuple(map(_subgroups, zip(*_all(draws, "subgroups"), strict=True))),
         by_threshold=tuple(map(pool, zip(*_all(draws, "by_threshold"), strict=True))),
@@ -108,12 +109,15 @@ def _curves(draws: Sequence[Curves]) -> Curves:
 
 def _survival(draws: Sequence[Survival]) -> Survival:
     slope, variance, _ = rubin(_all(draws, "log_hazard_ratio"), _all(draws, "log_hazard_ratio_variance"))
+    trend, trend_variance, _ = rubin(_all(draws, "hazard_trend"), _all(draws, "hazard_trend_variance"))
     return _pooled(
         draws,
         curves=_curves(_all(draws, "curves")),
         restricted_mean=_arm_means(_all(draws, "restricted_mean")),
         log_hazard_ratio=float(slope),
         log_hazard_ratio_variance=float(variance),
+        hazard_trend=float(trend),
+        hazard_trend_variance=float(trend_variance),
     )
 
 

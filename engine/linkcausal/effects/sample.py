@@ -113,6 +113,14 @@ class Sample:
             )
         )
 
+    @property
+    def gone(self) -> Bools:
+        """Who is left out of a time to an event that opens after day 0, going by the likely links."""
+        if (follow_up := self.outcome.follow_up) is None or not follow_up.first:
+            return np.zeros(len(self.value), bool)
+        by_link = (self.partners.probability > 0.5) & np.isnan(self.value)
+        return np.asarray(by_link | (follow_up.days < follow_up.first))
+
     def marked(self, members: Ints) -> Bools:
         """A mask that is true for these rows of the cohort."""
         rows = np.zeros(len(self.value), bool)
@@ -126,11 +134,11 @@ class Sample:
         members = self.partners.member[part.rows]
 
         def narrowed(variable: VariableValues) -> VariableValues:
-            follow_up = variable.follow_up and replace(
-                variable.follow_up, days=variable.follow_up.days[members]
-            )
             return replace(
-                variable, of=lambda rows, rows_b: variable.of(members[rows], rows_b), follow_up=follow_up
+                variable,
+                of=lambda rows, rows_b: variable.of(members[rows], rows_b),
+                follow_up=variable.follow_up and variable.follow_up.among(members),
+                exposure=None if variable.exposure is None else variable.exposure[members],
             )
 
         baselines = replace(

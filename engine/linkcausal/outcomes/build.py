@@ -95,6 +95,8 @@ def build_variable(
     if variable.take == "time" and start is not None:
         competing = Events(timeline, selection.others) if variable.competing else None
         measure = _time_to_event(events, competing, window, start)
+        if window.follow_up and window.follow_up.first:
+            measure = _from_landmark(measure, _final_rows(spec, selection, timeline), timeline, window, start)
         notices += _ignored_censoring(spec, selection, timeline, window)
     else:
         measure = _summary(spec, events, window, no_row)
@@ -131,6 +133,7 @@ def build_variable(
         (*shared.notices, *dict.fromkeys(notices), *window.notices),
         counted=variable.take == "count",
         source=variable.source,
+        exposure=window.exposure if variable.take == "count" else None,
     )
     return BuiltVariable(spec, selection, timeline, window, values)
 
@@ -155,13 +158,35 @@ def _time_to_event(events: Events, competing: Events | None, window: DayWindow, 
         day = events.day_at(begin, count > 0)
         happened = count > 0
         if competing is not None:
-            # A competing event ends follow-up even before the window opens. On the same day, the event wins.
-            begin, count = competing.between(people, starts[members], last)
+            # On the same day, the event wins.
+            begin, count = competing.between(people, first, last)
             other_day = competing.day_at(begin, count > 0)
             happened, day = happened & (day <= other_day), np.minimum(day, other_day)
         return happened.astype(float), day - starts[members]
 
     return measure
+
+
+def _final_rows(spec: VariableSpec, selection: Selection, timeline: Timeline) -> Events:
+    """The rows after which a person can no longer be seen to have the event."""
+    only_row = spec.source.rows == "one"
+    ends = spec.variable.competing or (only_row and spec.in_register)
+    return Events(timeline, (selection.counted & only_row) | (selection.others & ends))
+
+
+def _from_landmark(
+    measure: Measure, final: Events, timeline: Timeline, window: DayWindow, starts: Floats
+) -> Measure:
+    """Gives no value to those who are gone, or no longer followed, before the window opens."""
+
+    def from_landmark(members: Ints, people: Ints) -> tuple[Floats, Floats | None]:
+        (values, days), (first, last) = measure(members, people), window.of(members)
+        if timeline.last_seen is not None:
+            last = np.minimum(last, timeline.last_seen[people])
+        gone = (last < first) | (final.between(people, starts[members], first - 1)[1] > 0)
+        return np.where(gone, np.nan, values), days
+
+    return from_landmark
 
 
 def _require_contrast(spec: VariableSpec, selection: Selection) -> None:

@@ -1,7 +1,7 @@
 """A variable's value for any person studied with any partner in the source, since links are uncertain."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -21,7 +21,8 @@ class PairValues:
     """What some pairs would bring, if each were right."""
 
     value: Floats
-    """NaN if missing. Where the outcome has `follow_up`, 1 if the event is seen within it and 0 if not."""
+    """NaN if missing. Where the outcome has `follow_up`, 1 if the event is seen within it and 0 if not;
+    and NaN for someone who is gone before the window opens."""
     days: Floats | None = None
     """With `follow_up`: days from the start to the event or a competing one; infinite if neither is seen."""
     earlier: Bools | None = None
@@ -39,6 +40,24 @@ class FollowUp:
     competing: bool = False
     source_censors: bool = False
     """The source stops following some people before the horizon, so pairs have a `last_seen`."""
+    covered: Floats | None = None
+    """Days to the end of the data, or to the horizon. Anyone whose follow-up is shorter has dropped out."""
+    first: float = 0.0
+    """The window's first day. After day 0, it is a landmark that people must reach to be studied."""
+
+    @property
+    def days_covered(self) -> Floats:
+        """How long each person would be followed if nobody dropped out."""
+        return np.full(len(self.days), self.horizon) if self.covered is None else self.covered
+
+    @property
+    def landmark(self) -> float:
+        """The day before the window opens, or day 0. Time at risk is counted from it."""
+        return max(self.first - 1, 0)
+
+    def among(self, members: Ints) -> "FollowUp":
+        """That of some rows of the cohort."""
+        return replace(self, days=self.days[members], covered=self.days_covered[members])
 
     @property
     def censors(self) -> bool:
@@ -74,6 +93,8 @@ class VariableValues:
     counted: bool = False
     """It is a number of rows, so a ratio of means makes sense."""
     source: str = FILE_B
+    exposure: Floats | None = None
+    """For a count of dated rows: each person's days of follow-up within the window."""
 
     @property
     def title(self) -> str:

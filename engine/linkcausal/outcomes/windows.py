@@ -91,6 +91,8 @@ class DayWindow:
     last: Floats | float
     follow_up: FollowUp | None = None
     notices: tuple[Notice, ...] = ()
+    exposure: Floats | None = None
+    """For anything but a time: how many of the days are within each person's follow-up."""
 
     def of(self, members: Ints) -> tuple[Floats | float, Floats | float]:
         """The first and last days of some rows of the cohort."""
@@ -109,7 +111,9 @@ def plan_window(spec: VariableSpec, cohort: Cohort | None, timeline: Timeline) -
     until = _covered_until(spec, timeline, start.min() + days[1] if days else -np.inf)
     followed = np.minimum(end, until) - start
     if spec.variable.take == "time" or days is None:
-        return _for_time(spec, cohort, start, followed, timeline)
+        # If everyone has an end, the latest is the end of the data for them, whatever the source covers.
+        seen = np.inf if timeline.last_seen is None else timeline.last_seen.max()
+        return _for_time(spec, cohort, start, followed, min(until, end.max(), seen), timeline)
     if followed.max() < days[0] or (start + days[1]).max() < timeline.first_day:
         raise spec.error(
             f"looks at days {days[0]:,} to {days[1]:,} from the start, but {spec.source.title} runs from "
@@ -118,7 +122,8 @@ def plan_window(spec: VariableSpec, cohort: Cohort | None, timeline: Timeline) -
             setting=spec.setting("days"),
         )
     notices = (*_before_the_file(spec, days, start, timeline), *_uncovered(spec, cohort, days, followed))
-    return DayWindow(start + days[0], np.minimum(start + days[1], end), notices=notices)
+    exposure = (np.minimum(followed, days[1]) - days[0] + 1).clip(min=0)
+    return DayWindow(start + days[0], np.minimum(start + days[1], end), notices=notices, exposure=exposure)
 
 
 def _quiet_days(timeline: Timeline) -> float:
@@ -135,7 +140,7 @@ def _covered_until(spec: VariableSpec, timeline: Timeline, needed: float) -> flo
 
 
 def _for_time(
-    spec: VariableSpec, cohort: Cohort, start: Floats, followed: Floats, timeline: Timeline
+    spec: VariableSpec, cohort: Cohort, start: Floats, followed: Floats, until: float, timeline: Timeline
 ) -> DayWindow:
     days, setting, source = spec.variable.days, spec.setting("days"), spec.source
     arms = by_arm(followed, cohort)
@@ -169,7 +174,8 @@ def _for_time(
     source_censors = timeline.last_seen is not None and bool(
         timeline.last_seen.min() < (start + days_seen).max()
     )
-    follow_up = FollowUp(days_seen, float(horizon), spec.variable.competing, source_censors)
+    covered = np.clip(until - start, 0, horizon)
+    follow_up = FollowUp(days_seen, float(horizon), spec.variable.competing, source_censors, covered, first)
     notices += _before_the_file(spec, (first, horizon), start, timeline)
     return DayWindow(start + first, start + np.minimum(followed, horizon), follow_up, tuple(notices))
 

@@ -1,9 +1,11 @@
 """What most analysts need: each arm, the contrasts, and the warnings."""
 
+from dataclasses import replace
+
 from PySide6.QtWidgets import QWidget
 
 from linkcausal.report.content.results.measures import measures_sheet, outcomes_sheet, subgroups_sheet
-from linkcausal.report.content.results.survival import at_risk_sheet, incidence_chart
+from linkcausal.report.content.results.survival import at_risk_sheet, incidence_chart, rates_note
 from linkcausal.report.sheet import Sheet
 from linkcausal_gui.pages.results.sensitivity import SensitivityCard
 from linkcausal_gui.pages.results.shown import Shown
@@ -53,7 +55,8 @@ class SummaryPanel(QWidget):
         curves = incidence_chart(outcome)
         self.curves.show_chart(curves)
         self.curves.setVisible(not curves.empty)
-        _show(self.at_risk, at_risk_sheet(outcome))
+        at_risk = at_risk_sheet(outcome)
+        _show(self.at_risk, replace(at_risk, note=f"{at_risk.note}\n{rates_note(outcome)}".strip()))
         _show(self.subgroups, subgroups_sheet(outcome))
         _show(self.outcomes, outcomes_sheet(released) if outcome.one_of_several else None)
         self.sensitivity.show_outcome(outcome)

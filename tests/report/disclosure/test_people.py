@@ -96,7 +96,8 @@ def test_an_arms_only_event_is_not_dated_by_the_time_that_it_lost():
     assert 1461 - lost == pytest.approx(day, abs=200)
     assert rows_of(arms_sheet(on_screen(analysis)))["Person-years"][0] != "–"
     assert all(
-        each["restricted_mean"] is None for each in results_dict(release(analysis))["estimates"].values()
+        each["restricted_mean"] is each["rates"] is each["rate_ratio"] is None
+        for each in results_dict(release(analysis))["estimates"].values()
     )
     assert rows_of(exhibits(release(analysis))["by_arm"])["Person-years"][0] == "–"
     assert results_dict(release(analysis))["outcomes"]["death"]["curves"]["days"] == [0, 1461]
@@ -111,6 +112,12 @@ def test_small_numbers_of_events_are_hidden_in_every_new_table():
     analysis = reporting(exact, suppress_below=10)
     shown, results = exhibits(release(analysis)), results_dict(release(analysis))["outcomes"]["death"]
     assert rows_of(shown["by_arm"])["With the event, n (%)"][0] == "<10"
+    assert rows_of(shown["by_arm"])["Events per 1,000 person-years"][0] == "–"
+    assert {results["follow_up"]["treated"][key] for key in ("events", "rate")} == {None}
+    controls = results["follow_up"]["control"]
+    assert controls["events"] % 10 == controls["person_years"] % 10 == 0
+    assert controls["rate"] == pytest.approx(1000 * controls["events"] / controls["person_years"])
+    assert {each["rates"] for each in results["estimates"].values()} == {None}
     assert "at_risk" not in shown and shown["incidence_curves"].empty
     assert results["curves"] is results["e_value"] is results["missed_events"] is None
     assert {each["treated"] for each in results["estimates"].values()} == {None}
@@ -119,7 +126,7 @@ def test_small_numbers_of_events_are_hidden_in_every_new_table():
         for name in ("by_arm", "flow", "linkage", "baseline")
         for title, cells in rows_of(shown[name]).items()
         for cell in cells[:2]
-        if "mean" not in title and re.match(r"\d", cell)
+        if not re.search("mean|per 1,000|Median", title) and re.match(r"\d", cell)
     ]
     assert len(counts) > 20 and not any(count % 10 for count in counts)
 

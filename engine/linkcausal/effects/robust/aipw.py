@@ -63,9 +63,11 @@ class Fit:
         weights = self._weights(self.people.precision, self.link_propensity.means)
         return self._means(weights, self.outcome, self.regression.means)
 
-    def means_of(self, outcome: Floats) -> ArmMeans:
-        """The means of a related outcome, such as the risk at an earlier day. μ is rescaled, not refitted."""
+    def means_of(self, outcome: Floats, fitted: Floats | None = None) -> ArmMeans:
+        """The means of a related outcome with the same weights. Unless its μ is given, ours is rescaled."""
         weights = self.weights
+        if fitted is not None:
+            return self._means(weights, outcome, fitted)
         whole = weights.residual @ self.outcome
         scale = np.where(whole > 0, (weights.residual @ outcome) / np.where(whole > 0, whole, 1), 0)
         return self._means(weights, outcome, scale[:, np.newaxis] * self.regression.means)

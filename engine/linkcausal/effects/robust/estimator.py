@@ -18,7 +18,7 @@ from linkcausal.effects.robust.diagnostics import (
     too_few,
     unsteady,
 )
-from linkcausal.effects.robust.fitting import FittedOutcome, fit_models, pseudo_outcomes
+from linkcausal.effects.robust.fitting import FittedOutcome, fit_models
 from linkcausal.effects.robust.population import AnalysisSet, whole_cohort
 from linkcausal.effects.robust.subgroups import subgroup_estimates
 from linkcausal.effects.sample import Sample
@@ -53,10 +53,10 @@ def link_model(
     ):
         return None
     people = whole_cohort(sample, corrected.shares)
+    if too_few(people) or len(people.rows) < len(sample.value):
+        return None
     if earlier and np.array_equal(earlier.precision, people.precision):
         return earlier
-    if too_few(people):
-        return None
     return LinkModel(people.precision, fit_link_propensity(people, settings.models, progress))
 
 
@@ -118,7 +118,7 @@ def _at_threshold(whole: FittedOutcome, probability: float, progress: Progress) 
     """For a register: the estimates if the links that are at least this likely are taken as the events."""
     progress.check()
     shares, links = shares_above(whole.sample, probability)
-    means = whole.fit.means_of(pseudo_outcomes(whole.sample, whole.fit.people, shares)[0])
+    means = whole.means_from(shares)
     return [replace(each, links=links, threshold=probability) for each in whole.estimates(means)]
 
 
@@ -156,7 +156,7 @@ def _person_level(whole: FittedOutcome) -> list[PersonLevel]:
 
 def records_used(sample: Sample, estimate: Estimate) -> Bools:
     """Whose outcomes are in a weighting estimate. In a register, having no link is an outcome too."""
-    return np.ones(len(sample.value), bool) if sample.link_is_outcome else sample.plausible
+    return ~sample.gone if sample.link_is_outcome else sample.plausible
 
 
 ROBUST = Estimator(

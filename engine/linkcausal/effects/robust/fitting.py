@@ -6,16 +6,14 @@ import numpy as np
 
 from linkcausal.arrays import Floats
 from linkcausal.design.weighting import fit_arm_probabilities
-from linkcausal.effects.estimate import ArmMeans, Estimate, Survival
+from linkcausal.effects.estimate import RATE_DAYS, ArmMeans, Estimate
 from linkcausal.effects.link_errors.correction import CorrectedOutcomes
 from linkcausal.effects.link_errors.shares import OutcomeShares
 from linkcausal.effects.robust.aipw import Fit, fit_link_propensity, fit_outcome
 from linkcausal.effects.robust.population import AnalysisSet
+from linkcausal.effects.robust.time_to_event import FittedHazards, fit_hazards
 from linkcausal.effects.sample import Sample
-from linkcausal.effects.survival.censoring import Censoring, censoring_strata, episodes_of
-from linkcausal.effects.survival.curves import trace_curves
-from linkcausal.effects.survival.hazards import log_hazard_ratio
-from linkcausal.learning.learn import FittedMeans
+from linkcausal.learning.learn import FittedMeans, without_trees
 from linkcausal.progress import Progress
 from linkcausal.study.settings import Estimand, Models
 
@@ -27,7 +25,8 @@ class FittedOutcome:
     sample: Sample
     corrected: CorrectedOutcomes
     fit: Fit
-    censoring: Censoring | None
+    hazards: FittedHazards | None = None
+    """For a time to an event."""
 
     def estimates(self, means: ArmMeans | None = None) -> tuple[Estimate, ...]:
         """Each treated arm against the controls, by the fit's own means or by others for the same people."""
@@ -48,33 +47,31 @@ class FittedOutcome:
         return tuple(found)
 
     def with_survival(self, progress: Progress) -> tuple[Estimate, ...]:
-        """The estimates, and for a time to an event their curves, restricted means and hazard ratios."""
-        if (censoring := self.censoring) is None:
+        """The estimates with their rates, and for a time their curves, restricted means and hazard ratios."""
+        if self.hazards:
+            both = zip(self.estimates(), self.hazards.summaries, strict=True)
+            return tuple(replace(each, survival=survival, rates=rates) for each, (survival, rates) in both)
+        if (exposure := self.sample.outcome.exposure) is None:
             return self.estimates()
+        rates = self._count_rates(exposure[self.fit.people.rows], progress)
+        return tuple(replace(each, rates=rates.pair(arm)) for arm, each in enumerate(self.estimates(), 1))
+
+    def means_from(self, shares: OutcomeShares) -> ArmMeans:
+        """The arms' means from other links, with the covariates' effects as they were fitted."""
+        if self.hazards:
+            return self.hazards.risks_from(shares)
+        return self.fit.means_of(shares.sums(shares.value)[self.fit.people.rows])
+
+    def _count_rates(self, days: Floats, progress: Progress) -> ArmMeans:
+        """Each arm's mean count over its mean days of follow-up, both adjusted alike."""
         fit, people = self.fit, self.fit.people
-        curves = trace_curves(censoring, people.probability, fit.means_of, progress)
-        lost = fit.means_of(censoring.days_lost())
-        event_free = ArmMeans(censoring.episodes.horizon - lost.means, lost.covariance)
-        # Each arm keeps its own size, as with stabilised weights.
-        sizes = np.array([(people.sampling * people.precision)[inside].sum() for inside in people.in_arm])
-        weights, found = sizes @ fit.weights.residual, []
-        for arm, estimate in enumerate(self.estimates(), 1):
-            slope, influence = log_hazard_ratio(censoring, weights, arm)
-            survival = Survival(curves.pair(arm), event_free.pair(arm), slope, people.variance(influence))
-            found.append(replace(estimate, survival=survival))
-        return tuple(found)
-
-
-def pseudo_outcomes(
-    sample: Sample, people: AnalysisSet, shares: OutcomeShares
-) -> tuple[Floats, Censoring | None]:
-    """Each person's outcome, corrected for link errors and for censoring, with the model of censoring."""
-    if (follow_up := sample.outcome.follow_up) is None:
-        return shares.sums(shares.value)[people.rows], None
-    episodes, weights = episodes_of(shares, follow_up, people.rows), people.sampling * people.precision
-    strata = censoring_strata(episodes, weights, people.arm, people.arms, people.x)
-    censoring = Censoring(episodes, weights, strata, people.arms)
-    return censoring.risks(follow_up.horizon), censoring
+        model = fit_outcome(people, days, False, without_trees(fit.models), progress)
+        counts, exposure = fit.means, fit.means_of(days, model.means)
+        assert counts.influence is not None and exposure.influence is not None
+        per_day = np.where(exposure.means > 0, RATE_DAYS, np.nan) / np.maximum(exposure.means, 1e-9)
+        rates = counts.means * per_day
+        influence = per_day * (counts.influence.T - rates / RATE_DAYS * exposure.influence.T)
+        return ArmMeans(rates, people.covariance(influence.T))
 
 
 def fit_models(
@@ -91,8 +88,12 @@ def fit_models(
         fit_arm_probabilities(people.x, people.arm, people.sampling, people.clusters, models, progress),
         fit_link_propensity(people, models, progress),
     )
-    outcome, censoring = pseudo_outcomes(sample, people, corrected.shares)
-    outcome = np.where(people.precision > 0, outcome, 0)
+    if follow_up := sample.outcome.follow_up:
+        nothing = FittedMeans(np.zeros(people.in_arm.shape), "constant")
+        weighted = Fit(people, estimand, models, nothing.means[0], propensity, link_propensity, nothing)
+        hazards = fit_hazards(weighted, corrected.shares, follow_up, progress)
+        return FittedOutcome(sample, corrected, hazards.fit, hazards)
+    outcome = np.where(people.precision > 0, corrected.shares.sums(corrected.shares.value)[people.rows], 0)
     regression = fit_outcome(people, outcome, sample.outcome.binary, models, progress)
     fit = Fit(people, estimand, models, outcome, propensity, link_propensity, regression)
-    return FittedOutcome(sample, corrected, fit, censoring)
+    return FittedOutcome(sample, corrected, fit)

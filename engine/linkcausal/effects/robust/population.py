@@ -131,11 +131,13 @@ class AnalysisSet:
 
 
 def whole_cohort(sample: Sample, shares: OutcomeShares, covariates: bool = True) -> AnalysisSet:
-    """Every eligible person, linked or not."""
+    """Every eligible person, linked or not, but for those who are gone before a landmark."""
     cohort = sample.cohort
     follow_up = () if sample.outcome.follow_up is None else (shares.sums(shares.followed),)
     ties = sample.partners.content_hash, shares.precision, shares.sums(shares.value), *follow_up
     rows = canonical_order(cohort, *ties, shares.sums(np.nan_to_num(shares.days, posinf=-1)))
+    if not (gone := sample.gone[rows]).all():  # Otherwise nobody has an outcome, and that is reported.
+        rows = rows[~gone]
     return AnalysisSet(
         rows=rows,
         x=model_columns(cohort, rows) if covariates else np.empty((len(rows), 0)),

@@ -91,11 +91,12 @@ def estimate_corrected(
     probability: Floats,
     outcomes_b: Floats,
     progress: Progress = SILENT,
+    studied: Bools | slice = slice(None),
 ) -> Estimate:
     """The subclassification estimate, corrected for false links by iterated weighted least squares.
 
     `members` are the links' rows of the cohort, and the next three arrays follow them. `outcomes_b` is the
-    outcome of everyone in the source, or NaN.
+    outcome of everyone in the source, or NaN. Only the `studied` rows of the cohort could have an outcome.
     """
     used = np.flatnonzero(probability > LOWEST_PROBABILITY)
     if not len(used):
@@ -107,7 +108,7 @@ def estimate_corrected(
     pool -= centre
     mean_b, variance_b = float(pool.mean()), float(pool.var())
     subclass, treated = design.subclass[members[used]], design.cohort.treated[members[used]]
-    notices = tuple(assumption_notices(design.cohort.treated, treated, probability[used]))
+    notices = tuple(assumption_notices(design.cohort.treated[studied], treated, probability[used]))
 
     parts, thin = [], []
     for each in range(design.subclasses):
@@ -219,7 +220,7 @@ def _on_paper_view(paper: PaperView, progress: Progress) -> Estimate:
     progress.update("Correcting for false links")
     sample, members = paper.sample, paper.ranked.members
     links = members, paper.covariates, sample.value[members], sample.probability[members]
-    return estimate_corrected(paper.design, *links, sample.pool_values, progress)
+    return estimate_corrected(paper.design, *links, sample.pool_values, progress, ~sample.gone)
 
 
 CORRECTED = Estimator(

@@ -51,6 +51,10 @@ def _left_out(why: str) -> str:
     return f"Left out: {why[:1].lower()}{why[1:]}"
 
 
+def _gone(day: int) -> str:
+    return _left_out(f"no longer at risk on day {day:,}")
+
+
 def _step_by_arm(label: str, people: Headcount, disclosure: Disclosure, *changes: Count) -> FlowStep:
     controls, treated = map(disclosure.cell, people.by_arm)
     parts = ("treated", treated), ("controls", controls)
@@ -69,9 +73,11 @@ def _source_step(outcome: ReleasedOutcome) -> FlowStep:
 def _through_register(outcome: ReleasedOutcome) -> Iterator[FlowStep]:
     flow, cell = outcome.flow, outcome.disclosure.cell
     parts = ("with a likely link", cell(flow.linked)), ("with none, so no event", cell(flow.unlinked))
-    yield FlowStep(
-        ("People analysed", cell(outcome.cohort.people.total)), parts, joined=_source_step(outcome)
-    )
+    label = "People looked for" if flow.landmark else "People analysed"
+    yield FlowStep((label, cell(outcome.cohort.people.total)), parts, joined=_source_step(outcome))
+    if landmark := flow.landmark:
+        gone = _gone(landmark.day), cell(landmark.gone)
+        yield _step_by_arm("People analysed", landmark.reached, outcome.disclosure, gone)
     if outcome.binary:
         yield _step_by_arm("People with the event", flow.events, outcome.disclosure)
 
@@ -89,8 +95,10 @@ def _through_links(outcome: ReleasedOutcome) -> Iterator[FlowStep]:
     if flow.chosen_by_rule is not None:
         parts.append((f"chosen by {RECOMMENDED_RULE.label}", cell(flow.chosen_by_rule)))
     why = "no outcome or baseline" if outcome.baseline_titles else "no outcome"
-    unusable = _left_out(why), cell(flow.unusable)
-    yield FlowStep(("Links that can be analysed", cell(flow.usable)), tuple(parts), (unusable,))
+    unusable = [(_left_out(why), cell(flow.unusable))]
+    if flow.landmark:
+        unusable.insert(0, (_gone(flow.landmark.day), cell(flow.landmark.gone_with_link)))
+    yield FlowStep(("Links that can be analysed", cell(flow.usable)), tuple(parts), tuple(unusable))
     if flow.used:
         why = "below the chosen threshold" if primary in RULES else "the link is not sure enough"
         unused = _left_out(why), cell(flow.unused)

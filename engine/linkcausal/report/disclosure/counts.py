@@ -15,7 +15,7 @@ from linkcausal.report.disclosure.cohort import Headcount, headcount
 from linkcausal.report.disclosure.control import Disclosure
 from linkcausal.report.disclosure.covariates import ArmSummary, released_arms
 from linkcausal.report.disclosure.estimates import likely_links
-from linkcausal.report.scales import DAYS_IN_A_YEAR
+from linkcausal.report.disclosure.rates import ObservedRate, release_rates
 
 LinkStandard = Literal["likely", "chosen", "plausible"]
 """Which links count: in a register the likely ones, under a stopping rule its own, or else the plausible."""
@@ -43,6 +43,26 @@ class Flow:
     """The leading estimate's links, if it has an estimate and declares its records."""
     unused: int
     events: Headcount
+    landmark: "Landmark | None"
+
+
+@dataclass(frozen=True)
+class Landmark:
+    """Who reaches the first day of a window that opens after day 0."""
+
+    day: int
+    reached: Headcount
+    gone: int
+    gone_with_link: int
+
+
+def _landmark(sample: Sample, has_link: Bools, disclosure: Disclosure) -> Landmark | None:
+    follow_up, gone = sample.outcome.follow_up, sample.gone
+    # A window from day 1 is a way to skip the start's own day, and seldom leaves anyone out.
+    if follow_up is None or not (follow_up.landmark or gone.any()):
+        return None
+    counts = (disclosure.rounded(int(each.sum())) for each in (gone, gone & has_link))
+    return Landmark(int(follow_up.first), headcount(sample.cohort, ~gone, disclosure), *counts)
 
 
 def release_flow(effect: Effect, linked: Linked, disclosure: Disclosure) -> Flow:
@@ -64,12 +84,13 @@ def release_flow(effect: Effect, linked: Linked, disclosure: Disclosure) -> Flow
         confirmed=rounded(int(np.isin(sample.cohort.rows, confirmed).sum())),
         with_outcome_in_source=rounded(len(sample.pool)),
         usable=rounded(usable),
-        unusable=rounded(max(links - usable, 0)),
+        unusable=rounded(max(int((has_link & ~sample.gone).sum()) - usable, 0)),
         known=rounded(int(sets.links[0]) if sets.has_known else 0),
         chosen_by_rule=rounded(beside) if beside else None,
         used=None if used is None else headcount(sample.cohort, used, disclosure),
         unused=0 if used is None else rounded(usable - int(used.sum())),
         events=headcount(sample.cohort, has_link & (sample.value == 1), disclosure),
+        landmark=_landmark(sample, has_link, disclosure),
     )
 
 
@@ -94,11 +115,10 @@ def linked_rows(effect: Effect) -> tuple[Ints, LinkStandard]:
 
 @dataclass(frozen=True)
 class ObservedFollowUp:
-    """By arm code, how follow-up ended other than in the event, and the time that was observed."""
+    """By arm code, how follow-up ended other than in the event."""
 
     competing: tuple[int, ...] | None
     censored: tuple[int, ...]
-    person_years: tuple[float | None, ...]
 
 
 @dataclass(frozen=True)
@@ -113,6 +133,8 @@ class Observed:
     summaries: tuple[ArmSummary, ...] | None
     """For any other outcome, unless they are withheld."""
     follow_up: ObservedFollowUp | None
+    rates: tuple[ObservedRate, ...] | None
+    """For a time, or a count with follow-up."""
 
 
 def _observed_follow_up(
@@ -122,21 +144,12 @@ def _observed_follow_up(
         return None
     cohort = sample.cohort
     days, followed = linked_times(sample, linked)
-    any_event = days <= followed
+    any_event = counted & (days <= followed)
     censored = counted & ~any_event & (followed < follow_up.horizon)
-    person_years = []
-    for in_arm in (cohort.arm == arm for arm in range(cohort.arms)):
-        years = float(np.minimum(days, followed)[counted & in_arm].sum() / DAYS_IN_A_YEAR)
-        leavers = int(((any_event | censored) & in_arm).sum())
-        # If few people leave early, the time lost gives their dates. If none do, the time gives the arm's
-        # size, which matters only while small counts are hidden.
-        revealing = leavers < disclosure.group and (leavers or disclosure.below)
-        person_years.append(None if revealing else disclosure.rounded(years))
     competing = headcount(cohort, any_event & (sample.value != 1), disclosure).by_arm
     return ObservedFollowUp(
         competing if follow_up.competing else None,
         headcount(cohort, censored, disclosure).by_arm,
-        tuple(person_years),
     )
 
 
@@ -144,7 +157,7 @@ def release_observed(sample: Sample, disclosure: Disclosure) -> Observed:
     """Each arm's events or mean, and its follow-up."""
     cohort, outcome = sample.cohort, sample.outcome
     linked = likely_links(sample) if sample.link_is_outcome else sample.plausible
-    counted = linked | sample.link_is_outcome
+    counted = (linked | sample.link_is_outcome) & ~sample.gone
     values = np.where(linked, sample.value, 0.0 if sample.link_is_outcome else np.nan)
     unweighted = np.ones(len(values))
     return Observed(
@@ -153,4 +166,5 @@ def release_observed(sample: Sample, disclosure: Disclosure) -> Observed:
         events=headcount(cohort, values == 1, disclosure).by_arm if outcome.binary else None,
         summaries=None if outcome.binary else released_arms(values, cohort.treated, unweighted, disclosure),
         follow_up=_observed_follow_up(sample, counted, linked, disclosure),
+        rates=release_rates(sample, counted, linked, disclosure),
     )

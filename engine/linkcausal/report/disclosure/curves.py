@@ -58,8 +58,9 @@ def released_survival(survival: Survival, disclosure: Disclosure) -> Survival:
     """Curves with a group of people in each step, and the restricted mean unless an arm has few events."""
     curves = _coarse_curves(survival.curves, disclosure)
     if any(0 < total < disclosure.group for total in survival.curves.events[:, -1].round()):
-        # The time that an arm loses to its only event gives that event's date.
+        # The time that an arm loses to its only event gives that event's date, and so does the trend.
+        hidden = ArmMeans(np.full(2, np.nan), np.full((2, 2), np.nan))
         return replace(
-            survival, curves=curves, restricted_mean=ArmMeans(np.full(2, np.nan), np.full((2, 2), np.nan))
+            survival, curves=curves, restricted_mean=hidden, hazard_trend=np.nan, hazard_trend_variance=np.nan
         )
     return replace(survival, curves=curves)

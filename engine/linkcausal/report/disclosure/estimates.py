@@ -82,13 +82,13 @@ class EstimateRules:
         links = None if estimate.links is None else disclosure.rounded(estimate.links)
         estimate = replace(estimate, links=links, person_level=None, notices=())
         if table.sum(axis=1).min() < disclosure.group:
-            estimate = replace(estimate, arms=None, survival=None)
+            estimate = replace(estimate, arms=None, survival=None, rates=None)
         withheld = Estimate(np.nan, np.nan, links, estimate.threshold, estimate.row)
         if not self.sample.outcome.binary:
             if self.has_few_unusual(table.sum(axis=0)):
                 why = f"Fewer than {disclosure.group} people differ from the rest in it."
                 return replace(withheld, why_absent=why)
-            return replace(estimate, arms=None) if self.has_few_unusual(table) else estimate
+            return replace(estimate, arms=None, rates=None) if self.has_few_unusual(table) else estimate
         if not self.hides_events:
             return estimate
         if table.min() < disclosure.below:
@@ -133,11 +133,23 @@ class EstimateRules:
         return replace(
             whole,
             survival=whole.survival and released_survival(whole.survival, disclosure),
+            rates=self._rates(whole, used),
             subgroups=tuple(
                 released_subgroups(each, self.sample, used, released, disclosure) for each in found.subgroups
             ),
             by_threshold=tuple(released(each, used) for each in found.by_threshold if each.links in spaced),
         )
+
+    def _rates(self, estimate: Estimate, used: Bools) -> ArmMeans | None:
+        """A rate gives the time at risk, and so the dates of an arm's few events or few early leavers."""
+        if (rates := estimate.rates) is None or estimate.arms is None:
+            return None
+        few = self.table(used)[:, 1]
+        if (exposure := self.sample.outcome.exposure) is not None:
+            few = self.table(used & (exposure < exposure.max())).sum(axis=1)
+        if ((few > 0) & (few < self.disclosure.group)).any():
+            return None
+        return ArmMeans(*(_figures(each, self.disclosure.figure) for each in (rates.means, rates.covariance)))
 
 
 def _rounded_as_shares(estimate: Estimate, arm_sizes: list[int], disclosure: Disclosure) -> Estimate:
@@ -153,7 +165,12 @@ def _rounded_as_shares(estimate: Estimate, arm_sizes: list[int], disclosure: Dis
     variance = disclosure.figure(estimate.variance + in_treated + in_controls, 2)
     arms = ArmMeans(np.array([control, treated]), wider)
     return replace(
-        estimate, estimate=round(treated - control, 12), variance=variance, arms=arms, survival=None
+        estimate,
+        estimate=round(treated - control, 12),
+        variance=variance,
+        arms=arms,
+        survival=None,
+        rates=None,
     )
 
 

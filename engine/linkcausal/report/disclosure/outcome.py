@@ -207,7 +207,7 @@ class ReleasedOutcome:
         effect, sample = self._analysis.effect, self._analysis.sample
         if not self.leading.estimable or not (gap := link_rate_gap(sample)):
             return None
-        lacking = ~sample.plausible[sample.cohort.arm == (effect.arm if gap < 0 else 0)]
+        lacking = ~sample.plausible[(sample.cohort.arm == (effect.arm if gap < 0 else 0)) & ~sample.gone]
         share = self.disclosure.ratio(float(lacking.mean()), len(lacking))
         return unlinked_shift(self.leading, gap < 0, share) if share > 0 else None
 

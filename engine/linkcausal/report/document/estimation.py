@@ -78,10 +78,15 @@ def _weighting(released: Released) -> Iterator[str]:
         )
     if any(each.horizon is not None for each in released.outcomes):
         yield (
-            "Censoring was allowed for by pseudo-values of the Aalen-Johansen estimator, within strata of "
-            "arm and of the covariates' risk of censoring. The hazard ratio is from a weighted Cox model "
-            "of the arm alone."
+            "For a time to an event, the outcome model was one of the cause-specific hazards, and each arm's "
+            "cumulative incidence was its doubly robust one-step estimate. Drop-out was modelled on the arm "
+            "and covariates. The hazard model extrapolated for people whom the end of the data cut short. "
+            "The restricted means, rates and hazard ratio come from the same adjusted hazards, and "
+            "proportional hazards were checked by a test of trend in the log hazard ratio."
         )
+    for each in released.outcomes:
+        if each.horizon is not None and (landmark := each.flow.landmark):
+            yield (f'"{each.title}" had a landmark analysis, of those still at risk on day {landmark.day:,}.')
     if file_a.weight:
         yield f"Sampling weights came from {title(file_a, file_a.weight)}."
     clustered = f", clustered by {title(file_a, file_a.cluster)}" if file_a.cluster else ""
@@ -190,7 +195,8 @@ def assumptions(released: Released) -> tuple[tuple[str, str], ...]:
         )
     if any(each.horizon is not None for each in released.outcomes):
         found["Independent censoring"] = (
-            "People whose follow-up ends early have the same prospects as like people who stay."
+            "People whose follow-up ends early have the same prospects as like people who stay. Where "
+            "the data end too soon for a kind of person, the hazard model's trend holds for them."
         )
     found["One partner at most"] = (
         "Each File A record belongs to a different person, with at most one true link."

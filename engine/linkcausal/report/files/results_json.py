@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from linkcausal.effects.estimate import Estimate, Subgroups
-from linkcausal.effects.measures import DIFFERENCE, MEASURES
+from linkcausal.effects.measures import DIFFERENCE, MEASURES, proportional_hazards_p_value
 from linkcausal.effects.registry import DEFAULT, ESTIMATORS
 from linkcausal.report.disclosure.control import Disclosure
 from linkcausal.report.disclosure.outcome import ReleasedOutcome
@@ -29,6 +29,8 @@ def _entry(found: Estimate, outcome: ReleasedOutcome) -> dict[str, Any]:
         "treated": _number(found.arms.treated if found.arms else None),
         "control": _number(found.arms.control if found.arms else None),
     }
+    rates = found.rates if found.estimable else None
+    entry["rates"] = rates and {"treated": _number(rates.treated), "control": _number(rates.control)}
     for measure in MEASURES:
         if measure is not DIFFERENCE:
             value = outcome.measured(measure, found)
@@ -68,6 +70,28 @@ def _imputation(outcome: ReleasedOutcome) -> dict[str, Any] | None:
     return {"draws": outcome.draws, "imputed": {name: outcome.disclosure.count(n) for name, n in counts}}
 
 
+def _follow_up(outcome: ReleasedOutcome) -> dict[str, Any] | None:
+    if (rates := outcome.observed.rates) is None:
+        return None
+    landmark, count = outcome.flow.landmark, outcome.disclosure.count
+    arms = {
+        name: {
+            "events": each.events,
+            "person_years": each.person_years or None,
+            "rate": each.per_1000,
+            "median_days": each.median_days,
+        }
+        for name, each in zip(("control", "treated"), rates, strict=False)
+    }
+    return {**arms, "landmark": landmark and {"day": landmark.day, "left_out": count(landmark.gone)}}
+
+
+def _proportional_hazards(found: Estimate) -> dict[str, Any] | None:
+    if found.survival is None or (p_value := proportional_hazards_p_value(found)) is None:
+        return None
+    return {"trend": found.survival.hazard_trend, "p_value": p_value}
+
+
 def _outcome(outcome: ReleasedOutcome) -> dict[str, Any]:
     estimates, leading, count = outcome.estimates, outcome.leading, outcome.disclosure.count
     subgroups = (groups for each in estimates.values() for groups in each.subgroups)
@@ -77,6 +101,8 @@ def _outcome(outcome: ReleasedOutcome) -> dict[str, Any]:
         "estimates": {each.key: _entry(estimates[each.key], outcome) for each in ESTIMATORS if each.records},
         "subgroups": {groups.column: _subgroups(groups, outcome) for groups in subgroups},
         "curves": _curves(leading if leading.survival else estimates[DEFAULT.key], outcome.disclosure),
+        "follow_up": _follow_up(outcome),
+        "proportional_hazards": _proportional_hazards(estimates[DEFAULT.key]),
         "e_value": e_value and {"estimate": e_value.estimate, "interval": e_value.interval},
         "imputation": _imputation(outcome),
         "missed_events": missed

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from linkcausal.report.content.baseline import summary_cells
+from linkcausal.report.content.results.survival import follow_up_text, rate_text
 from linkcausal.report.content.wording import (
     arm_titles,
     table_order,
@@ -20,6 +21,8 @@ def _rows(outcome: ReleasedOutcome) -> Iterator[tuple[str, list[str]]]:
         return [NO_VALUE if each is None else disclosure.cell_text(each) for each in counts]
 
     yield "People studied", cells(outcome.cohort.people.by_arm)
+    if landmark := outcome.flow.landmark:
+        yield f"Still at risk on day {landmark.day:,}", cells(landmark.reached.by_arm)
     if outcome.link_is_outcome:
         yield f"With a likely link to {outcome.source.title}", cells(observed.linked)
     else:
@@ -32,7 +35,13 @@ def _rows(outcome: ReleasedOutcome) -> Iterator[tuple[str, list[str]]]:
         if follow_up.competing:
             yield "Competing events", cells(follow_up.competing)
         yield "Censored before the horizon", cells(follow_up.censored)
-        yield "Person-years", cells(follow_up.person_years)
+    if rates := observed.rates:
+        if not observed.follow_up:
+            yield "Events", cells([each.events for each in rates])
+        yield "Person-years", cells([each.person_years for each in rates])
+        yield "Events per 1,000 person-years", [rate_text(each) for each in rates]
+        if outcome.horizon is not None:
+            yield "Median follow-up", [follow_up_text(each, outcome.horizon) for each in rates]
 
 
 def arms_sheet(outcome: ReleasedOutcome) -> Sheet:
@@ -45,6 +54,8 @@ def arms_sheet(outcome: ReleasedOutcome) -> Sheet:
     links = f"Links with a probability above {LIKELY}" if outcome.link_is_outcome else "Plausible links"
     allowed = "linkage errors" if outcome.horizon is None else "linkage errors and censoring"
     note = f"{links} are taken as right here. The estimates, even the crude one, also allow for {allowed}."
+    if outcome.horizon is not None:
+        note += " Median follow-up is by reverse Kaplan-Meier, up to the horizon."
     return Sheet(
         "Events by arm" if outcome.binary else "Outcomes by arm",
         (Column("Observed", [name for name, _ in rows]), *arms),

@@ -6,6 +6,7 @@ from linkcausal.effects.estimate import Estimate
 from linkcausal.effects.measures import DIFFERENCE, RISK_RATIO, Interval, Measure
 from linkcausal.effects.registry import DEFAULT, UNADJUSTED
 from linkcausal.report.content.results.estimates import main_estimators
+from linkcausal.report.content.results.survival import proportional_hazards_note
 from linkcausal.report.content.wording import (
     arm_titles,
     few_events_note,
@@ -69,6 +70,7 @@ def measures_sheet(outcome: ReleasedOutcome) -> Sheet:
         cells = [*arms, *(_measure_cell(outcome, each, found) for each in outcome.measures)]
         columns.append(Column(estimator.label, cells, "number", help=estimator.description))
     note = f"95% intervals are in brackets. {_adjustment_text(outcome)}"
+    note = f"{note} {proportional_hazards_note(outcome)}".strip()
     note += rounded_risks_note(outcome, main_estimators(outcome))
     return Sheet(f"The effect on {outcome.title}", tuple(columns), note + few_events_note(outcome), (2,))
 

@@ -1,8 +1,9 @@
-"""Cumulative incidence curves, and the numbers behind them."""
+"""Cumulative incidence curves, and the numbers and follow-up behind them."""
 
 import numpy as np
 
 from linkcausal.effects.estimate import Curves, Estimate
+from linkcausal.effects.measures import proportional_hazards_p_value
 from linkcausal.effects.registry import DEFAULT
 from linkcausal.report.chart import Axis, Chart, Layer, Line, Ribbon, Role
 from linkcausal.report.content.wording import (
@@ -10,11 +11,13 @@ from linkcausal.report.content.wording import (
     table_order,
 )
 from linkcausal.report.disclosure.outcome import ReleasedOutcome
+from linkcausal.report.disclosure.rates import ObservedRate
 from linkcausal.report.scales import DAYS_IN_A_YEAR, landmarks
-from linkcausal.report.sheet import Column, Sheet
+from linkcausal.report.sheet import NO_VALUE, Column, Sheet, decimals_for, format_number
 
 _ROLES: tuple[Role, Role] = ("control", "treated")
 _YEARS_FROM = 730
+_SIGNIFICANT = 0.05
 
 
 def _curves(outcome: ReleasedOutcome) -> tuple[Curves, Estimate] | None:
@@ -55,7 +58,9 @@ def incidence_chart(outcome: ReleasedOutcome) -> Chart:
                 dashed=not arm,
             )
         )
-    caption = "The risk by each time if everyone were in that arm, with 95% bands for each time alone."
+    landmark = outcome.flow.landmark
+    who = f"everyone still at risk on day {landmark.day:,}" if landmark else "everyone"
+    caption = f"The risk by each time if {who} were in that arm, with 95% bands for each time alone."
     if group := outcome.disclosure.group:
         caption += f" The points joined are at least {group} events apart in each arm that has any."
     return Chart(
@@ -82,3 +87,40 @@ def at_risk_sheet(outcome: ReleasedOutcome) -> Sheet:
     if group := outcome.disclosure.group:
         note += f" Those who leave without the event are taken off in groups of at least {group}."
     return Sheet(title, tuple(columns), disclosure.noted(note))
+
+
+def rate_text(rate: ObservedRate) -> str:
+    """An arm's events per 1,000 person-years."""
+    found = rate.per_1000
+    return NO_VALUE if found is None else format_number(found, max(decimals_for(found or 1, 2), 1))
+
+
+def follow_up_text(rate: ObservedRate, horizon: float) -> str:
+    """An arm's median follow-up, with its unit."""
+    if (days := rate.median_days) is None:
+        return NO_VALUE
+    return f"{days / DAYS_IN_A_YEAR:.1f} years" if horizon >= _YEARS_FROM else f"{days:,.0f} days"
+
+
+def rates_note(outcome: ReleasedOutcome) -> str:
+    """A line for each arm's events, rate and follow-up, where there is no room for their table."""
+    if not (rates := outcome.observed.rates) or outcome.horizon is None:
+        return ""
+    return "\n".join(
+        f"{name}: {each.events:,} events seen in {each.person_years:,.0f} person-years "
+        f"({rate_text(each)} per 1,000); median follow-up {follow_up_text(each, outcome.horizon)}."
+        for name, each in (("Treated", rates[1]), ("Controls", rates[0]))
+        if each.per_1000 is not None
+    )
+
+
+def proportional_hazards_note(outcome: ReleasedOutcome) -> str:
+    """Whether the default estimate's hazard ratio holds steady; empty if there is none."""
+    found = outcome.estimates[DEFAULT.key]
+    if found.survival is None or (p_value := proportional_hazards_p_value(found)) is None:
+        return ""
+    shown = "P < 0.001" if p_value < 0.001 else f"P = {p_value:.{3 if p_value < 0.1 else 2}f}"
+    if p_value >= _SIGNIFICANT:
+        return f"There is no clear sign against proportional hazards ({shown})."
+    way = "rises" if found.survival.hazard_trend > 0 else "falls"
+    return f"The hazard ratio {way} with time ({shown}), so it is an average. The risks do not rest on it."
