@@ -25,7 +25,7 @@ from linkcausal.outcomes.checks.last_seen import (
 from linkcausal.outcomes.checks.registers import register_notices
 from linkcausal.outcomes.checks.repeated_rows import repeated_row_notices
 from linkcausal.outcomes.checks.timing import shared_rows_notices, timing_notices
-from linkcausal.pipeline.estimation import sample
+from linkcausal.pipeline.estimation import design_cohort, sample
 from linkcausal.pipeline.graph import Step
 from linkcausal.pipeline.identifiers import cleaned, rows_as_people
 from linkcausal.pipeline.linking import linked
@@ -173,7 +173,7 @@ def comparability(plan: Plan) -> Iterator[Warnings]:
     """Arms that differ in when they started, in their clusters, or in how often they have an outcome."""
     study = plan.study
     file_a = only(study.file_a, "name", "covariates", "categorical", "start", "cluster")
-    yield Step(start_notices, cohort(plan), file_a)
-    yield Step(cluster_notices, cohort(plan), file_a)
+    yield Step(start_notices, design_cohort(plan), file_a)
+    yield Step(cluster_notices, design_cohort(plan), file_a)
     for outcome in study.variables("outcomes"):
         yield Step(link_rate_notices, sample(plan, outcome), study.causal.unlinked_alike)

@@ -21,7 +21,7 @@ from linkcausal.effects.estimator import Estimator, Need
 from linkcausal.effects.link_errors.correction import CorrectedOutcomes, correct_outcomes
 from linkcausal.effects.link_errors.priors import prior_adjustment
 from linkcausal.effects.partners import Partners
-from linkcausal.effects.registry import ESTIMATORS, chosen_primary
+from linkcausal.effects.registry import DEFAULT, ESTIMATORS, chosen_primary
 from linkcausal.effects.robust.estimator import LinkModel, link_model
 from linkcausal.effects.sample import Baselines, Sample, join_outcome, links_alone_fail
 from linkcausal.effects.stopping.view import PaperView, paper_view, pooled_view
@@ -34,7 +34,7 @@ from linkcausal.pipeline.reading import columns, opened
 from linkcausal.pipeline.variables import cohort, variable, variables
 from linkcausal.progress import Progress
 from linkcausal.study.narrowing import only
-from linkcausal.study.settings import FILE_A, CausalSettings, StoppingSettings, Study, Variable
+from linkcausal.study.settings import FILE_A, CausalSettings, Models, StoppingSettings, Study, Variable
 from linkcausal.tables.model import Cohort, Table
 from linkcausal.tables.reading.open_file import OpenFile
 from linkcausal.tables.row_order import rank_rows
@@ -48,9 +48,12 @@ def design_of(people: Step[Cohort], causal: CausalSettings, arm: int = 1) -> Ste
     return Step(subclassify, pair, Step(fit_propensity, pair), cuts)
 
 
-def weighting_of(people: Step[Cohort], causal: CausalSettings) -> Step[Weighting]:
+def weighting_of(
+    people: Step[Cohort], causal: CausalSettings, models: Step[Models] | None = None
+) -> Step[Weighting]:
     """The inverse probability weights of all the arms. A new estimand does not refit their model."""
-    return Step(weigh, people, Step(treatment_model, people, causal.models), causal.estimand, causal.models)
+    model = Step(treatment_model, people, models or causal.models)
+    return Step(weigh, people, model, causal.estimand, causal.models)
 
 
 class _Reusing(Step[LinkModel | None]):
@@ -82,6 +85,8 @@ class Estimation:
     """Given if some of the data may be unknown. Each estimate is then pooled over the completed data sets."""
     corrected: Step[CorrectedOutcomes] | None = None
     """In a completed data set: the corrected outcomes, which need not be worked out again."""
+    models: Step[Models] | None = None
+    """In a completed data set: the kinds of model that are worth trying, in place of the study's."""
 
     @cached_property
     def papers(self) -> tuple[Step[PaperView], ...]:
@@ -101,8 +106,12 @@ class Estimation:
     @cached_property
     def link_model(self) -> Step[LinkModel | None]:
         """The model of who is linked."""
-        inputs = self.sample, self.corrected_outcomes, only(self.causal, "population", "models")
+        inputs = self.sample, self.corrected_outcomes, self._model_settings("population")
         return _Reusing(link_model, *inputs, earlier=self.earlier_link_model)
+
+    def _model_settings(self, *others: str) -> object:
+        settings = only(self.causal, "models", *others)
+        return settings if self.models is None else Step(_with_models, settings, self.models)
 
     def paper(self, arm: int = 1) -> Step[PaperView]:
         """One of `papers`, with its path pooled over the draws."""
@@ -131,7 +140,7 @@ class Estimation:
             "corrected_outcomes": self.corrected_outcomes,
             "weighting": self.weighting,
             "link_model": self.link_model,
-            "model_settings": only(self.causal, "estimand", "population", "models"),
+            "model_settings": self._model_settings("estimand", "population"),
         }
         return Step(Estimator.run, estimator, self.sample, tuple(offered[need] for need in estimator.needs))
 
@@ -156,6 +165,9 @@ def with_imputation(steps: Estimation) -> Estimation:
     """The same analysis, pooled over draws of the missing covariates and baselines."""
     count = Step(count_draws, steps.sample)
     values = Step(draw_gaps, steps.sample, steps.corrected_outcomes, count)
+    models = None
+    if steps.causal.models == "auto":
+        models = Step(_worth_trying, steps.estimates(DEFAULT))
 
     @cache
     def each(number: int) -> Estimation:
@@ -164,13 +176,23 @@ def with_imputation(steps: Estimation) -> Estimation:
         return Estimation(
             drawn,
             tuple(design_of(people, steps.causal, arm + 1) for arm in range(len(steps.designs))),
-            weighting_of(people, steps.causal),
+            weighting_of(people, steps.causal, models),
             steps.causal,
             steps.stopping,
             corrected=Step(drawn_outcomes, steps.corrected_outcomes, drawn),
+            models=models,
         )
 
     return replace(steps, draws=Draws(count, each))
+
+
+def _worth_trying(pilot: tuple[Estimate, ...]) -> Models:
+    """Boosted trees take most of the time, so the draws skip them if the design's completion kept none."""
+    return "auto" if any("trees" in kind for _, kind in pilot[0].models) else "curves"
+
+
+def _with_models(settings: CausalSettings, models: Models) -> CausalSettings:
+    return replace(settings, models=models)
 
 
 def _cohort_of(sample: Sample) -> Cohort:
