@@ -85,7 +85,7 @@ def proportional_hazards_p_value(estimate: Estimate) -> float | None:
     size = abs(survival.hazard_trend) / math.sqrt(survival.hazard_trend_variance)
     if estimate.critical <= Z_95 + 1e-6:
         return math.erfc(size / math.sqrt(2))
-    return float(2 * stdtr(stdtridf(0.975, estimate.critical), -size))
+    return float(2 * stdtr(float(stdtridf(0.975, estimate.critical)), -size))
 
 
 def _timed(outcome: VariableValues) -> bool:
