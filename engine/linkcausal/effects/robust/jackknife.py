@@ -20,7 +20,7 @@ _BETWEEN_CLUSTERS = 0.25
 """The intraclass correlation from which a covariate is in the working regression."""
 _WORKING_CORRELATION = 0.1
 """Assumed within clusters, so that a large one counts for more of the variance than its size alone says."""
-_NEGLIGIBLE = 1.03
+_NEGLIGIBLE = 1.02
 """Where the correction would widen the interval by a smaller factor, the usual formula stays."""
 
 
