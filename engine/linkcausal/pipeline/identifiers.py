@@ -43,7 +43,8 @@ def people(plan: Plan, name: str) -> Step[People]:
     source = plan.study.source(name)
     if source.rows == "one":
         return rows_as_people(plan, name)
-    table, settings = columns(plan, name, [source.person]), reading(source, [source.person], "person", "keep")
+    own = source.person_columns
+    table, settings = columns(plan, name, own), reading(source, own, "person", "keep")
     fields = tuple(only(each, "name", "compare", "a", "b", "tolerance") for each in source.linkage.fields)
     return Step(
         _gather_rows, Step(_scored_as, cleaned(plan, name), fields), table, settings, opened(plan, name)
@@ -77,7 +78,7 @@ def _gather_rows(
     rows: Identifiers, table: Table, source: Source, file: OpenFile, progress: Progress
 ) -> People:
     ids = None
-    if names := (source.person,) if source.person else ():
+    if names := source.person_columns:
         ids = PersonId(person_ids(table, source, names), partial(id_texts, table, source, names), names)
     # The linked data take the kept columns from the row that stands for a person, so row order must not pick
     # it.

@@ -43,7 +43,7 @@ def linked(plan: Plan, name: str) -> Step[Linked]:
     if file_a.truth and source.truth:
         truth = cleaned(plan, name, (Field("truth", "exact", (file_a.truth,), (source.truth,)),))
     reviews = tuple((each, _fingerprints(plan, name, each)) for each in source.reviews)
-    review = Step(_review, compared, model, reviews, files, source.person)
+    review = Step(_review, compared, model, reviews, files, source.person_columns)
     return Step(_linked, name, read, compared, truth, model, review, plan.study.stopping.known, files)
 
 
@@ -89,14 +89,14 @@ def _review(
     model: Linkage,
     reviews: tuple[tuple[Review, Fingerprints | None], ...],
     files: tuple[OpenFile, OpenFile],
-    person: str | None,
+    person: tuple[str, ...],
     progress: Progress,
 ) -> Reviewed:
     """Applies the decisions. Then, among records with equal identifiers, settles which each link names."""
 
-    def by_other_columns(file: OpenFile, linking: Sequence[str], only: str | None = None) -> Ranks:
+    def by_other_columns(file: OpenFile, linking: Sequence[str], only: Sequence[str] = ()) -> Ranks:
         table = file.columns((), progress)
-        names = [only] if only else [name for name in table.header if name not in linking]
+        names = list(only) or [name for name in table.header if name not in linking]
         return partial(rank_rows, partial(file.other_columns, progress=progress), names, table.rows)
 
     review = apply_reviews(model, list(reviews))

@@ -92,7 +92,7 @@ def variables(plan: Plan, name: str) -> Step[VariablesPreview]:
     return Step(
         summarise_variables,
         whole_table(plan, name),
-        reading(source, [source.person], "lists", "rows", "person", "date", "end"),
+        reading(source, source.person_columns, "lists", "rows", "person", "date", "end"),
         study.file_a.start is not None,
         surveyed,
         Attempt(steps.timeline),

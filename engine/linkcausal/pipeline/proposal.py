@@ -12,6 +12,7 @@ from linkcausal.linkage.people.repeats import Repeats, count_repeats
 from linkcausal.linkage.people.variants import Variants, find_variants
 from linkcausal.outcomes.checks.last_seen import named_like_ends
 from linkcausal.outcomes.checks.registers import Sign, register_sign
+from linkcausal.pipeline.person_id import person_ids
 from linkcausal.problems import InputError
 from linkcausal.progress import Progress
 from linkcausal.study.names import suggested_name
@@ -19,7 +20,6 @@ from linkcausal.study.settings import Field, FileA, Source, Study, Variable
 from linkcausal.study.stages import columns_of
 from linkcausal.study.variables import named
 from linkcausal.tables.cleaning.cells import Cells, Findings
-from linkcausal.tables.cleaning.file_a.roles import id_codes
 from linkcausal.tables.model import Identifier, Table, TextColumn
 from linkcausal.tables.people import People
 from linkcausal.tables.reading.header import name_key
@@ -111,7 +111,7 @@ def survey_file(
             own, person = variants.of_row, _person_id(table, variants)
     with suppress(InputError):  # The outcomes' preview reports a column that is not there.
         if source.person:
-            ids = id_codes(Cells(table, source, source.person, Findings()))
+            ids = person_ids(table, source, source.person_columns)
             ids[ids < 0] = ids.max() + 1 + np.arange(np.count_nonzero(ids < 0))
             own = ids.astype(np.int32)
     people = None if own is None else choose_rows(own, np.zeros(table.rows, np.int32), progress=progress)
@@ -182,7 +182,7 @@ def propose(study: Study, survey: Survey, profiles_a: Sequence[ColumnProfile]) -
         file_b,
         date=file_b.date if survey.has(file_b.date) else survey.date,
         end=file_b.end if survey.has(file_b.end) else None,
-        person=file_b.person if survey.has(file_b.person) or not file_b.person else survey.person,
+        person=file_b.person if all(map(survey.has, file_b.person_columns)) else survey.person,
     )
     if file_b.date:
         file_a = _with_start(file_a, profiles_a)

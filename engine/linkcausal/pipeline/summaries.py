@@ -130,8 +130,8 @@ def _followed(follow_up: FollowUp | None, source: Source) -> str:
 
 def _require_columns(table: Table, source: Source, survey: Survey | None) -> None:
     """As after a change of file. The reader's own error would offer no other column of dates."""
-    if source.person:
-        Cells(table, source, source.person, Findings())  # Refuses a column that is not there.
+    for name in source.person_columns:
+        Cells(table, source, name, Findings())  # Refuses a column that is not there.
     for key, column in (("date", source.date), ("end", source.end)):
         if survey and column and not survey.has(column):
             setting = source.setting(key)

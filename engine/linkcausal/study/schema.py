@@ -138,7 +138,9 @@ class Parser:
         if origin in (Union, UnionType):
             if date in arguments and isinstance(raw, date):
                 return self._scalar(date, raw, where)
-            return self._value(next(each for each in arguments if each is not NoneType), raw, where)
+            kinds = [each for each in arguments if each is not NoneType]
+            lists = [each for each in kinds if get_origin(each) is tuple and isinstance(raw, list | tuple)]
+            return self._value((lists or kinds)[0], raw, where)
         if origin is Annotated:
             if AS_TEXT in arguments and isinstance(raw, int | float):
                 return str(raw).lower()

@@ -39,7 +39,7 @@ def linking_columns(study: Study, source: Source) -> tuple[tuple[str, ...], tupl
     """The same for all that linking one source reads: its fields, its person id and the true ids."""
     in_a, in_b = columns_of(source.linkage.fields)
     truth_a, truth_b = (study.file_a.truth, source.truth) if study.file_a.truth and source.truth else ("", "")
-    return _named(*in_a, truth_a), _named(*in_b, source.person, truth_b)
+    return _named(*in_a, truth_a), _named(*in_b, *source.person_columns, truth_b)
 
 
 def cohort_columns(study: Study) -> tuple[str, ...]:
@@ -71,7 +71,7 @@ def used_columns(study: Study, file: DataFile, *, ids: bool = True) -> tuple[str
 def identifying_columns(study: Study, file: DataFile) -> tuple[str, ...]:
     """The columns of one file whose values no report may state."""
     if isinstance(file, Source):
-        return _named(*columns_of(file.linkage.fields)[1], file.person, file.truth)
+        return _named(*columns_of(file.linkage.fields)[1], *file.person_columns, file.truth)
     return _named(
         *(name for each in study.sources for name in columns_of(each.linkage.fields)[0]), file.truth
     )

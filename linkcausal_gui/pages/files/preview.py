@@ -43,7 +43,8 @@ def _roles(study: Study, section: str) -> dict[str, str]:
     else:
         roles |= {each.column: "baseline" for each in study.baselines}
         roles |= {each.column: "outcome" for each in study.variables("outcomes")}
-        roles |= {b.truth: "true id", b.person: "person id", b.date: "date of the row"}
+        roles |= dict.fromkeys(b.person_columns, "person id")
+        roles |= {b.truth: "true id", b.date: "date of the row"}
     return {name: role for name, role in roles.items() if name}
 
 

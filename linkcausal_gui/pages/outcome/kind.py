@@ -8,7 +8,7 @@ from linkcausal.pipeline.proposal import Proposal, propose
 from linkcausal.study.storage import change_setting
 from linkcausal_gui.state.workspace import Workspace
 from linkcausal_gui.widgets.basics import Card, button, column, form, label, panel, row
-from linkcausal_gui.widgets.columns.picker import ColumnChoice
+from linkcausal_gui.widgets.columns.picker import ColumnsChoice
 from linkcausal_gui.widgets.controls import Choice, edits
 
 _LISTS = (("Everyone, whatever happened", "everyone"), ("Only those with an event (a register)", "events"))
@@ -23,11 +23,11 @@ class KindCard(Card):
         self._workspace, self._document = workspace, workspace.document
         self._lists = Choice("Who is in File B?", partial(self._document.set, ("file_b", "lists")), _LISTS)
         self._rows = Choice("A person can have", self._set_rows, _ROWS)
-        self._person = ColumnChoice(
+        self._person = ColumnsChoice(
             workspace,
             "file_b",
             "Person id",
-            partial(self._document.set, ("file_b", "person")),
+            self._set_person,
             "None: go by the linking fields",
         )
         self._form = form(
@@ -42,8 +42,12 @@ class KindCard(Card):
         file_b = self._document.study.file_b
         self._lists.show_value(file_b.lists)
         self._rows.show_value(file_b.rows)
-        self._person.show_value(file_b.person)
+        self._person.show_value(file_b.person_columns)
         self._form.setRowVisible(self._person, file_b.rows == "several" or bool(file_b.person))
+
+    def _set_person(self, names: list[str]) -> None:
+        """Several columns are an id together, such as a hospital and its own number for the patient."""
+        self._document.set(("file_b", "person"), names if len(names) > 1 else next(iter(names), None))
 
     def _set_rows(self, rows: str) -> None:
         study = self._document.study

@@ -135,6 +135,6 @@ def repeats_in_file_b(file: str, source: Source, repeats: Repeats) -> list[Notic
         fixes=[NO_PERSON_ID if source.person else several_rows],
         cause=REPEATS_IN_B,
         file=file,
-        column=source.person,
+        column=" + ".join(source.person_columns),
     )
     return [notice]

@@ -6,6 +6,7 @@ so the file itself shows in which ways its id goes wrong. Twins, whose ids are u
 whose rows conflict in a personal field, are never joined.
 """
 
+import re
 from collections.abc import Callable, Sequence
 from functools import cache
 
@@ -33,6 +34,7 @@ _TYPO, _LAST_CHARACTER, _SHARED, _UNRELATED = range(4)
 _TYPOS_PER_DOUBTFUL = 4.0
 """Pairs that could be typing errors or relatives are errors if plain errors are this many times as many."""
 _SAMPLED_IDS = 5_000
+_SCIENTIFIC, _DIGITS = re.compile(r"[0-9][.,]([0-9]+)[eE]\+?([0-9]{1,2})"), re.compile(r"[0-9]+")
 
 
 def join_second_ids(
@@ -149,9 +151,13 @@ def _agreement(fields: Sequence[VariantField], a: Codes, b: Codes) -> tuple[Bool
 
 
 def _compare_ids(a: list[str], b: list[str]) -> Codes:
-    """The level of each pair of ids. Case, punctuation and leading zeros are passed over."""
+    """The level of each pair of ids. Case, punctuation, leading zeros and rounding count as typing."""
 
     def level(*pair: str) -> int:
+        for rounded, whole in (pair, pair[::-1]):
+            if (found := _SCIENTIFIC.fullmatch(rounded)) and _DIGITS.fullmatch(whole):
+                half = 5 * 10.0 ** (int(found[2]) - len(found[1]) - 1)
+                return _TYPO if abs(float(rounded.replace(",", ".")) - float(whole)) <= half else _UNRELATED
         left, right = ("".join(filter(str.isalnum, text.upper())).lstrip("0") for text in pair)
         if left != right and left[:-1] == right[:-1]:
             return _LAST_CHARACTER

@@ -66,7 +66,8 @@ def _linkage(released: Released, source: Source) -> str:
         f"comparing {fields_text(released, source)}. "
     )
     if linkage.people_b is not None:
-        by = released.labels.title(source, source.person) if source.person else "their identifiers"
+        own = " and ".join(released.labels.title(source, name) for name in source.person_columns)
+        by = f"{own}, checked against their identifiers" if own else "their identifiers"
         text += f"{source.title}'s rows were first gathered into people by {by}. "
     text += (
         f"The {disclosure.text(linkage.candidate_pairs)} candidate pairs, from {blocking}, were scored by "

@@ -62,7 +62,8 @@ class Source(DataFile):
     event: Annotated[CellValue | None, public("Event value")] = None
     lists: Annotated[Literal["everyone", "events"], public("Who is in File B")] = "everyone"
     rows: Annotated[Literal["one", "several"], public("Rows for a person")] = "one"
-    person: Annotated[str | None, public("Person id")] = None
+    person: Annotated[str | tuple[str, ...] | None, public("Person id")] = None
+    """One column, or several that are unique together."""
     date: Annotated[str | None, public("Date of each row")] = None
     end: Annotated[str | None, public("End, in File B")] = None
     """When each person was last seen."""
@@ -70,6 +71,11 @@ class Source(DataFile):
     keep: Annotated[tuple[str, ...], public("Columns to keep")] = ()
     linkage: Annotated[LinkageSettings, public("Linkage")] = LinkageSettings()
     reviews: Annotated[tuple[Review, ...], About("Review decisions", "records")] = ()
+
+    @property
+    def person_columns(self) -> tuple[str, ...]:
+        """The columns of the person id; none if the file has no id."""
+        return (self.person,) if isinstance(self.person, str) and self.person else tuple(self.person or ())
 
 
 @dataclass(frozen=True)
