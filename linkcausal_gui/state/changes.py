@@ -111,7 +111,16 @@ def with_field(study: Study, place: int, field: Field) -> Study:
     fields = list(study.file_b.linkage.fields)
     old = fields.pop(place)
     if field.compare != old.compare:
-        field = Field(field.name, field.compare, field.a, field.b, m=field.m, u=field.u)
+        field = Field(
+            field.name,
+            field.compare,
+            field.a,
+            field.b,
+            m=field.m,
+            u=field.u,
+            or_a=field.or_a,
+            or_b=field.or_b,
+        )
     field = with_unique_name(field, fields)
     fields.insert(place, field)
     keys = dict.fromkeys(old.blocking_keys, field.name)

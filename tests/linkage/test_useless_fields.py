@@ -34,7 +34,7 @@ def named(linkage):
         ("code", noise(90_000), "useless-field"),
         (
             "exact",
-            lambda frame, side: frame["sex"].map({"M": 1, "F": 2}) if side else frame["sex"],
+            lambda frame, side: frame["true_id"] * (1 + 6 * side) % 199 + 200 * side,
             "useless-field",
         ),
         ("code", lambda frame, side: np.arange(len(frame)) + 1, "unrelated-numbers"),

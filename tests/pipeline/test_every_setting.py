@@ -113,6 +113,9 @@ CHANGES = [
     ("linkage.fields.first.compare", "exact"),
     ("linkage.fields.first.a", ["last"]),
     ("linkage.fields.first.b", ["last"]),
+    ("linkage.fields.first.or_a", ["last"]),
+    ("linkage.fields.first.or_b", ["last"]),
+    ("linkage.fields.height.codes", [{"a": 160, "b": 161}]),
     ("linkage.fields.first.cutoff", 0.7),
     ("linkage.fields.height.tolerance", 3),
     ("linkage.fields.first.m", 0.5),
@@ -220,7 +223,7 @@ def test_every_setting_is_changed():
     tried = {"reviews"}
     for key, value in CHANGES:
         path = ".".join(part for part in key.split(".") if part not in names)
-        tried |= {f"{path}.{inner}" for inner in value[0]} if path.endswith("where") else {path}
+        tried |= {f"{path}.{inner}" for inner in value[0]} if path.endswith(("where", "codes")) else {path}
     assert tried == set(every_key())
 
 

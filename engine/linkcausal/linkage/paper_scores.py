@@ -6,10 +6,11 @@ from math import log2
 
 import numpy as np
 
-from linkcausal.arrays import Bools, Floats, Ints
+from linkcausal.arrays import Bools, Codes, Floats, Ints
 from linkcausal.linkage.candidates.scan import Scanner, Search, Singles
 from linkcausal.linkage.candidates.tiles import Chunk
 from linkcausal.linkage.compare.agreement import Agreement
+from linkcausal.linkage.compare.closest import closest, greatest
 from linkcausal.linkage.links import Contribution, FieldWeights, Level
 from linkcausal.linkage.records import Values
 from linkcausal.study.settings import LinkageSettings
@@ -40,16 +41,23 @@ class FixedTerm:
 
     def upper_bound(self, a: Ints, b: Ints, equal: Sequence[Values]) -> Singles:
         """The weight if every pair that might agree did so."""
-        left, right = self.values.a.take(a), self.values.b.take(b)
+        return greatest(self.values, a, b, self._upper_bound)
+
+    def _upper_bound(self, left: Codes, right: Codes) -> Singles:
         upper_bound = self.agreement.possible(left, right) * np.float32(max(self.agree - self.disagree, 0))
         upper_bound += np.float32(self.disagree)
         return upper_bound * self.agreement.comparable(left, right)
 
     def weight(self, a: Ints, b: Ints) -> Floats:
-        """Each pair's weight, in bits."""
-        left, right = self.values.a.take(a), self.values.b.take(b)
-        weight = np.where(self.agreement.holds(left, right), self.agree, self.disagree)
-        return np.where(self.agreement.comparable(left, right), weight, 0.0)
+        """Each pair's weight, in bits. Agreement counts for less where a record has several values."""
+        left, right, chances = closest(self.values, a, b, self._weigh)
+        weight: Floats = self._weigh(left, right)[0] - np.log2(chances)
+        return weight
+
+    def _weigh(self, left: Codes, right: Codes) -> tuple[Floats, Bools]:
+        holds = self.agreement.holds(left, right)
+        weight = np.where(holds, self.agree, self.disagree)
+        return np.where(self.agreement.comparable(left, right), weight, 0.0), holds
 
     def explain(self, a: Ints, b: Ints) -> Contribution:
         """This field's part in the score of one pair."""
@@ -74,13 +82,15 @@ class SimilarityTerm:
 
     def upper_bound(self, a: Ints, b: Ints, equal: Sequence[Values]) -> Singles:
         """A bound on `weight` that compares no strings."""
-        upper_bound = self.values.spellings.upper_bound(self.values.a.take(a), self.values.b.take(b))
+        upper_bound = greatest(self.values, a, b, self.values.spellings.upper_bound)
         upper_bound /= self.fields
         return upper_bound
 
     def weight(self, a: Ints, b: Ints) -> Floats:
-        """This field's part in each pair's mean similarity."""
-        left, right = self.values.a.take(a), self.values.b.take(b)
+        """This field's part in each pair's mean similarity, from the closest of the records' values."""
+        return greatest(self.values, a, b, self._weigh)
+
+    def _weigh(self, left: Codes, right: Codes) -> Floats:
         present = np.maximum(left, right) != self.values.missing
         similarity: Floats = present.astype(np.float64)
         unequal = np.flatnonzero(present & (left != right))

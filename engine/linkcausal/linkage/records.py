@@ -1,5 +1,6 @@
 """The records of both files in an order set by their contents, so that row order affects nothing."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -7,13 +8,14 @@ import numpy as np
 
 from linkcausal.arrays import Codes, Floats, Hashes, Ints, hash_order, scramble
 from linkcausal.linkage.values.date_parts import DateParts
+from linkcausal.linkage.values.other_values import Choices, choices, of_each_record
 from linkcausal.linkage.values.spellings import Spellings
 from linkcausal.parallel import in_parallel, threads_for
 from linkcausal.problems import Check, InputError, Notice
 from linkcausal.progress import Progress
 from linkcausal.study.settings import Field
 from linkcausal.tables.cleaning.identifiers.clean import EMPTY_FIELD
-from linkcausal.tables.model import Identifier, Identifiers
+from linkcausal.tables.model import Identifier, Identifiers, OtherValues
 from linkcausal.tables.people import People
 
 _MOST_DECIMALS = 6
@@ -37,6 +39,8 @@ class Values:
     source: Identifier
     a: Codes
     b: Codes
+    choices: tuple[Choices, Choices] | None = None
+    """In a field with further columns, each record's values in each file. `a` and `b` are the first."""
 
     @property
     def field(self) -> Field:
@@ -150,11 +154,12 @@ def arrange_records(identifiers: Identifiers, progress: Progress) -> Records:
         if not rows:
             raise InputError(f"{title} has no records to link. Choose a file with at least one data row.")
     progress.update("Preparing the records")
-    keys_a = hash_records([each.a for each in identifiers.fields], progress)
-    keys_b = hash_records([each.b for each in identifiers.fields], progress)
+    sources = identifiers.fields
+    keys_a = hash_records([*(x.a for x in sources), *_further(identifiers, 0)], progress)
+    keys_b = hash_records([*(x.b for x in sources), *_further(identifiers, 1)], progress)
     rows_a, rows_b = _in_order(keys_a, identifiers.people_a), _in_order(keys_b, identifiers.people_b)
 
-    arrange = partial(_ordered_values, rows_a=rows_a, rows_b=rows_b)
+    arrange = partial(_ordered_values, rows_a=rows_a, rows_b=rows_b, identifiers=identifiers)
     fields = list(in_parallel(arrange, identifiers.fields, threads_for(len(rows_b)), progress))
 
     empty = [each for each in fields if not each.present]
@@ -189,9 +194,41 @@ def usable_codes(field: Identifier, codes: Codes) -> Codes:
     return recode.take(codes)
 
 
-def _ordered_values(source: Identifier, rows_a: Ints, rows_b: Ints) -> Values:
+def _other_codes(
+    source: Identifier, others: Sequence[OtherValues], rows: Ints, people: People | None
+) -> list[tuple[Codes, float]]:
+    """The codes that these rows have in a field's further columns, each with its column's odds."""
+    return [
+        (codes, each.odds)
+        for each in others
+        for codes in of_each_record(usable_codes(source, each.codes), len(source.values), rows, people)
+    ]
+
+
+def _further(identifiers: Identifiers, side: int) -> list[Codes]:
+    """By row, one file's codes in all further columns: records that differ only there are not equal."""
+    size, people = ((identifiers.rows_a, identifiers.people_a), (identifiers.rows_b, identifiers.people_b))[
+        side
+    ]
+    return [
+        codes
+        for each in identifiers.fields
+        if (others := (each.others_a, each.others_b)[side])
+        for codes, _ in _other_codes(each, others, np.arange(size), people)
+    ]
+
+
+def _ordered_values(source: Identifier, rows_a: Ints, rows_b: Ints, identifiers: Identifiers) -> Values:
     a, b = usable_codes(source, source.a.take(rows_a)), usable_codes(source, source.b.take(rows_b))
     values = Values(source, a, b)
+    if source.others_a or source.others_b:
+        more_a = _other_codes(source, source.others_a, rows_a, identifiers.people_a)
+        more_b = _other_codes(source, source.others_b, rows_b, identifiers.people_b)
+        in_a, in_b = (
+            choices([(a, 1.0), *more_a], values.missing),
+            choices([(b, 1.0), *more_b], values.missing),
+        )
+        values = Values(source, in_a.codes[0], in_b.codes[0], (in_a, in_b))
     # Fill these caches now, while the fields are being prepared in parallel.
     _ = values.present, values.spelling_groups
     return values

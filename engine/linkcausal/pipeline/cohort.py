@@ -45,7 +45,10 @@ def people_of_file_a(plan: Plan) -> Step[People] | None:
     file_a = plan.study.file_a
     if file_a.repeats != "keep-one":
         return None
-    fields = tuple(replace(each, b=each.columns_a) for each in compared(plan.study.sources[0].linkage.fields))
+    fields = tuple(
+        replace(each, b=each.columns_a, or_a=(), or_b=(), codes=())
+        for each in compared(plan.study.sources[0].linkage.fields)
+    )
     start = file_a.start if isinstance(file_a.start, str) else None
     names = (*columns_of(fields)[0], *(condition.column for condition in file_a.where), start)
     settings = reading(file_a, names, "where", "start")

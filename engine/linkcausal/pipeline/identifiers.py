@@ -29,7 +29,9 @@ def cleaned(plan: Plan, name: str, fields: tuple[Field, ...] | None = None) -> S
     fields = compared(source.linkage.fields if fields is None else fields)
     in_a, in_b = columns_of(fields)
     settings = reading(plan.study.file_a, in_a), reading(source, in_b, "rows")
-    return Step(_clean, fields, tables(plan, {FILE_A: in_a, name: in_b}), *settings)
+    # The paper's scores are defined by the fields as the study gives them.
+    pair_codes = source.linkage.method == "em"
+    return Step(_clean, fields, tables(plan, {FILE_A: in_a, name: in_b}), *settings, pair_codes)
 
 
 def rows_as_people(plan: Plan, name: str) -> Step[People]:
@@ -65,9 +67,14 @@ def identifiers(plan: Plan, name: str) -> Step[Identifiers]:
 
 
 def _clean(
-    fields: tuple[Field, ...], read: dict[str, Table], file_a: FileA, source: Source, progress: Progress
+    fields: tuple[Field, ...],
+    read: dict[str, Table],
+    file_a: FileA,
+    source: Source,
+    pair_codes: bool,
+    progress: Progress,
 ) -> Identifiers:
-    return clean_identifiers(fields, read[FILE_A], read[source.name], file_a, source, progress)
+    return clean_identifiers(fields, read[FILE_A], read[source.name], file_a, source, progress, pair_codes)
 
 
 def _one_row_each(table: Table) -> People:

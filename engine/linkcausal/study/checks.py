@@ -53,9 +53,9 @@ def linkage_problems(study: Study, source: Source) -> Iterator[Problem]:
             yield Problem(text, setting=blocking)
     for field in linkage.fields:
         for role, column, used in (
-            *(("outcome", variable.column, field.columns_b) for variable in outcomes),
-            ("truth column", study.file_a.truth, field.columns_a),
-            ("truth column", source.truth, field.columns_b),
+            *(("outcome", variable.column, field.all_columns_b) for variable in outcomes),
+            ("truth column", study.file_a.truth, field.all_columns_a),
+            ("truth column", source.truth, field.all_columns_b),
         ):
             if column in used:
                 text = f'The {role} "{column}" cannot be a linking field. Remove the field "{field.name}".'

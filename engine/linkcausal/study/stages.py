@@ -26,13 +26,16 @@ def blockers(study: Study, stage: Stage, in_memory: Collection[str] = ()) -> tup
 
 def columns_of(linking: Iterable[Field]) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The columns of File A and of the source that some fields read."""
-    sides = [(field.columns_a, field.columns_b) for field in linking]
+    sides = [(field.all_columns_a, field.all_columns_b) for field in linking]
     return tuple(name for a, _ in sides for name in a), tuple(name for _, b in sides for name in b)
 
 
 def compared(linking: Iterable[Field]) -> tuple[Field, ...]:
     """Fields without their scoring settings: what decides their cleaned values."""
-    return tuple(Field(each.name, each.compare, each.a, each.b) for each in linking)
+    return tuple(
+        Field(each.name, each.compare, each.a, each.b, or_a=each.or_a, or_b=each.or_b, codes=each.codes)
+        for each in linking
+    )
 
 
 def linking_columns(study: Study, source: Source) -> tuple[tuple[str, ...], tuple[str, ...]]:

@@ -104,6 +104,15 @@ class Table:
 
 
 @dataclass(frozen=True, eq=False)
+class OtherValues:
+    """One of a field's `or_a` or `or_b` columns: each row's code among the field's values, or -1."""
+
+    codes: Codes
+    odds: float = 1.0
+    """The odds that the other file knows a person by this value, rather than by the field's own."""
+
+
+@dataclass(frozen=True, eq=False)
 class Identifier:
     """One field of both files, as codes (-1 if missing) into one shared, sorted list of cleaned values.
 
@@ -127,6 +136,8 @@ class Identifier:
     """For a `number` field, each value as a number."""
     as_cleaned: "Identifier | None" = None
     """The field before one file's values were rewritten to meet the other's, if they were."""
+    others_a: tuple[OtherValues, ...] = ()
+    others_b: tuple[OtherValues, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

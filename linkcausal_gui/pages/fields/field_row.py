@@ -8,12 +8,13 @@ from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from linkcausal.study.settings import Field
 from linkcausal.study.settings.comparisons import COMPARISONS, traits_of
+from linkcausal_gui.pages.fields.code_pairs import read_pairs, written_pairs
 from linkcausal_gui.state import changes
 from linkcausal_gui.state.inspection import SECTIONS
 from linkcausal_gui.state.workspace import Workspace
 from linkcausal_gui.widgets.basics import ShortLabel, button, column, form, label, panel, row, tooltip
 from linkcausal_gui.widgets.columns.descriptions import as_in_file, sample_values
-from linkcausal_gui.widgets.columns.picker import ColumnChoice
+from linkcausal_gui.widgets.columns.picker import ColumnChoice, ColumnsChoice
 from linkcausal_gui.widgets.controls import Choice, Entry, NumberEntry, edits
 
 _NUMBERS = {
@@ -24,6 +25,8 @@ _NUMBERS = {
 }
 _SIDES = {"a": "File A", "b": "File B"}
 _PARTS = 3
+_OTHERS = "“Or” columns hold another value of it, such as a maiden name, an alias or an earlier address."
+_CODES = "File A's value = File B's, as in Male = 1; Female = 2"
 
 
 def field_line(*cells: QWidget) -> QHBoxLayout:
@@ -49,7 +52,12 @@ class FieldRow(QWidget):
         self._name = edits(Entry(f"Name {of}", self._rename), "linkage.fields.name")
         self._columns: dict[str, ColumnChoice] = {}
         self._parts: dict[str, list[ColumnChoice]] = {}
+        self._others: dict[str, ColumnsChoice] = {}
         for (side, title), section in zip(_SIDES.items(), SECTIONS, strict=True):
+            others = ColumnsChoice(
+                workspace, section, f"{title} other columns {of}", partial(self._set_others, side)
+            )
+            self._others[side] = edits(others, f"linkage.fields.or_{side}")
             choice = partial(ColumnChoice, workspace, section)
             whole = choice(f"{title} column {of}", partial(self._set_column, side))
             whole.links = {"Several columns…": partial(self._open_parts, side)}
@@ -69,11 +77,17 @@ class FieldRow(QWidget):
         for key, entry in self._numbers.items():
             edits(entry, f"linkage.fields.{key}").setToolTip(tooltip(_NUMBERS[key][1]))
         self._numbers["u"].setPlaceholderText("From the files")
+        self._codes = Entry(f"Codes that mean the same {of}", self._set_codes, _CODES)
         self._hint = label(role="muted")
         self._form = form(
             *(
                 (f"{title} columns", panel(row(*self._parts[side], spacing=6)))
                 for side, title in _SIDES.items()
+            ),
+            *((f"Or in {title}", self._others[side]) for side, title in _SIDES.items()),
+            (
+                "Codes that mean the same",
+                edits(self._codes, "linkage.fields.codes.a", "linkage.fields.codes.b"),
             ),
             *((_NUMBERS[key][0], entry) for key, entry in self._numbers.items()),
         )
@@ -101,7 +115,9 @@ class FieldRow(QWidget):
         for side, section in zip(_SIDES, SECTIONS, strict=True):
             table = self._inspection.tables[section].latest
             names = tuple(as_in_file(table, name) for name in self._used(side))
-            self._columns[side].show_value(names[0], " + ".join(names))
+            others = [as_in_file(table, name) for name in (field.or_a if side == "a" else field.or_b)]
+            self._columns[side].show_value(names[0], " or ".join((" + ".join(names), *others)))
+            self._others[side].show_value(others)
             self._samples[side].show_text(sample_values(self._inspection.profiles[section].latest, names))
             for at, part in enumerate(self._parts[side]):
                 part.show_value(names[at] if at < len(names) else None)
@@ -110,7 +126,9 @@ class FieldRow(QWidget):
             if field.traits.reads == "dates"
             else "parts, such as first and last name"
         )
-        self._hint.setText(f"{field.traits.hint} Several columns are its {order}.")
+        self._hint.setText(f"{field.traits.hint} Several columns are its {order}. {_OTHERS}")
+        self._codes.show_text(written_pairs(field.codes))
+        self._form.setRowVisible(self._codes, field.traits.reads == "categories" or bool(field.codes))
         default = Field(field.name, field.compare)
         applies = {key: key in field.traits.options for key in ("cutoff", "tolerance")}
         for key, entry in self._numbers.items():
@@ -142,6 +160,13 @@ class FieldRow(QWidget):
         names = self._used(side)
         if parts := tuple(filter(None, (*names[:at], name, *names[at + 1 :]))):
             self._change(**{side: parts})
+        self.refresh()
+
+    def _set_others(self, side: str, names: list[str]) -> None:
+        self._change(**{f"or_{side}": tuple(names)})
+
+    def _set_codes(self, text: str) -> None:
+        self._change(codes=read_pairs(text))
         self.refresh()
 
     def _set(self, key: str, value: object) -> None:

@@ -142,3 +142,14 @@ def test_weak_fields_are_pointed_out_before_linking(app, tmp_path, monkeypatch):
     app.load(small_study(tmp_path).with_source(small_study(tmp_path).file_b, linkage=linkage)).go("fields")
     assert "cannot tell people apart" in app.text()
     assert (app.status("fields"), app.stages.linkage.latest) == (("serious", "1 serious warning"), None)
+
+
+def test_other_columns_and_paired_codes_are_among_a_fields_options(app, tmp_path):
+    app.load(small_study(tmp_path)).go("fields")
+    app.click("Options of field 2")
+    app.pick("File A other columns of field 2", "first_name")
+    app.click("Options of field 4")
+    app.type("Codes that mean the same of field 4", "M = M, F=F")
+    _, last, _, sex = app.study.file_b.linkage.fields
+    assert last.or_a == ("first_name",)
+    assert [(each.a, each.b) for each in sex.codes] == [("M", "M"), ("F", "F")]

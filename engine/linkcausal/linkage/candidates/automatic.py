@@ -46,9 +46,11 @@ class _FieldAxis:
     def __init__(self, values: Values, loose: bool) -> None:
         self.values = values
         comparison = comparison_of(values.field)
-        self.whole = make_key(values)
+        self.whole = make_key(values, every_value=True)
         offered = comparison.traits.keys if loose else comparison.joint_keys
-        parts = [key for part in offered if _helps(key := make_key(values, part), self.whole)]
+        parts = [
+            key for part in offered if _helps(key := make_key(values, part, every_value=True), self.whole)
+        ]
         self.choices = _choices(self.whole, parts, comparison.joint_keys)
         states, self.shares = (_by_levels if loose else _by_parts)(values, [key.part for key in parts])
         self.holds = np.array([[{key.part for key in keys} <= x for x in states] for keys in self.choices])

@@ -112,4 +112,4 @@ def _named_key(records: Records, name: str) -> Key:
     if name not in options:
         text = f'Blocking uses "{name}", which is no field or part of one. {nearest(name, options)}'
         raise InputError(Problem(text, setting=_BLOCKING))
-    return make_key(*options[name])
+    return make_key(*options[name], every_value=True)

@@ -1,7 +1,7 @@
 """The pairs of one blocking pass: counted without being built, then built in bounded chunks."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 
@@ -41,46 +41,67 @@ class Key:
     size: int
     spread: int = 0
     """Codes that differ by no more than this count as equal."""
+    more_a: tuple[Codes, ...] = ()
+    more_b: tuple[Codes, ...] = ()
+    """The codes of each record's further values. Records agree on the key if any of their codes do."""
 
     @property
     def is_value(self) -> bool:
         """Whether records that share the key have the very same value."""
-        return self.part is None and self.values.spelling_groups is None
+        return self.part is None and self.values.spelling_groups is None and self.values.choices is None
 
     def equal(self, a: Ints, b: Ints) -> Bools:
         """Whether each pair of positions agrees on the key."""
-        left, right = self.a.take(a), self.b.take(b)
+        equal = self._equal(self.a.take(a), self.b.take(b))
+        for left, right in list(product((self.a, *self.more_a), (self.b, *self.more_b)))[1:]:
+            equal |= self._equal(left.take(a), right.take(b))
+        return equal
+
+    def _equal(self, left: Codes, right: Codes) -> Bools:
         left = np.where(left == self.size, np.int32(-1 - self.spread), left)
         equal: Bools = np.abs(left - right) <= self.spread if self.spread else left == right
         return equal
 
-    def shifted(self, shift: int) -> Codes:
-        """File A's codes plus `shift`. Missing values stay missing."""
-        return np.where(self.a == self.size, self.a, self.a + shift) if shift else self.a
+    def shifted(self, codes: Codes, shift: int) -> Codes:
+        """Some of its `codes` plus `shift`. Missing values stay missing."""
+        return np.where(codes == self.size, codes, codes + shift) if shift else codes
 
     @cached_property
     def counts_b(self) -> Ints:
         """By code, how many File B records have it."""
-        return np.bincount(self.b, minlength=self.size + 1)
+        first, *more = (np.bincount(codes, minlength=self.size + 1) for codes in (self.b, *self.more_b))
+        return sum(more, start=first)
 
     @cached_property
     def chance(self) -> float:
         """The share of all pairs that this key alone admits."""
-        present = self.a[self.a != self.size]
+        present = np.concatenate([codes[codes != self.size] for codes in (self.a, *self.more_a)])
         pairs = sum(int(self.counts_b[present + x].sum()) for x in range(-self.spread, self.spread + 1))
         return pairs / len(self.a) / len(self.b)
 
 
-def make_key(values: Values, part: str | None = None) -> Key:
-    """The key on a whole field, or on one of the `part`s in its `traits.keys`."""
+def make_key(values: Values, part: str | None = None, *, every_value: bool = False) -> Key:
+    """The key on a whole field, or on one of the `part`s in its `traits.keys`.
+
+    It is on each record's first value, or for blocking on `every_value`.
+    """
+    name, groups, size, spread = values.field.name, values.spelling_groups, values.missing, 0
     if part is not None:
         grouping = comparison_of(values.field).grouping(values, part)
-        a, b = grouping.groups.take(values.a), grouping.groups.take(values.b)
-        return Key(f"{values.field.name}.{part}", values, part, a, b, grouping.size, grouping.spread)
-    a, b = (
-        x if values.spelling_groups is None else values.spelling_groups.take(x) for x in (values.a, values.b)
-    )
-    return Key(values.field.name, values, None, a, b, values.missing)
+        name, groups, size, spread = f"{name}.{part}", grouping.groups, grouping.size, grouping.spread
+    a, b = (x if groups is None else groups.take(x) for x in (values.a, values.b))
+    key = Key(name, values, part, a, b, size, spread)
+    if not every_value or values.choices is None:
+        return key
+
+    def further(codes: Codes) -> tuple[Codes, ...]:
+        codes = codes if groups is None else groups.take(codes)
+        return tuple(
+            np.where((codes[:at] == codes[at]).any(axis=0), np.int32(size), codes[at])
+            for at in range(1, len(codes))
+        )
+
+    return replace(key, more_a=further(values.choices[0].codes), more_b=further(values.choices[1].codes))
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,9 +134,36 @@ def count_pass(records: Records, keys: tuple[Key, ...], progress: Progress, keep
 
 def _blocks_on(records: Records, keys: Sequence[Key]) -> Iterator["Blocks"]:
     """One set of blocks, or with a key on nearness, one for each difference that it allows."""
+    a, entries_a = _entries([(key.a, *key.more_a) for key in keys], keys)
+    b, entries_b = _entries([(key.b, *key.more_b) for key in keys], keys)
+    size_a, size_b = (len(a[0]), len(b[0])) if keys else (records.size_a, records.size_b)
     for shifts in product(*(range(-key.spread, key.spread + 1) for key in keys)):
-        columns = [(key.shifted(shift), key.b, key.size) for key, shift in zip(keys, shifts, strict=True)]
-        yield Blocks(columns, records.size_a, records.size_b)
+        columns = [
+            (key.shifted(x, shift), y, key.size) for key, x, y, shift in zip(keys, a, b, shifts, strict=True)
+        ]
+        blocks = Blocks(columns, size_a, size_b)
+        blocks.renumber(entries_a, entries_b)
+        yield blocks
+
+
+def _entries(codes: Sequence[Sequence[Codes]], keys: Sequence[Key]) -> tuple[list[Codes], Ints | None]:
+    """An entry for each combination of a record's `codes` on the keys: its codes, and its record's position.
+
+    The positions are None where each record has just one. A pair that shares two combinations is found twice.
+    """
+    combinations = list(product(*codes))
+    if len(combinations) == 1:
+        return list(combinations[0]), None
+    positions = [
+        np.flatnonzero(np.all([x != key.size for x, key in zip(each, keys, strict=True)], axis=0))
+        for each in combinations
+    ]
+    positions[0] = np.arange(len(codes[0][0]))
+    columns = [
+        np.concatenate([each[index][at] for each, at in zip(combinations, positions, strict=True)])
+        for index in range(len(keys))
+    ]
+    return columns, np.concatenate(positions)
 
 
 class Blocks:
@@ -140,6 +188,13 @@ class Blocks:
         self.pairs = int(self.count.sum())
         self._first = first[found]
         self._members = packed_b & ((1 << bits) - 1)
+
+    def renumber(self, a: Ints | None, b: Ints | None) -> None:
+        """Where a file was given as entries, put the position of each one's record in its place."""
+        if a is not None:
+            self.a = a[self.a]
+        if b is not None:
+            self._members = b[self._members]
 
     def chunks(self) -> Iterator[Chunk]:
         """The pairs in chunks of about `CHUNK`. Large blocks are split by File A record, and small ones

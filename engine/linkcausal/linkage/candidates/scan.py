@@ -228,6 +228,9 @@ class Scanner:
 
     def _best(self, pairs: ScoredPairs, keep: int) -> tuple[ScoredPairs, ScoredPairs]:
         """Each record's best pairs; and for each record that has more, their sum of 2 ** score."""
+        if any(key.more_a or key.more_b for each in self.passes for key in each.keys):
+            # A pass finds a pair once for each value that the two records share.
+            pairs = pairs.take(np.unique(pairs.a * self.records.size_b + pairs.b, return_index=True)[1])
         over_limit = np.bincount(pairs.a)[pairs.a] > keep if len(pairs.a) > keep else np.zeros(0, bool)
         if not over_limit.any():
             return pairs, pairs.take(np.zeros(0, np.int64))

@@ -1,4 +1,4 @@
-"""Comparisons that span name fields: swapped columns, and a suffix such as Jr in any of them."""
+"""Comparisons that span name fields: swapped columns, words split differently, and a suffix such as Jr."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,7 @@ from linkcausal.linkage.values.spellings import SIMILAR, look_up_sorted
 _NAME_BITS = 12
 """The rough weight of one equal name. It only has to keep a swapped pair among the candidates."""
 
-_GENERATIONS = {"SR": 1, "SNR": 1, "SENIOR": 1, "JR": 2, "JNR": 2, "JUNIOR": 2, "II": 2, "III": 3, "IV": 4}
+GENERATIONS = {"SR": 1, "SNR": 1, "SENIOR": 1, "JR": 2, "JNR": 2, "JUNIOR": 2, "II": 2, "III": 3, "IV": 4}
 _MOST_SUFFIXES = 30
 """A field with more distinct values is no column of suffixes."""
 
@@ -68,6 +68,23 @@ class NameSwap:
         return swapped
 
 
+def split_differently(first: Values, second: Values, a: Ints, b: Ints) -> Ints:
+    """The indices of the pairs with one full name, divided elsewhere: MARY ANN, LEE and MARY, ANN LEE."""
+    if not (first.source.words or second.source.words):
+        return np.zeros(0, np.int64)
+    codes = first.a[a], second.a[a], first.b[b], second.b[b]
+    spellings = (first.spellings, second.spellings) * 2
+    lengths = np.array([each.length[own] for each, own in zip(spellings, codes, strict=True)])
+    moved = lengths[0] - lengths[2]
+    possible = (moved != 0) & (moved == lengths[3] - lengths[1]) & lengths.all(axis=0)
+    possible &= np.any([each.compound[own] for each, own in zip(spellings, codes, strict=True)], axis=0)
+    which = np.flatnonzero(possible)
+    one_a, other_a, one_b, other_b = (x.texts[own[which]] for x, own in zip(spellings, codes, strict=True))
+    # The study may list the surname first.
+    found: Ints = which[(one_a + other_a == one_b + other_b) | (other_a + one_a == other_b + one_b)]
+    return found
+
+
 class Generations:
     """Each record's generation, from a suffix in one of its names or in a field of its own; 0 if unknown."""
 
@@ -93,9 +110,9 @@ def _suffixes(values: Values) -> NDArray[np.int8]:
     if values.missing <= _MOST_SUFFIXES:
         texts = [text.rstrip(".") for text in values.source.values]
         if {"JR", "JNR", "JUNIOR"} & set(texts):
-            found[:-1] = [_GENERATIONS.get(text, 0) for text in texts]
+            found[:-1] = [GENERATIONS.get(text, 0) for text in texts]
     if values.field.traits.personal_name:
         for code, words in values.source.words.items():
-            if not _GENERATIONS.keys().isdisjoint(words[1:]):
-                found[code] = max(_GENERATIONS.get(word, 0) for word in words[1:])
+            if not GENERATIONS.keys().isdisjoint(words[1:]):
+                found[code] = max(GENERATIONS.get(word, 0) for word in words[1:])
     return found

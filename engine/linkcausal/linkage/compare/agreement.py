@@ -3,6 +3,7 @@
 import numpy as np
 
 from linkcausal.arrays import Bools, Codes, Ints
+from linkcausal.linkage.compare.closest import greatest
 from linkcausal.linkage.compare.comparison import within_tolerance
 from linkcausal.linkage.compare.frequencies import chance_of_equality, sample_value_pairs, value_frequencies
 from linkcausal.linkage.records import Values
@@ -35,8 +36,8 @@ class Agreement:
         return agree
 
     def between(self, a: Ints, b: Ints) -> Bools:
-        """`holds`, for pairs of positions."""
-        return self.holds(self.values.a.take(a), self.values.b.take(b))
+        """`holds`, for any of the values of each pair of positions."""
+        return greatest(self.values, a, b, self.holds)
 
     def comparable(self, a: Codes, b: Codes) -> Bools:
         """Whether neither value is missing, and no partial date leaves the answer open."""

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from linkcausal.arrays import Bools, Codes, Floats
 from linkcausal.linkage.compare.blocking_keys import KeyGrouping, by_last_word, by_prefix, by_sound
-from linkcausal.linkage.compare.frequencies import refined_frequencies
+from linkcausal.linkage.compare.frequencies import refined_frequencies, with_other_values
 from linkcausal.linkage.records import Values
 from linkcausal.problems import Notice
 from linkcausal.study.settings import Field, Traits
@@ -68,7 +68,7 @@ class Comparison:
         self.index = {spec.name: index for index, spec in enumerate(self.level_specs)}
         self.missing = len(self.level_specs)
         self.different = self.missing - 1
-        self.frequency = refined_frequencies(values)
+        self.frequency = with_other_values(values, refined_frequencies(values))
         self._tf_adjusted = np.array([*(spec.tf_adjusted for spec in self.level_specs), False])
         self.disagrees = np.array([*(spec.disagrees for spec in self.level_specs), False])
         self.unused_levels = set() if values.field.tolerance else {"within-tolerance"}

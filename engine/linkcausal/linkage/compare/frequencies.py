@@ -74,6 +74,15 @@ def refined_frequencies(values: Values) -> Floats:
     return frequency
 
 
+def with_other_values(values: Values, frequency: Floats) -> Floats:
+    """`frequency`, raised for values clearly commoner among records' further values, such as SAME."""
+    for file in values.choices or ():
+        counts = np.bincount(file.codes[1:].ravel(), minlength=values.missing + 1)[:-1]
+        least = (counts - 2 * np.sqrt(counts)) / max(counts.sum(), 1)
+        frequency = np.maximum(frequency, np.append(least, 0))
+    return frequency
+
+
 def low_frequency(values: Values, frequency: Floats) -> float:
     """The 15th percentile of `frequency` over records. Rarer values may well be typing errors."""
     order = np.argsort(frequency[:-1])

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from linkcausal.arrays import Bools, Codes, Floats, Ints
-from linkcausal.linkage.candidates.blocks import Key
+from linkcausal.linkage.candidates.blocks import Key, make_key
 from linkcausal.linkage.model.missingness import Missingness
 from linkcausal.linkage.records import Records, Values
 
@@ -42,6 +42,8 @@ class DecoySample:
     def key(self, key: Key) -> Key:
         """A blocking key of the real records, with the decoys in File A's place."""
         values = next(each for each in self.records.fields if each.source is key.values.source)
+        if key.more_a:
+            return make_key(values, key.part, every_value=True)
         codes = np.where(values.a == values.missing, np.int32(key.size), key.b[self.position])
         return replace(key, values=values, a=codes)
 
@@ -104,4 +106,6 @@ def _with_file_a(values: Values, codes: Codes) -> Values:
     """The field with other codes for File A. It shares what was worked out from the real files."""
     found = replace(values, a=codes)
     vars(found).update(vars(values) | {"a": codes})
+    if values.choices is not None:
+        vars(found)["choices"] = values.choices[0].lent_to(codes, values.missing), values.choices[1]
     return found

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from linkcausal.arrays import Bools, Codes, Floats, Ints, totals
 from linkcausal.linkage.candidates.scan import Scanner, ScoreTerm, Search
-from linkcausal.linkage.compare.across_names import Generations, NameSwap
+from linkcausal.linkage.compare.across_names import Generations, NameSwap, split_differently
 from linkcausal.linkage.compare.agreement import Agreement
+from linkcausal.linkage.compare.closest import Closest, closest, greatest
 from linkcausal.linkage.compare.comparison import Comparison, Levels, comparison_of
 from linkcausal.linkage.compare.frequencies import chance_of_equality
 from linkcausal.linkage.links import FieldWeights, Level
@@ -107,12 +108,13 @@ class FieldEvidence:
 
     def upper_bound(self, a: Ints, b: Ints, equal: Sequence[Values] = ()) -> WholeWeights:
         """A quick bound on `weight`, in whole bits. See `ScoreTerm`."""
-        left = self.values.a.take(a)
         if self.values in equal:
-            return np.asarray(self._gain.take(left) + self._least)
-        right = self.values.b.take(b)
+            return np.asarray(self._gain.take(self.values.a.take(a)) + self._least)
+        return greatest(self.values, a, b, self._upper_bound)
+
+    def _upper_bound(self, left: Codes, right: Codes) -> WholeWeights:
         # A minimum is vectorised only between rows, so one side is written out first.
-        upper_bound: WholeWeights = np.empty(np.broadcast_shapes(a.shape, b.shape), np.int8)
+        upper_bound: WholeWeights = np.empty(np.broadcast_shapes(left.shape, right.shape), np.int8)
         upper_bound[...] = self._gain.take(left)
         np.minimum(upper_bound, self._gain.take(right), out=upper_bound)
         upper_bound *= self.comparison.near(left, right).view(np.int8)
@@ -121,12 +123,20 @@ class FieldEvidence:
 
     def weight(self, a: Ints, b: Ints) -> Floats:
         """Each pair's weight under the starting m, which decides only which pairs are kept."""
-        left, right = self.values.a.take(a), self.values.b.take(b)
+        left, right, chances = self.closest(a, b)
+        weight: Floats = self._weigh(left, right)[0] - np.log2(chances)
+        return weight
+
+    def closest(self, a: Ints, b: Ints) -> Closest:
+        """The codes on which each pair of positions is compared."""
+        return closest(self.values, a, b, self._weigh)
+
+    def _weigh(self, left: Codes, right: Codes) -> tuple[Floats, Bools]:
         levels = self.comparison.levels(left, right)
         weight: Floats = self._starting_weights[levels] - np.log2(
             self.comparison.term_frequency(levels, left, right)
         )
-        return weight
+        return weight, levels < self.comparison.different
 
     def _estimate_u(self) -> tuple[Floats, Floats]:
         """Each level's u, and the harmonic mean of the term frequencies of non-matches at that level."""
@@ -214,20 +224,26 @@ class Evidence:
     def agree(self, a: Ints, b: Ints, method: Method) -> Bools:
         """Which pairs agree on every field, as a known link must."""
         agree = ~self.generations.differ(a, b)
+        split = np.zeros(len(a), bool)
+        split[self._split_differently(a, b)] = method == "em"
         for each in self.fields:
-            which = np.flatnonzero(agree)
-            left, right = each.values.a[a[which]], each.values.b[b[which]]
-            holds = Agreement(each.values).holds(left, right)
+            which = np.flatnonzero(agree & ~split if each in self._names else agree)
+            holds = Agreement(each.values).between(a[which], b[which])
             if method == "em":
-                holds[~holds] = each.comparison.counts_as_equal(left[~holds], right[~holds])
+                rest = which[~holds]
+                holds[~holds] = greatest(each.values, a[rest], b[rest], each.comparison.counts_as_equal)
             agree[which] = holds
         return agree
 
+    def _split_differently(self, a: Ints, b: Ints) -> Ints:
+        swap = self._swap
+        return split_differently(swap.first, swap.second, a, b) if swap else np.zeros(0, np.int64)
+
     def observe(self, a: Ints, b: Ints) -> Observed:
         """The comparison vector of each pair of positions."""
-        codes: list[tuple[Codes, Codes]] = [(each.values.a[a], each.values.b[b]) for each in self.fields]
+        codes = [each.closest(a, b) for each in self.fields]
         levels = np.array(
-            [each.comparison.levels(*pair) for each, pair in zip(self.fields, codes, strict=True)]
+            [each.comparison.levels(pair.a, pair.b) for each, pair in zip(self.fields, codes, strict=True)]
         )
         if self._swap is not None:
             # A swap is one error, so the first name gets the level "swapped" and the second counts as equal.
@@ -235,11 +251,19 @@ class Evidence:
             first, second = self._names
             levels[self.fields.index(first), which] = first.comparison.index["swapped"]
             levels[self.fields.index(second), which] = 0
+            which = self._split_differently(a, b)
+            levels[self.fields.index(first), which] = levels[self.fields.index(second), which] = 0
         if self._names and self.generations.recorded:
             last = self._names[-1]
             row = levels[self.fields.index(last)]
             row[self.generations.differ(a, b)] = last.comparison.index["generation"]
         rows = zip(self.fields, levels, codes, strict=True)
         return Observed(
-            levels, np.array([each.comparison.term_frequency(row, *pair) for each, row, pair in rows])
+            levels,
+            np.array(
+                [
+                    each.comparison.term_frequency(row, pair.a, pair.b) * pair.chances
+                    for each, row, pair in rows
+                ]
+            ),
         )

@@ -22,9 +22,13 @@ def explain_pair(model: Model, a: Ints, b: Ints) -> tuple[Contribution, ...]:
     ):
         level_specs = field.comparison.level_specs
         detail = level_specs[level].label if level < len(level_specs) else "Missing"
+        if (chances := float(np.max(field.closest(a, b).chances))) > 1:
+            detail += ", among several values"
         if (
             level < len(level_specs)
-            and not 1 / _NOTABLE < (relative := term_frequency / field.typical_frequency[level]) < _NOTABLE
+            and not 1 / _NOTABLE
+            < (relative := term_frequency / chances / field.typical_frequency[level])
+            < _NOTABLE
         ):
             detail += ", a rare value" if relative < 1 else ", a common value"
         weight = float(np.log2(field.ratios(m)[level] / term_frequency))

@@ -130,7 +130,7 @@ class SearchSimulator:
         a, b = (records[np.concatenate(chosen)] for records in (compared.a, compared.b))
         keys = {key.name: key for each in self._passes for key in each.keys if key.values is field.values}
         # Swapped names get their weight from both fields together, so use that of an equal name.
-        own = field.comparison.levels(field.values.a[a], field.values.b[b]) == levels[np.concatenate(chosen)]
+        own = field.comparison.levels(*field.closest(a, b)[:2]) == levels[np.concatenate(chosen)]
         across = np.log2(field.ratios(field.prior)[0] / field.typical_frequency[0])
         return _Examples(
             # A level that no kept pair has is treated like a missing value.

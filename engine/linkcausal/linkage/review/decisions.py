@@ -6,7 +6,7 @@ a change of row order, and the study file holds no identifier.
 
 import hashlib
 import secrets
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
@@ -97,10 +97,17 @@ def _as_cleaned(identifiers: Identifiers) -> list[Identifier]:
     return [each.as_cleaned or each for each in identifiers.fields]
 
 
+def _columns(identifiers: Identifiers, side: int) -> Iterator[tuple[Identifier, Codes]]:
+    """One file's codes by row, for each field and each of its further columns."""
+    for each in _as_cleaned(identifiers):
+        yield each, (each.a, each.b)[side]
+        yield from ((each, other.codes) for other in (each.others_a, each.others_b)[side])
+
+
 def fingerprint_records(identifiers: Identifiers, salt: str, progress: Progress = SILENT) -> Fingerprints:
     """Every record's fingerprint under a review's `salt`, so that its decisions can be looked up."""
-    a = _fingerprint(salt, ((each, each.a) for each in _as_cleaned(identifiers)), progress)
-    b = _fingerprint(salt, ((each, each.b) for each in _as_cleaned(identifiers)), progress)
+    a = _fingerprint(salt, _columns(identifiers, 0), progress)
+    b = _fingerprint(salt, _columns(identifiers, 1), progress)
     rows_a, rows_b = hash_order(a), hash_order(b)
     return Fingerprints(a[rows_a], rows_a, b[rows_b], rows_b)
 
@@ -109,12 +116,13 @@ def record_decision(
     study: Study, identifiers: Identifiers, reviewed: Reviewed, pair: tuple[int, int], match: bool | None
 ) -> Study:
     """The study with a pair confirmed, rejected or, with None, undecided again. Takes no time."""
-    linking = compared(each.field for each in identifiers.fields)
+    linking = compared(replace(each.field, codes=()) for each in identifiers.fields)
     current = next((each for each in study.file_b.reviews if each.fields == linking), None)
     current = current or Review(secrets.token_hex(8), linking)
-    row_a, row_b = ([row] for row in pair)
-    a = f"{_fingerprint(current.salt, ((f, f.a[row_a]) for f in _as_cleaned(identifiers)), SILENT)[0]:016x}"
-    b = f"{_fingerprint(current.salt, ((f, f.b[row_b]) for f in _as_cleaned(identifiers)), SILENT)[0]:016x}"
+    records = (
+        [(f, codes[[row]]) for f, codes in _columns(identifiers, side)] for side, row in enumerate(pair)
+    )
+    a, b = (f"{_fingerprint(current.salt, each, SILENT)[0]:016x}" for each in records)
 
     def outdated(old: Decision) -> bool:
         second_partner = bool(match) and old.match and old.a == a

@@ -38,13 +38,22 @@ def linkage_sheet(linkage: ReleasedLinkage) -> Sheet:
 def fields_sheet(settings: LinkageSettings) -> Sheet:
     """The linking fields, their columns in each file, and how they are compared."""
     fields = settings.fields
-    kinds = [each.compare + f", within {each.tolerance:g}" * bool(each.tolerance) for each in fields]
+    kinds = [
+        each.compare
+        + f", within {each.tolerance:g}" * bool(each.tolerance)
+        + ", with codes paired" * bool(each.codes)
+        for each in fields
+    ]
     return Sheet(
         "Linking fields",
         (
             Column("Field", [each.name for each in fields]),
-            Column("Columns in File A", [", ".join(each.columns_a) for each in fields]),
-            Column("Columns in File B", [", ".join(each.columns_b) for each in fields]),
+            Column(
+                "Columns in File A", [" or ".join((", ".join(each.columns_a), *each.or_a)) for each in fields]
+            ),
+            Column(
+                "Columns in File B", [" or ".join((", ".join(each.columns_b), *each.or_b)) for each in fields]
+            ),
             Column("Compared as", kinds),
         ),
     )

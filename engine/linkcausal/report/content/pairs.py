@@ -12,6 +12,7 @@ from linkcausal.linkage.linked import Linked
 from linkcausal.linkage.links import Contribution
 from linkcausal.linkage.review.decisions import locate
 from linkcausal.tables.model import Identifier, Table
+from linkcausal.tables.people import People
 
 Marked = tuple[tuple[str, bool], ...]
 """A value in runs of characters, each with whether it differs from the other record's value."""
@@ -53,6 +54,17 @@ def mark_differences(a: str, b: str) -> tuple[Marked, Marked]:
 
 def _original(table: Table, columns: tuple[str, ...], row: int) -> str:
     return " ".join(filter(None, (table.columns[name].text(row).strip() for name in columns)))
+
+
+def _other_values(
+    table: Table, columns: tuple[str, ...], row: int, people: People | None, own: str
+) -> Marked:
+    """What a person's rows hold in a field's further columns, to follow their `own` value."""
+    if not columns:
+        return ()
+    rows = [row] if people is None else np.flatnonzero(people.of_row == people.of_row[row]).tolist()
+    texts = {_original(table, (name,), at) for name in columns for at in rows} - {"", own}
+    return ((f" (or {'; '.join(sorted(texts))})", False),) if texts else ()
 
 
 def _layout(date: str) -> str:
@@ -119,7 +131,15 @@ def compare_records(linked: Linked, row_a: int, row_b: int) -> tuple[FieldPair, 
         elif each.field.traits.personal_name and not equal:
             a, b = _in_one_order(a, b)
         marks = (((a, False),), ((b, False),)) if equal else mark_differences(a, b)
-        shown.append(FieldPair(each.field.name, *marks))
+        also_a = _other_values(linked.table_a, each.field.or_a, row_a, linked.identifiers.people_a, a)
+        also_b = _other_values(linked.table_b, each.field.or_b, row_b, linked.identifiers.people_b, b)
+        in_a, in_b = (
+            {int(main[row]), *(int(x.codes[row]) for x in others)} - {-1}
+            for main, others, row in ((each.a, each.others_a, row_a), (each.b, each.others_b, row_b))
+        )
+        if in_a & in_b:
+            marks = ((a, False),), ((b, False),)
+        shown.append(FieldPair(each.field.name, marks[0] + also_a, marks[1] + also_b))
     return tuple(shown)
 
 
@@ -179,8 +199,8 @@ def search_pairs(linked: Linked, text: str, count: int = 50) -> tuple[Pair, ...]
     if not words:
         return ()
     linking = [each.field for each in linked.identifiers.fields]
-    in_a = _holding(linked.table_a, {name for each in linking for name in each.columns_a}, words)
-    in_b = _holding(linked.table_b, {name for each in linking for name in each.columns_b}, words)
+    in_a = _holding(linked.table_a, {name for each in linking for name in each.all_columns_a}, words)
+    in_b = _holding(linked.table_b, {name for each in linking for name in each.all_columns_b}, words)
     pools = (linked.links, linked.linkage.links, linked.linkage.near_misses)
     rows = np.unique(np.concatenate([each.row_a[in_a[each.row_a] | in_b[each.row_b]] for each in pools]))
     return pairs_of(linked, rows[:count])

@@ -74,7 +74,7 @@ def report_document(released: Released, progress: Progress = SILENT) -> ReportCo
 
 def _disclosure_statement(released: Released) -> str:
     fields = (each for source in released.study.sources for each in source.linkage.fields)
-    identifying = {column for each in fields for column in each.columns_a}
+    identifying = {column for each in fields for column in each.all_columns_a}
     if both := [name for name in released.cohort.categorical if name in identifying]:
         return (
             "This report holds no single record's value, and no identifier's value except the categories of "

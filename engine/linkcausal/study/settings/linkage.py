@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Annotated, ClassVar, Literal
 
 from linkcausal.study.settings.comparisons import COMPARISONS, Traits, traits_of
-from linkcausal.study.settings.declarations import Bounds, OneOf, Share, public
+from linkcausal.study.settings.declarations import About, Bounds, CellValue, OneOf, Share, public
 
 Method = Literal["em", "fixed", "mean-similarity"]
 
@@ -23,8 +23,19 @@ class LevelOverride:
 
 
 @dataclass(frozen=True)
+class CodePair:
+    """A value in File A and one in the source that mean the same, such as Male and 1."""
+
+    a: Annotated[CellValue, About("File A's code", "cell-values")]
+    b: Annotated[CellValue, About("File B's code", "cell-values")]
+
+
+@dataclass(frozen=True)
 class Field:
-    """One thing to compare. Several columns on a side are a date's year, month and day, or a name's parts."""
+    """One thing to compare. Several columns on a side are a date's year, month and day, or a name's parts.
+
+    Each column in `or_a` or `or_b` holds another value that a person is known by, such as a maiden name.
+    """
 
     name: Annotated[str, public("Field")]
     compare: Annotated[str, OneOf(COMPARISONS), public("Compare as")]
@@ -35,6 +46,9 @@ class Field:
     m: Annotated[Share, public("m")] = 0.95
     u: Annotated[Share | None, public("u")] = None
     levels: Annotated[tuple[LevelOverride, ...], public("Levels")] = ()
+    or_a: Annotated[tuple[str, ...], public("File A's other columns")] = ()
+    or_b: Annotated[tuple[str, ...], public("File B's other columns")] = ()
+    codes: Annotated[tuple[CodePair, ...], public("Codes that mean the same")] = ()
 
     @property
     def traits(self) -> Traits:
@@ -55,6 +69,16 @@ class Field:
     def columns_b(self) -> tuple[str, ...]:
         """The same in the source."""
         return self.b or (self.name,)
+
+    @property
+    def all_columns_a(self) -> tuple[str, ...]:
+        """Every column of File A that it reads."""
+        return (*self.columns_a, *self.or_a)
+
+    @property
+    def all_columns_b(self) -> tuple[str, ...]:
+        """The same in the source."""
+        return (*self.columns_b, *self.or_b)
 
 
 @dataclass(frozen=True)

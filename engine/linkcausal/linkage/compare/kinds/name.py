@@ -1,11 +1,14 @@
 """People's names."""
 
 from functools import cached_property
+from itertools import combinations
 from typing import ClassVar
 
 import numpy as np
+from rapidfuzz.distance import JaroWinkler
 
 from linkcausal.arrays import Bools, Codes, Floats, totals
+from linkcausal.linkage.compare.across_names import GENERATIONS
 from linkcausal.linkage.compare.comparison import Levels, LevelSpec, different_level, equal_level
 from linkcausal.linkage.compare.kinds.text import TextComparison
 from linkcausal.linkage.compare.name_variants import Encoding, Nicknames, phonetic_codes, transliteration_keys
@@ -18,6 +21,8 @@ _OTHER_GENERATION = -40.0
 agree on so much that EM would take them for matches, and then find the level common among matches.
 """
 
+_MOST_LATER_WORDS = 6
+
 _BY_WORDS = ("compound", "later-word", "words-alike", "initial", "shared-word")
 
 _PREFIX_AND_SOUND = ("prefix sound",)
@@ -26,8 +31,10 @@ _AFTER_TYPO = (*_PREFIX_AND_SOUND, *_PREFIX_AND_SOUND, "prefix", "sound last-wor
 the sound as often. The last word is a key only in fields of several words.
 """
 
-_MIDDLE_NAME_RATIO = 5
-"""One file lists middle names, and the other does not, if it has this many times the share of long names."""
+_MIDDLE_NAME_RATIO, _LEAST_MIDDLE_NAMES = 3, 0.01
+"""One file lists middle names, and the other does not, if it has this many times the share of long names, and
+at least this share.
+"""
 
 
 class NameComparison(TextComparison):
@@ -150,9 +157,22 @@ class NameComparison(TextComparison):
             return super().counts_as_equal(a, b)
         found: Bools = (self.words.count[a] - self.words.count[b]) * self._file_with_middle_names > 0
         found &= np.maximum(a, b) != self.values.missing
-        aligned = self.words.align(a[found], b[found])
-        found[found] = aligned.contained & aligned.same_start
+        longer, shorter = (a, b) if self._file_with_middle_names > 0 else (b, a)
+        found[found] = list(map(self._agrees_if_shortened, longer[found].tolist(), shorter[found].tolist()))
         return found
+
+    def _agrees_if_shortened(self, longer: int, shorter: int) -> bool:
+        """Whether the names agree at the field's cut-off, without some of the longer's later words."""
+        source = self.values.source
+        (first, *later), short = source.words[longer], source.words.get(shorter, (source.values[shorter],))
+        if not GENERATIONS.keys().isdisjoint(set(later) - set(short)):
+            return False
+        return any(
+            JaroWinkler.similarity("".join(order((first, *kept))), "".join(order(short)))
+            > min(self.values.field.cutoff + 1e-9, 1 - 1e-9)
+            for kept in combinations(later[:_MOST_LATER_WORDS], len(short) - 1)
+            for order in (list, sorted)
+        )
 
     def _tests(self, a: Codes, b: Codes) -> dict[str, Bools]:
         spellings = self.values.spellings
@@ -220,7 +240,7 @@ class NameComparison(TextComparison):
     def _initial_frequency(self) -> Floats:
         counts = self.values.counts_a + self.values.counts_b
         initial = np.unique(self.values.spellings.prefix[:-1], return_inverse=True)[1]
-        return totals(initial, counts / counts.sum())[initial]
+        return totals(initial, np.where(counts, counts, 1e-3) / counts.sum())[initial]
 
     @cached_property
     def _file_with_middle_names(self) -> int:
@@ -235,6 +255,6 @@ class NameComparison(TextComparison):
         )
         for sign, longer, other in ((1, a, b), (-1, b, a)):
             beyond = slice(int(other.argmax()) + 1, None)
-            if longer[beyond].sum() >= max(0.1, _MIDDLE_NAME_RATIO * other[beyond].sum()):
+            if longer[beyond].sum() >= max(_LEAST_MIDDLE_NAMES, _MIDDLE_NAME_RATIO * other[beyond].sum()):
                 return sign
         return 0

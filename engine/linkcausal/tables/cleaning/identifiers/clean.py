@@ -9,22 +9,30 @@ import pyarrow.compute as pc
 
 from linkcausal.arrays import Bools, Codes, Ints
 from linkcausal.parallel import in_parallel, threads_for
-from linkcausal.problems import Check, InputError, Problems
+from linkcausal.problems import Check, Fix, InputError, Problems
 from linkcausal.progress import SILENT, Progress
 from linkcausal.study.settings import DataFile, Field, Source
 from linkcausal.study.settings.comparisons import Reads
+from linkcausal.study.settings.linkage import CodePair
 from linkcausal.tables import arrow
 from linkcausal.tables.arrow import Texts
 from linkcausal.tables.cleaning.cells import Cells, Findings
+from linkcausal.tables.cleaning.identifiers import code_pairs
 from linkcausal.tables.cleaning.identifiers.date_fields import clean_date_field
 from linkcausal.tables.cleaning.identifiers.field_values import FieldValues
+from linkcausal.tables.cleaning.identifiers.other_columns import (
+    clean_other_column,
+    with_odds,
+    with_other_columns,
+)
 from linkcausal.tables.cleaning.identifiers.placeholders import count_people, find_placeholders
 from linkcausal.tables.cleaning.identifiers.reconcile import Rewriting, anchor_pairs, best_rewriting
 from linkcausal.tables.cleaning.identifiers.rewritings import day_shifts, truncations
+from linkcausal.tables.cleaning.identifiers.sure_links import sure_links
 from linkcausal.tables.cleaning.identifiers.text_fields import clean_text_field
 from linkcausal.tables.cleaning.values.dates import holds_dates
 from linkcausal.tables.cleaning.values.normalise import RESPELT
-from linkcausal.tables.model import Identifier, Identifiers, Table
+from linkcausal.tables.model import Identifier, Identifiers, OtherValues, Table
 
 _LARGE_FILE_ROWS = 500_000
 """In a larger file, one person's many rows are too few to make a value look like a placeholder."""
@@ -35,6 +43,24 @@ RECONCILED_FIELD = Check(
     "fields",
     "One file's codes were shortened, or its dates moved by a day, to agree with the other file's.",
     "{place}: {n} values were {done}. People who agree on the other fields then agree on this one.",
+)
+CODES_PAIRED = Check(
+    "codes-paired",
+    "note",
+    "fields",
+    "The files code a field differently, as with Male/Female against 1/2, and its codes were paired.",
+    {
+        "found": 'The files code "{field}" differently, so its codes were paired as they go together in '
+        "people who agree on the other fields.",
+        "given": 'The codes of "{field}" were paired as the study says.',
+    },
+)
+PAIRED_CODE_ABSENT = Check(
+    "paired-code-absent",
+    "caution",
+    "fields",
+    "The study pairs a code that no row of its file has.",
+    'The field "{field}" pairs a code that no row has, so that pair does nothing. Check its spelling.',
 )
 EMPTY_FIELD = Check(
     "empty-field",
@@ -62,8 +88,7 @@ NO_COMMON_VALUES = Check(
     "caution",
     "fields",
     "No value of a linking field of codes or categories is in both files.",
-    'The field "{field}" has no value that occurs in both files. Check that they code it in the same way, '
-    "or remove the field.",
+    'The field "{field}" has no value that occurs in both files. Pair its codes, or remove the field.',
 )
 CODED_DIFFERENTLY = Check(
     "coded-differently",
@@ -71,7 +96,7 @@ CODED_DIFFERENTLY = Check(
     "fields",
     "Each file has a common value of a linking field that the other lacks, as with F/M against W/M.",
     'Each file has a common value of "{field}" that the other lacks, as with F/M against W/M. Those people '
-    "cannot be known links, so the stopping rules may describe only the rest. Recode one file, or remove "
+    "cannot be known links, so the stopping rules may describe only the rest. Pair the codes, or remove "
     "the field.",
 )
 
@@ -83,11 +108,13 @@ def clean_identifiers(
     file_a: DataFile,
     file_b: DataFile,
     progress: Progress = SILENT,
+    pair_codes: bool = True,
 ) -> Identifiers:
     """Clean the linking `fields` of File A and a source, so that equal things get equal codes.
 
     Each field is cleaned, checked for placeholders, and reconciled if the files write it differently. Saved
-    review decisions hash the cleaned values, so a change here can orphan them.
+    review decisions hash the cleaned values, so a change here can orphan them. Without `pair_codes`, codes
+    that seem to mean the same are only offered for pairing.
     """
     problems, found = Problems(), [Findings() for _ in fields]
 
@@ -108,13 +135,15 @@ def clean_identifiers(
         else:
             read.append(each)
     problems.raise_any()
+    read = [_with_others(each, read, progress) for each in read]
     if isinstance(file_b, Source) and file_b.rows == "several" and table_b.rows < _LARGE_FILE_ROWS:
         read = [
             _placeholders_by_person(each, [x.identifier.b for x in read if x is not each]) for each in read
         ]
     overlapping = [each for each in read if each.overlaps]
     cleaned = [
-        _reconciled(each, [x.identifier for x in overlapping if x is not each], progress) for each in read
+        _reconciled(each, [x.identifier for x in overlapping if x is not each], pair_codes, progress)
+        for each in read
     ]
     findings = Findings(
         [guess for each in found for guess in each.guesses],
@@ -150,7 +179,26 @@ def _clean_field(field: Field, a: Sequence[Cells], b: Sequence[Cells], progress:
     dated = reads == "dates" or (single and any(map(holds_dates, (*a, *b))))
     sides = clean_date_field(a, b) if dated else clean_text_field(a, b, field.traits)
     reads = "dates" if dated else reads
+    if field.codes:
+        code_pairs.require_categories(field.name, reads, b[0].source.setting("linkage", "fields", field.name))
     return _CleanedField((a, b), reads, sides, *_encode(field, reads, sides, progress))
+
+
+def _with_others(read: _CleanedField, every: Sequence[_CleanedField], progress: Progress) -> _CleanedField:
+    """The field with its `or_a` and `or_b` columns. The values of its own columns stay as they are."""
+    field = read.identifier.field
+    if not (field.or_a or field.or_b):
+        return read
+    names = [x.identifier for x in every if x is not read and x.identifier.field.traits.personal_name]
+
+    def extended(side: int, columns: Sequence[str]) -> FieldValues:
+        first, main, opposite = read.columns[side][0], read.sides[side], read.columns[1 - side]
+        cells = [Cells(first.table, first.source, name, first.findings, progress) for name in columns]
+        others = [clean_other_column(x, main, opposite, read.reads, read.identifier, names) for x in cells]
+        return with_other_columns(main, others)
+
+    sides = extended(0, field.or_a), extended(1, field.or_b)
+    return _CleanedField(read.columns, read.reads, sides, *_encode(field, read.reads, sides, progress))
 
 
 def _placeholders_by_person(read: _CleanedField, others: Sequence[Codes]) -> _CleanedField:
@@ -164,9 +212,56 @@ def _placeholders_by_person(read: _CleanedField, others: Sequence[Codes]) -> _Cl
     return replace(read, identifier=replace(identifier, placeholder=placeholder))
 
 
-def _reconciled(read: _CleanedField, others: Sequence[Identifier], progress: Progress) -> Identifier:
-    """The field with one file's values rewritten, where that is what makes the same people agree."""
-    identifier, counts, sides = read.identifier, read.counts, list(read.sides)
+def _reconciled(
+    read: _CleanedField, others: Sequence[Identifier], pair_codes: bool, progress: Progress
+) -> Identifier:
+    """The field with its values rewritten, where that is what makes the same people agree."""
+    identifier, counts, field = read.identifier, read.counts, read.identifier.field
+    sides = None if field.codes else _rewritten(read, others, progress)
+    fixes: list[Fix] = []
+    if sides is None:
+        sides, fixes = _paired(read, others, pair_codes)
+    if sides is not None:
+        identifier, counts = _encode(field, read.reads, sides, progress)
+        identifier = replace(identifier, as_cleaned=read.identifier)
+    _warn(field, [cells[0] for cells in read.columns], counts, identifier.placeholder, fixes)
+    return with_odds(identifier, sure_links(identifier, others)) if field.or_a or field.or_b else identifier
+
+
+def _paired(
+    read: _CleanedField, others: Sequence[Identifier], pair_codes: bool
+) -> tuple[list[FieldValues] | None, list[Fix]]:
+    """Both files' values with their codes paired, if any are; or else a button that would pair them."""
+    identifier, field, cells = read.identifier, read.identifier.field, read.columns[1][0]
+    setting = cells.source.setting("linkage", "fields", field.name, "codes")
+    pairs: code_pairs.Pairs = []
+    if field.codes:
+        pairs, absent = code_pairs.given_pairs(field.codes, read.sides, read.columns)
+        if absent:
+            cells.warn(PAIRED_CODE_ABSENT, field=field.name, setting=setting, values=tuple(absent))
+    elif read.reads in ("categories", "codes") and len(identifier.values) <= code_pairs.MOST_CODES:
+        pairs = code_pairs.pairs_from_links(identifier, others)
+    if not pairs:
+        return None, []
+    plain = tuple(CodePair(a, b) for a, b in pairs)
+    if not (field.codes or pair_codes):
+        return None, [Fix("Pair the codes as the sure links do", setting, plain)]
+    cells.warn(
+        CODES_PAIRED,
+        wording="given" if field.codes else "found",
+        field=field.name,
+        setting=setting,
+        values=tuple(f"{a} = {b}" for a, b in pairs),
+        fixes=[] if field.codes else [Fix("Keep these pairs in the study", setting, plain)],
+    )
+    return code_pairs.with_pairs(read.sides, pairs), []
+
+
+def _rewritten(
+    read: _CleanedField, others: Sequence[Identifier], progress: Progress
+) -> list[FieldValues] | None:
+    """Both files' values, if one's are to be shortened or moved by a day."""
+    sides = list(read.sides)
     rewritings: list[Rewriting] = []
     if others and read.reads == "dates":
         rewritings += day_shifts(sides, read.columns)
@@ -178,11 +273,9 @@ def _reconciled(read: _CleanedField, others: Sequence[Identifier], progress: Pro
         texts = arrow.from_texts(found.change(np.arange(len(side.texts))).tolist())
         changed = int(side.counts[arrow.flags(pc.not_equal(texts, side.texts))].sum())
         sides[found.side] = side.with_texts(texts)
-        identifier, counts = _encode(identifier.field, read.reads, sides, progress)
-        identifier = replace(identifier, as_cleaned=read.identifier)
         read.columns[found.side][0].warn(RECONCILED_FIELD, changed, done=found.done)
-    _warn(identifier.field, [cells[0] for cells in read.columns], counts, identifier.placeholder)
-    return identifier
+        return sides
+    return None
 
 
 def _encode(
@@ -211,7 +304,12 @@ def _encode(
     rows_a, rows_b = (arrow.per_row(own, side.codes, -1) for own, side in zip(own_codes, sides, strict=True))
     numbers = arrow.to_numpy(values, np.float64).copy() if reads == "numbers" else None
     objects = arrow.to_objects(values)
-    return Identifier(field, rows_a, rows_b, objects, placeholder, respellings, words, numbers), counts
+    others_a, others_b = (
+        tuple(OtherValues(arrow.per_row(own, each, -1)) for each in side.others)
+        for own, side in zip(own_codes, sides, strict=True)
+    )
+    identifier = Identifier(field, rows_a, rows_b, objects, placeholder, respellings, words, numbers)
+    return replace(identifier, others_a=others_a, others_b=others_b), counts
 
 
 def _split_respellings(values: Texts) -> tuple[Texts, dict[int, str]]:
@@ -243,7 +341,9 @@ def _words(texts: Texts, codes: Codes, counts: Ints, progress: Progress) -> dict
     return words
 
 
-def _warn(field: Field, firsts: Sequence[Cells], counts: Sequence[Ints], placeholder: Bools) -> None:
+def _warn(
+    field: Field, firsts: Sequence[Cells], counts: Sequence[Ints], placeholder: Bools, fixes: Sequence[Fix]
+) -> None:
     """`firsts` are the field's first column in each file, and `counts` each file's rows with each value."""
     setting = firsts[1].source.setting("linkage", "fields", field.name)
     for cells, rows in zip(firsts, counts, strict=True):
@@ -254,9 +354,9 @@ def _warn(field: Field, firsts: Sequence[Cells], counts: Sequence[Ints], placeho
     a, b = counts
     disjoint = a.any() and b.any() and not ((a > 0) & (b > 0)).any()
     if disjoint and field.traits.reads in ("categories", "codes"):
-        firsts[0].warn(NO_COMMON_VALUES, field=field.name, setting=setting)
+        firsts[0].warn(NO_COMMON_VALUES, field=field.name, setting=setting, fixes=fixes)
     elif _has_unshared_value(a, b) and _has_unshared_value(b, a):
-        firsts[0].warn(CODED_DIFFERENTLY, field=field.name, setting=setting)
+        firsts[0].warn(CODED_DIFFERENTLY, field=field.name, setting=setting, fixes=fixes)
 
 
 def _has_unshared_value(counts: Ints, others: Ints) -> bool:

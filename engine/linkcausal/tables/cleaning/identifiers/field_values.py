@@ -21,6 +21,8 @@ class FieldValues:
     texts: Texts
     known_counts: Ints | None = None
     """`counts`, if the caller already has them."""
+    others: tuple[Codes, ...] = ()
+    """Each row's index into the same texts, for each of the field's further columns."""
 
     @cached_property
     def counts(self) -> Ints:

@@ -51,7 +51,7 @@ def anchor_pairs(others: Sequence[Identifier]) -> tuple[Ints, Ints]:
     sizes = range(len(others), max(len(others) - 3, 0), -1)
     best = np.zeros(0, np.int64), np.zeros(0, np.int64)
     for fields in islice(chain.from_iterable(combinations(others, size) for size in sizes), _MOST_TRIES):
-        best = max(best, _unique_exact_matches(fields), key=lambda rows: len(rows[0]))
+        best = max(best, unique_exact_matches(fields), key=lambda rows: len(rows[0]))
         if len(best[0]) >= _ENOUGH_ANCHORS:
             break
     return best
@@ -78,8 +78,9 @@ def best_rewriting(
     return best
 
 
-def _unique_exact_matches(fields: Sequence[Identifier]) -> tuple[Ints, Ints]:
-    keys_a, keys_b = _hashes([each.a for each in fields]), _hashes([each.b for each in fields])
+def unique_exact_matches(fields: Sequence[Identifier]) -> tuple[Ints, Ints]:
+    """A sample of the pairs of rows that are equal on all `fields`, where no other row of either file is."""
+    keys_a, keys_b = row_hashes([each.a for each in fields]), row_hashes([each.b for each in fields])
     # The lowest hashes are a sample that both files agree on, whatever the order of their rows.
     highest = np.uint64(min(2**64 - 1, 2**64 * _SAMPLE // min(len(keys_a), len(keys_b))))
     alone = []
@@ -91,7 +92,8 @@ def _unique_exact_matches(fields: Sequence[Identifier]) -> tuple[Ints, Ints]:
     return alone[0][in_a], alone[1][in_b]
 
 
-def _hashes(columns: Sequence[Codes]) -> Hashes:
+def row_hashes(columns: Sequence[Codes]) -> Hashes:
+    """A hash of each row's codes."""
     keys = np.zeros(len(columns[0]), np.uint64)
     for codes, multiplier in zip(columns, scramble(np.arange(len(columns), dtype=np.uint64)), strict=True):
         keys += codes.astype(np.uint64) * multiplier

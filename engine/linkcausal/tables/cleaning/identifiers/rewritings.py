@@ -57,6 +57,7 @@ def day_shifts(sides: Sequence[FieldValues], columns: Sequence[Sequence[Cells]])
     for place, (side, hour) in enumerate(zip(sides, hours, strict=True)):
         if hour is None:
             continue
+        hour = np.pad(hour, (0, len(side.texts) - len(hour)), constant_values=np.nan)  # For further columns.
         why = "since their times are in another time zone"
         # Noon is tried first and so wins ties: it rounds every time to its nearest midnight.
         for cutoff in sorted(range(24), key=lambda each: abs(each - 12)):

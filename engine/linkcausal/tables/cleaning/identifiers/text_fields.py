@@ -174,7 +174,7 @@ def _add_centuries(a: _CleanedColumn, b: _CleanedColumn) -> None:
             )
 
 
-def _join_words(sides: Sequence[FieldValues]) -> FieldValues:
+def join_words(sides: Sequence[FieldValues]) -> FieldValues:
     """Join columns with spaces. If a part has a second spelling, so has the whole."""
     if len(sides) == 1 or not any(
         arrow.flags(pc.match_substring(side.texts, RESPELT)).any() for side in sides
@@ -191,8 +191,15 @@ def _join_words(sides: Sequence[FieldValues]) -> FieldValues:
 
 def _in_best_order(parts: Sequence[FieldValues], whole: FieldValues) -> FieldValues:
     """First and last names, joined in the order in which the other file writes them."""
-    given, turned = _join_words(parts), _join_words([parts[-1], *parts[:-1]])
+    given, turned = join_words(parts), join_words([parts[-1], *parts[:-1]])
     return turned if turned.share_found_in(whole) > 2 * given.share_found_in(whole) else given
+
+
+def clean_column(cells: Cells, traits: Traits, setting: Setting) -> FieldValues:
+    """One column's cleaned values, without regard to the other file's."""
+    cleaned = _by_label_and_by_code(cells, traits, setting)[0]
+    cleaned.record()
+    return cleaned.side
 
 
 def clean_text_field(
@@ -220,4 +227,4 @@ def clean_text_field(
         return _in_best_order(parts_a, parts_b[0]), parts_b[0]
     if traits.personal_name and len(b) > len(a) == 1:
         return parts_a[0], _in_best_order(parts_b, parts_a[0])
-    return _join_words(parts_a), _join_words(parts_b)
+    return join_words(parts_a), join_words(parts_b)
