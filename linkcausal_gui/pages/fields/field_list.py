@@ -1,6 +1,7 @@
 """The linking fields: those suggested, and those added by hand."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from linkcausal.study.settings import Field
@@ -66,7 +67,7 @@ class FieldList(Card):
             f'No column of File B looks like "{self._unpaired}". Which holds the same thing?'
         )
         if not self._inspection.suggestions.pending:
-            self._suggest.setVisible(bool(self._unused_suggestions()))
+            self._suggest.setVisible(self._with_suggestions() != list(fields))
         if fields and fields == self._suggested:
             self._note.show_text("Suggested from the columns' names and contents. Check each pair.")
         elif not fields and self._inspection.suggestions.pending:
@@ -95,17 +96,25 @@ class FieldList(Card):
                 self._suggested = found.fields
                 self._document.edit(changes.with_fields(study, found.fields))
 
-    def _unused_suggestions(self) -> list[Field]:
+    def _with_suggestions(self) -> list[Field]:
+        """The study's fields, with the suggested fields and other columns that it does not use yet."""
+        fields = list(self._document.study.file_b.linkage.fields)
         in_a, in_b = (
             {*map(name_key, each)} for each in columns_of(self._document.study.file_b.linkage.fields)
         )
         found = self._inspection.suggestions.current
-        return [
-            each
-            for each in (found.fields if found else ())
-            if in_a.isdisjoint(map(name_key, each.columns_a))
-            and in_b.isdisjoint(map(name_key, each.columns_b))
-        ]
+        for each in found.fields if found else ():
+            if in_a.isdisjoint(map(name_key, each.columns_a)) and in_b.isdisjoint(
+                map(name_key, each.columns_b)
+            ):
+                fields.append(changes.with_unique_name(each, fields))
+                continue
+            or_a = tuple(name for name in each.or_a if name_key(name) not in in_a)
+            or_b = tuple(name for name in each.or_b if name_key(name) not in in_b)
+            for at, own in enumerate(fields):
+                if (own.columns_a, own.columns_b) == (each.columns_a, each.columns_b):
+                    fields[at] = replace(own, or_a=own.or_a + or_a, or_b=own.or_b + or_b)
+        return fields
 
     def _append(self, new: Sequence[Field]) -> None:
         fields = list(self._document.study.file_b.linkage.fields)
@@ -114,7 +123,7 @@ class FieldList(Card):
         self._document.edit(changes.with_fields(self._document.study, fields))
 
     def _add_suggested(self) -> None:
-        self._append(self._unused_suggestions())
+        self._document.edit(changes.with_fields(self._document.study, self._with_suggestions()))
 
     def _add_column(self, name: str | None) -> None:
         found = self._inspection.suggestions.current

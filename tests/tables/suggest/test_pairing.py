@@ -163,3 +163,40 @@ def test_the_share_with_a_double_is_what_strangers_give():
     cleaned = clean_identifiers([Field("x", "exact"), Field("y", "exact")], *tables, FileA(), Source())
     counted = len(a.merge(b.drop_duplicates())) / len(a)
     assert share_matching_a_stranger(cleaned) == pytest.approx(counted, abs=0.03)
+
+
+def suggestions(a, b):
+    return suggest(read_table(FileA(), frame=a), read_table(Source(), frame=b), FileA(), Source()).fields
+
+
+@pytest.mark.parametrize("headers", [("maiden_name", "addr_prev", "ALIAS"), ("v1", "v2", "q1")])
+def test_other_names_and_addresses_are_suggested_and_a_relatives_name_is_not(people, headers):
+    (a, b), (maiden, earlier, alias), rng = (
+        (each.copy() for each in people),
+        headers,
+        np.random.default_rng(0),
+    )
+    for column, other, changed in (
+        ("last_name", maiden, a.index % 4 == 0),
+        ("street", earlier, a.index % 4 == 1),
+    ):
+        a[other] = a[column].where(changed)
+        a[column] = a[column].mask(changed, rng.permutation(a[column]))
+    changed = b.index % 11 == 0
+    b[alias] = (b.last_name + ", " + b.first_name).where(changed)
+    b["first_name"] = b.first_name.mask(changed, rng.permutation(b.first_name))
+    a["contact"] = rng.permutation(a.first_name)
+    found = {field.a[0]: (field.or_a, field.or_b) for field in suggestions(a, b)}
+    assert found["last_name"][0] == (maiden,) and found["street"] == ((earlier,), ())
+    assert found["first_name"] == ((), (alias,)) and not {maiden, earlier} & set(found)
+
+
+@pytest.mark.parametrize(("name", "years"), [("rx_end_date", 3), ("d2", 3), ("d2", 30), ("died", 30)])
+@pytest.mark.parametrize("with_births", [True, False])
+def test_an_events_date_is_not_suggested(people, name, years, with_births):
+    a, rng = people[0][["first_name", "last_name"]], np.random.default_rng(0)
+    days = pd.Series(rng.choice(pd.bdate_range("1990-01-01", periods=260 * years), len(a)))
+    a = a.assign(**{name: days, "QTR": days.dt.quarter, "y": days.dt.year % 3 + 2020})
+    if with_births:
+        a["d1"] = pd.Timestamp("1930-01-01") + pd.to_timedelta(rng.integers(0, 15_000, len(a)), "D")
+    assert [field.a[0] for field in suggestions(a, a)] == ["first_name", "last_name", *["d1"] * with_births]

@@ -22,10 +22,11 @@ from linkcausal.tables.cleaning.values.numbers import parse_numbers
 from linkcausal.tables.model import Table
 from linkcausal.tables.reading.columns import keep_rows
 from linkcausal.tables.reading.header import name_key
-from linkcausal.tables.suggest.header_hints import COMPARISONS, Meaning, meaning_of
+from linkcausal.tables.suggest.header_hints import COMPARISONS, Meaning, meaning_of, other_meaning_of
 from linkcausal.tables.suggest.profile import Kind, kind_of, missing_of
 
 _SAMPLE_ROWS = 200_000
+_FEW_YEARS = 20
 _SMALL_OR_YEAR = r"\d{1,3}|(19|20)\d\d"
 _BARE_PARTS: dict[str, Meaning] = {"year": "birth_year", "month": "birth_month", "day": "birth_day"}
 _MALE = "M|MALE|MAN|MEN|BOY|MANN|MAENNLICH|HOMME|MASCULINO?|HOMBRE"
@@ -44,6 +45,16 @@ class CandidateField:
     def name(self) -> str:
         """The column's name."""
         return self.cells.name
+
+    @cached_property
+    def other_of(self) -> Meaning | None:
+        """The identifier of which its header says that it holds a former or further value."""
+        return None if self.meaning else other_meaning_of(self.name, self.cells.column.label)
+
+    @property
+    def is_sparse(self) -> bool:
+        """Whether too few rows have a value for it to be a field of its own."""
+        return bool(self.cells.counts.sum() <= 0.1 * self.cells.table.rows)
 
     @cached_property
     def words(self) -> FieldValues:
@@ -107,7 +118,7 @@ class CandidateField:
 def find_candidates(
     table: Table, source: DataFile, barred: Collection[str | None], progress: Progress
 ) -> list[CandidateField]:
-    """The columns that vary and are filled in often enough to link on, other than the `barred`.
+    """The columns that vary, other than the `barred`.
 
     A large table is judged from a sample of its rows.
     """
@@ -130,7 +141,7 @@ def find_candidates(
             and traits_of(COMPARISONS[meaning]).reads == "words"
         ):
             meaning = None
-        if kind != "empty" and len(cells.texts) > 1 and cells.counts.sum() > 0.1 * table.rows:
+        if kind != "empty" and len(cells.texts) > 1:
             found.append(CandidateField(cells, kind, meaning))
     return _in_context([replace(each, meaning="sex") if _holds_sexes(each) else each for each in found])
 
@@ -144,8 +155,10 @@ def _holds_sexes(candidate: CandidateField) -> bool:
 
 def _in_context(found: list[CandidateField]) -> list[CandidateField]:
     """Beside a first name, "name" is the last name; and a bare year, month and day are a birth date's."""
-    meanings = {each.meaning for each in found}
+    meanings = {each.meaning for each in found if not each.is_sparse}
     bare = {name_key(each.name) for each in found} >= set(_BARE_PARTS) and "birth_date" not in meanings
+    # A few years are those of events.
+    bare &= any(name_key(each.name) == "year" and len(each.cells.texts) > _FEW_YEARS for each in found)
     result = []
     for each in found:
         if each.meaning == "full_name" and len(meanings & {"first_name", "last_name"}) == 1:

@@ -30,6 +30,8 @@ COMPARISONS: dict[Meaning, str] = {
     "row_id": "exact",
 }
 
+DATE_PARTS: tuple[Meaning, ...] = ("birth_year", "birth_month", "birth_day")
+
 _BIRTH = "(BIRTH|BORN|DOB|GEBURTS?|GEB|NAISSANCE|NACIMIENTO|B)"
 
 
@@ -61,7 +63,47 @@ _NAMES: dict[Meaning, str] = {
     r"|INDEX|OBS|N|X|UID|UNNAMED|COLUMN",
 }
 _OWNER = "(PATIENT|PAT|PT|PERSON|PARTICIPANT|CLIENT|MEMBER|SUBJECT|RESPONDENT|HOME|REG|CURRENT)?"
-_PATTERNS = {meaning: re.compile(f"{_OWNER}({pattern})[ABC]?") for meaning, pattern in _NAMES.items()}
+_PATTERNS = {
+    meaning: re.compile(f"{_OWNER}({pattern})(CURRENT|CURR|NOW|[ABC])?")
+    for meaning, pattern in _NAMES.items()
+}
+
+
+_OTHER = re.compile("PREVIOUS|PREV|PRIOR|FORMER|OLD|OTHER|ALTERNATIVE|ALTERNATE|ALT|ALIAS|AKA")
+_FORMER_SURNAME = re.compile("(MAIDEN|MARRIED|BIRTH(?=.))(LAST|SUR)?(NAME|NM)?|NEE|GEBURTSNAME")
+_EVENT = re.compile(
+    r"ADMI|DISCH|DISDATE|DEATH|DIED|VISIT|EVENT|INDEX|START|STOP|ENROL|ENTRY|EXIT|DIAG|ONSET|ARREST|SEEN|FOLLOW"
+    r"|CENSOR|SURGERY|PRESCRI|INTERVIEW|SURVEY|RANDOMI|REGIST|DELIVER|(?<![A-Z])(END|DOD|DX|RX)(?![A-Z])"
+)
+_PERIOD = re.compile(r"(?<![A-Z])(YEAR|YR|QUARTER|QTR|MONTH|WEEK|DAY|DATE)(?![A-Z])")
+
+
+def _spaced(name: str) -> str:
+    return re.sub("(?<=[a-z])(?=[A-Z])", " ", name).upper()
+
+
+def names_an_event(name: str, label: str) -> bool:
+    """Whether a column's name or label speaks of an event, such as an admission."""
+    return _EVENT.search(_spaced(f"{name} {label}")) is not None
+
+
+def names_a_period(name: str) -> bool:
+    """Whether a column's name calls it a date or a part of one, other than a birth's."""
+    return _PERIOD.search(_spaced(name)) is not None and not re.search("BIRTH|BORN|DOB", name.upper())
+
+
+def other_meaning_of(name: str, label: str) -> Meaning | None:
+    """The identifier of which a header promises another value: "addr_prev" holds another "street"."""
+    for text in (name, label):
+        letters = re.sub("[^A-Z]", "", text.upper())
+        if _FORMER_SURNAME.fullmatch(letters):
+            return "last_name"
+        if letters in ("ALIAS", "ALIASES", "AKA"):
+            return "full_name"
+        rest = _OTHER.sub("", letters, count=1)
+        if rest != letters and (meaning := meaning_of(rest, "")) not in (None, "row_id"):
+            return meaning
+    return None
 
 
 def meaning_of(name: str, label: str) -> Meaning | None:

@@ -1,7 +1,7 @@
 """Which columns pair up across the files and how to compare them, from their names and their contents."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,12 +11,13 @@ from linkcausal.study.settings import Field, FileA, Source
 from linkcausal.tables.model import Table
 from linkcausal.tables.reading.header import name_key
 from linkcausal.tables.suggest.candidates import CandidateField, find_candidates
-from linkcausal.tables.suggest.wholes import DATE_PARTS, find_full_name, match_wholes_to_parts
+from linkcausal.tables.suggest.event_dates import LIFETIMES, without_event_dates
+from linkcausal.tables.suggest.header_hints import DATE_PARTS
+from linkcausal.tables.suggest.other_columns import with_other_columns
+from linkcausal.tables.suggest.wholes import find_full_name, match_wholes_to_parts
 
 _UNNAMED_COLUMNS = 40
 """At most this many columns of each file are also compared by their contents alone."""
-_LIFETIMES = 20 * 365
-"""Dates spread over more days than this are births: no study enrols for so long."""
 _SHIFTS = (-21, -14, -7, 7, 14, 21)
 """Days by which dates are shifted to measure chance agreement. Whole weeks, as clinics close at weekends."""
 
@@ -40,7 +41,7 @@ def _date_evidence(a: CandidateField, b: CandidateField) -> float:
     if shared > chance + 4 * np.sqrt(chance + 1):
         return 0.5 + 0.5 * (shared - chance) / len(a.days)
     (low_a, high_a), (low_b, high_b) = (np.quantile(each.days, [0.02, 0.98]) for each in (a, b))
-    return 0.4 if min(high_a, high_b) - max(low_a, low_b) > _LIFETIMES else 0.0
+    return 0.4 if min(high_a, high_b) - max(low_a, low_b) > LIFETIMES else 0.0
 
 
 def _evidence(a: CandidateField, b: CandidateField, by_contents: bool) -> float:
@@ -115,11 +116,13 @@ def suggest(
 ) -> Suggestions:
     """Propose linking fields, by pairing the two tables' columns greedily, the best evidence first.
 
-    The treatment, outcome and true id are never proposed. A covariate is only if it also identifies people,
-    as sex does.
+    The treatment, outcome, true id and the dates of events are never proposed. A covariate is only if it
+    also identifies people, as sex does.
     """
-    a = find_candidates(table_a, file_a, [file_a.treatment], progress)
-    b = find_candidates(table_b, file_b, [file_b.outcome, file_b.date], progress)
+    all_a = find_candidates(table_a, file_a, [file_a.treatment], progress)
+    all_b = find_candidates(table_b, file_b, [file_b.outcome, file_b.date], progress)
+    all_a, all_b = without_event_dates(all_a, all_b), without_event_dates(all_b, all_a)
+    a, b = ([each for each in side if not each.is_sparse] for side in (all_a, all_b))
     find_full_name(a, b)
     find_full_name(b, a)
     fields = list(match_wholes_to_parts(a, b))
@@ -132,12 +135,22 @@ def suggest(
             scored.append((evidence > 0, score, one, other))
     covariates = set(map(name_key, file_a.covariates))
     used: set[CandidateField] = set()
-    for sure, _, one, other in sorted(scored, key=lambda each: each[:2], reverse=True):
-        if one not in used and other not in used:
-            partners.setdefault(one.name, _field(one, other))
-            if sure and (one.meaning or other.meaning or name_key(one.name) not in covariates):
-                used |= {one, other}
-                fields.append(_field(one, other))
+    scored.sort(key=lambda each: each[:2], reverse=True)
+
+    def pair_up(among: Iterable[tuple[bool, float, CandidateField, CandidateField]]) -> None:
+        for sure, _, one, other in among:
+            if one not in used and other not in used:
+                partners.setdefault(one.name, _field(one, other))
+                if sure and (one.meaning or other.meaning or name_key(one.name) not in covariates):
+                    used.update((one, other))
+                    fields.append(_field(one, other))
+
+    # A former name or address makes a field of its own only if no field takes it as another value.
+    pair_up(each for each in scored if not (each[2].other_of or each[3].other_of))
+    fields = with_other_columns(fields, all_a, all_b, progress)
+    used.update(each for each in a if any(each.name in field.or_a for field in fields))
+    used.update(each for each in b if any(each.name in field.or_b for field in fields))
+    pair_up(scored)
     order = {name: position for position, name in enumerate(table_a.columns)}
     named: dict[str, Field] = {}
     for field in sorted(fields, key=lambda field: order[field.a[0]]):

@@ -7,9 +7,8 @@ from linkcausal.study.settings import Field
 from linkcausal.tables import arrow
 from linkcausal.tables.arrow import LETTER
 from linkcausal.tables.suggest.candidates import CandidateField
-from linkcausal.tables.suggest.header_hints import COMPARISONS, Meaning
+from linkcausal.tables.suggest.header_hints import COMPARISONS, DATE_PARTS, Meaning
 
-DATE_PARTS: tuple[Meaning, ...] = ("birth_year", "birth_month", "birth_day")
 _NAME_PARTS: tuple[Meaning, ...] = ("first_name", "last_name")
 _MOST_COLUMNS = 20
 """At most this many columns of text are searched for the parts of a name."""
@@ -26,12 +25,15 @@ def find_full_name(one: list[CandidateField], other: list[CandidateField]) -> No
     if meanings >= set(_NAME_PARTS):
         return
     parts = [each for each in other if each.kind == "text" and each.meaning in (None, *_NAME_PARTS)]
+    parts = [each for each in parts if not each.other_of]
     parts = [each for each in parts[:_MOST_COLUMNS] if each.words.share_matching(f"{LETTER}+") > 0.5]
     wholes = [each for each in one if each.kind == "text" and each.meaning in (None, "full_name", "row_id")]
     fits = [
         (found, whole, first, last)
         for whole in wholes[:_MOST_COLUMNS]
-        if len(parts) > 1 and whole.words.share_matching(f"{LETTER}+( {LETTER}+)+") > 0.7
+        if len(parts) > 1
+        and not whole.other_of
+        and whole.words.share_matching(f"{LETTER}+( {LETTER}+)+") > 0.7
         for found, first, last in [_best_parts(whole, parts)]
         if found > _FOUND
     ]
