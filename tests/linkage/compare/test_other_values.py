@@ -93,6 +93,13 @@ def test_a_column_that_never_agrees_costs_almost_nothing(files):
     assert f1_score(link(a, b, MAIDEN).links, a, b) > f1_score(unchanged(), a, b) - 0.003
 
 
+def test_a_word_that_fills_the_column_is_no_name(files):
+    a, b = files
+    a["maiden"] = np.where(a.index % 3 == 0, a["last"][::-1], "same as above")
+    codes = identifiers_of(a, b, study_of(MAIDEN)).fields[1].others_a[0].codes
+    assert (codes[a.index % 3 > 0] < 0).all() and (codes[::3] >= 0).mean() > 0.95
+
+
 def test_blocking_finds_just_the_pairs_that_share_a_value_on_every_key():
     rng = np.random.default_rng(0)
     a, b = (pd.DataFrame(rng.choice([*"PQRST", ""], (40, 4)), columns=["x", "x2", "y", "y2"]) for _ in "ab")

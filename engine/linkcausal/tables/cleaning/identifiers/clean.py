@@ -239,7 +239,7 @@ def _paired(
         pairs, absent = code_pairs.given_pairs(field.codes, read.sides, read.columns)
         if absent:
             cells.warn(PAIRED_CODE_ABSENT, field=field.name, setting=setting, values=tuple(absent))
-    elif read.reads in ("categories", "codes") and len(identifier.values) <= code_pairs.MOST_CODES:
+    elif read.reads in ("categories", "codes") and code_pairs.may_differ(identifier, read.counts):
         pairs = code_pairs.pairs_from_links(identifier, others)
     if not pairs:
         return None, []

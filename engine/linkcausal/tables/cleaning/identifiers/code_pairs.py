@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from linkcausal.arrays import Ints
 from linkcausal.problems import InputError, Problem, Setting
 from linkcausal.study.settings.linkage import CodePair
 from linkcausal.tables import arrow
@@ -12,7 +13,7 @@ from linkcausal.tables.cleaning.identifiers.field_values import FieldValues
 from linkcausal.tables.cleaning.identifiers.sure_links import sure_links
 from linkcausal.tables.model import Identifier
 
-MOST_CODES = 120
+_MOST_CODES = 120
 """A field with more values in the two files together is no list of categories."""
 
 _FEW_CODES = 10
@@ -28,6 +29,18 @@ Pairs = Sequence[tuple[str, str]]
 """Cleaned values of File A and of the source that mean the same."""
 
 
+def may_differ(field: Identifier, counts: Sequence[Ints]) -> bool:
+    """Whether the files may code a field differently, from each one's rows with each value.
+
+    Either many rows have a code that the other file all but lacks, or a few numbers may be in another order.
+    """
+    if len(field.values) > _MOST_CODES:
+        return False
+    a, b = (each / max(each.sum(), 1) for each in counts)
+    unshared = max(a[b < a / 10].sum(), b[a < b / 10].sum())
+    return bool(unshared >= _LEAST_GAIN) or (len(a) <= _FEW_CODES and any(map(str.isdecimal, field.values)))
+
+
 def pairs_from_links(field: Identifier, others: Sequence[Identifier]) -> Pairs:
     """The codes that sure links on the fields `others` show to mean the same, if pairing makes them agree."""
     links = sure_links(field, [each for each in others if len(each.values) > _FEW_CODES], on_all=True)
@@ -39,8 +52,7 @@ def pairs_from_links(field: Identifier, others: Sequence[Identifier]) -> Pairs:
     chance = np.outer(table.sum(axis=1), table.sum(axis=0)) / max(len(a), 1)
     found = np.argwhere((table >= _LEAST_LINKS) & (table >= _MAJORITY * fewer) & (table > chance))
     pairs = [(str(field.values[x]), str(field.values[y])) for x, y in found]
-    # Two files may number the sexes in either order, but M against F and F against M are spouses.
-    if all(x == y or (x.isalpha() and (y, x) in pairs) for x, y in pairs):
+    if all(x == y for x, y in pairs):
         return []
     left, right = (np.array([names.get(x, x) for x in field.values]) for names in _shared_names(pairs))
     equal = left[:, None] == right

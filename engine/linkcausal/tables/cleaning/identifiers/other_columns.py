@@ -19,6 +19,7 @@ from linkcausal.tables.cleaning.identifiers.text_fields import clean_column, cle
 from linkcausal.tables.cleaning.values.normalise import RESPELT, clean_words
 from linkcausal.tables.model import Identifier, OtherValues
 
+_FILLER_ROWS, _FILLER_SHARE = 10, 0.05
 _SUFFIX = r"(?i)[,\s]+(JR|JNR|SR|SNR|II|III|IV)\.?\s*$"
 
 
@@ -45,13 +46,25 @@ def clean_other_column(
     else:
         side = clean_text_field([cells], unlogged, traits)[0]
     codes, values = arrow.distinct_texts(pc.replace_substring(side.texts, " ", ""), ordered=True)
-    unknown = find_placeholders(values, arrow.count_codes(codes, len(values), side.counts), reads)
+    rows = arrow.count_codes(codes, len(values), side.counts)
+    unknown = find_placeholders(values, rows, reads)
+    unknown |= _fillers(values, rows, field)
     side = side.with_texts(arrow.blank(side.texts, np.append(unknown, False)[codes]))
     if not (traits.personal_name and side.filled):
         return side
     if names or main.share_matching(".* .*") < 0.5:
         return _own_part(cells, side, field, names)
     return _completed(side, main) if side.share_matching(".* .*") < 0.5 else side
+
+
+def _fillers(values: Texts, rows: Ints, field: Identifier) -> Bools:
+    """Which values, such as SAME, fill much of a further column, yet are hardly anyone's in the field."""
+    found = rows >= max(_FILLER_ROWS, _FILLER_SHARE * rows.sum())
+    if found.any():
+        own = arrow.count_codes(np.append(field.a, field.b), len(field.values))
+        usual = np.array([own[field.values == text].sum() for text in arrow.take(values, found).to_pylist()])
+        found[found] = usual / max(own.sum(), 1) < _FILLER_SHARE * rows[found] / rows.sum()
+    return np.asarray(found)
 
 
 def _own_part(cells: Cells, side: FieldValues, field: Identifier, names: Sequence[Identifier]) -> FieldValues:
