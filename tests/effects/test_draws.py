@@ -1,5 +1,6 @@
 """Studies that impute their missing covariates, from the files to the report."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -63,7 +64,7 @@ def test_every_adjusted_estimate_finds_no_effect_where_an_indicator_finds_one():
         assert key == "crude" or (each.ci_low < 0 < each.ci_high and each.critical > 1.96)
     assert analysis().path.at(analysis().effect.tethered.row) == analysis().effect.tethered
     assert analysis().effect.leading.subgroups[0].p_value > 0.05
-    assert not [each for each in analysis().notices if each.level == "serious"]
+    assert not [each for each in analysis().notices if each.level == "serious" or "outlier" in each.code]
 
 
 def test_the_order_of_the_rows_changes_nothing():
@@ -103,7 +104,10 @@ def test_a_baseline_with_gaps_is_imputed_too():
     with_baseline = study(
         covariates=["sex"], baselines=[{"name": "x0", "column": "x0"}], causal={"models": "linear"}
     )
-    found = Pipeline(*frames()).analysis(with_baseline)
+    pipeline = Pipeline(*frames())
+    marked = replace(with_baseline, file_a=replace(with_baseline.file_a, missing_covariates="indicator"))
+    assert "missing-indicator" in {each.code for each in pipeline.analysis(marked).notices}
+    found = pipeline.analysis(with_baseline)
     assert found.effect.leading.ci_low < 0 < found.effect.leading.ci_high
     assert found.effect.leading.links == SIZE - 40
     assert release(found, OPEN).first.imputed_baselines == (("x0", frames()[1].x0.isna().sum()),)

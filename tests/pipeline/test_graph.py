@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pytest
 
-from linkcausal.pipeline.graph import Attempt, Graph, Step, given
+from linkcausal.pipeline.graph import Attempt, Graph, Repeated, Step, given
 from linkcausal.problems import InputError
 from linkcausal.progress import Cancelled, Progress
 from linkcausal.study.narrowing import only
@@ -29,6 +29,15 @@ def refuse(text):
 
 def gathered(*values):
     return values
+
+
+def test_a_step_is_repeated_as_often_as_the_data_say():
+    graph, calls = Graph(), []
+    log = given(calls)
+    for count, expected in ((0, ("none",)), (3, (0, 1, 2)), (2, (0, 1))):
+        step = Repeated(given(count), lambda at: Step(counted, log, at), Step(counted, log, "none"))
+        assert graph.result(step) == expected
+    assert calls == ["none", 0, 1, 2]
 
 
 def test_equal_inputs_share_a_result_and_any_other_input_does_not():

@@ -15,6 +15,7 @@ from linkcausal.effects.stopping.rules import ON_PATH, RULES
 from linkcausal.effects.stopping.view import PaperView
 from linkcausal.problems import Check, Fix, Notice
 from linkcausal.study.settings import CausalSettings
+from linkcausal.tables.cleaning.file_a.cohort import indicator_notice
 
 _PRIMARY = ("causal", "primary")
 _REGRESSION = Fix("Adjust by regression", ("causal", "regression"), True)
@@ -96,6 +97,7 @@ def effect_notices(
 ) -> Iterator[Notice]:
     """All the warnings about one effect, causes before their consequences. Some may repeat."""
     yield from _lost_links(sample)
+    yield from _marked_baselines(sample)
     yield from _ignored_settings(sample, primary, settings)
     yield from _differences(sample, gap, primary, settings)
     if primary is not (chosen := chosen_primary(settings)):
@@ -130,7 +132,11 @@ def _paper_notices(
     # Without regression, the other estimates would differ from the rules' by their adjustment alone.
     others = (each for each in ESTIMATORS if regression and each.uses_subclasses and each not in ON_PATH)
     on_rules = rule_notices(paper.path, {each.label: estimates[each.key] for each in (*RULES, *others)})
-    on_path = list(path_notices(paper.path))
+    # Of several draws, the one with the fewest estimates decides where the pooled path has any.
+    paths = [each.path for each in paper.draws or (paper,)]
+    on_path = list(
+        path_notices(min(paths, key=lambda path: (path.estimable[-1:].any(), path.estimable.sum())))
+    )
     if not paper.path.estimable.any() and estimates[DEFAULT.key].estimable and primary in ON_PATH:
         on_path = [replace(each, fixes=(_lead_with(DEFAULT),)) for each in on_path]
     yield from _as_notes((*on_path, *on_rules), unless=primary in ON_PATH)
@@ -147,6 +153,11 @@ def _lost_links(sample: Sample) -> Iterator[Notice]:
         yield LINKS_WITHOUT_OUTCOME.notice(
             lost, what=what, level="caution" if lost > _FEW_LOST * usable else "note"
         )
+
+
+def _marked_baselines(sample: Sample) -> Iterator[Notice]:
+    if not sample.baselines.impute and (lacking := int(np.any(sample.unknown_baselines, axis=0).sum())):
+        yield indicator_notice(sample.cohort.file, "baseline", lacking, int(sample.usable.sum()))
 
 
 def _ignored_settings(sample: Sample, primary: Estimator, settings: CausalSettings) -> Iterator[Notice]:

@@ -99,19 +99,21 @@ class Sample:
         return self.outcome.no_row == "undefined"
 
     @cached_property
-    def baseline_gaps(self) -> tuple[Bools, ...]:
-        """For each baseline, whose value is imputed.
+    def unknown_baselines(self) -> tuple[Bools, ...]:
+        """For each baseline, who is analysed though their value is not known.
 
-        Someone without the rows in a register has no value to impute, so there an indicator stays.
+        Someone without the rows in a register has no value to know, and always keeps an indicator.
         """
-        baselines = self.baselines
-        imputed = self.usable & (baselines.impute and not self.link_is_outcome)
+        variables, values = self.baselines.variables, self.baselines.values(self.partners.row_b)
         return tuple(
-            np.isnan(values) & imputed & (not variable.in_register)
-            for variable, values in zip(
-                baselines.variables, baselines.values(self.partners.row_b), strict=True
-            )
+            np.isnan(own) & self.usable & (not (variable.in_register or self.link_is_outcome))
+            for variable, own in zip(variables, values, strict=True)
         )
+
+    @property
+    def baseline_gaps(self) -> tuple[Bools, ...]:
+        """For each baseline, whose value is imputed."""
+        return tuple(each & self.baselines.impute for each in self.unknown_baselines)
 
     @property
     def gone(self) -> Bools:

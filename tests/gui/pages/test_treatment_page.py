@@ -62,3 +62,14 @@ def test_a_click_on_a_type_opens_that_columns_settings(app, page):
     app.click("Its numbers stand for categories")
     assert app.study.file_a.categorical == ("region",)
     assert next(each.kind for each in page.columns.lines.lines if each.name == "region") == "Categories ▾"
+
+
+def test_the_button_for_gaps_imputes_them_and_an_indicator_is_warned_of(app, page):
+    a = pd.read_csv(app.study.file_a.path)
+    a.assign(income=a.income.mask(a.index % 4 == 0)).to_csv(app.study.file_a.path, index=False)
+    app.mark("Treatment", "programme")
+    app.mark("Covariate", "income")
+    app.choose("Missing covariates", "Mark with an indicator")
+    assert app.status("treatment") == ("serious", "1 serious warning")
+    app.click("Impute missing covariates")
+    assert app.study.file_a.missing_covariates == "impute" and app.status("treatment")[0] == "done"

@@ -159,5 +159,7 @@ def _method(outcome: ReleasedOutcome, found: Estimate) -> str:
         basis = f"for the {links} people whose links it uses"
     if (weight := outcome.study.file_a.weight) and WEIGHT in primary.honours:
         basis += f', weighted by "{weight}"'
+    if outcome.draws and primary.adjusted:
+        basis += f", pooled over {outcome.draws} imputations"
     caveat = f" Its interval {primary.caveat}." if primary.caveat else ""
     return f"Method: {primary.label}, {basis}.{caveat}{rounded_risks_note(outcome, [primary])}"

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from linkcausal.arrays import Bools, Codes, Floats, Ints
-from linkcausal.problems import Check, Fix, InputError, Level, Problem, Problems
+from linkcausal.problems import Check, Fix, InputError, Level, Notice, Problem, Problems
 from linkcausal.study.settings import FileA
 from linkcausal.study.settings.reading import FILE_A
 from linkcausal.tables import arrow, limits
@@ -43,7 +43,7 @@ MISSING_INDICATOR = Check(
     "serious",
     "cohort",
     "Missing covariates are marked by indicators, which leaves their confounding in the estimate.",
-    "{file}: {n} of {n} people lack a covariate, and are kept with an indicator. They are not adjusted for "
+    "{file}: {n} of {n} people lack a {what}, and are kept with an indicator. They are not adjusted for "
     "it, so the estimate keeps part of its confounding, unless treatment was randomised or was chosen "
     "without knowing it. Impute the missing values instead.",
     fixes=(_IMPUTE,),
@@ -113,8 +113,7 @@ def clean_cohort(
     gaps = [Gaps(each.cells.name, each.absent[rows]) for each in covariates if each.absent[rows].any()]
     if gaps and not imputed:
         lacking = int(np.any([each.missing for each in gaps], axis=0).sum())
-        level: Level = "serious" if lacking > _NOTABLE_LOSS * len(rows) else "note"
-        findings.notices.append(MISSING_INDICATOR.notice(lacking, len(rows), file=table.name, level=level))
+        findings.notices.append(indicator_notice(table.name, "covariate", lacking, len(rows)))
     if imputed:
         _require_observed(covariates, rows, source)
     matrix, terms = _covariate_matrix(covariates, eligible.keep, indicators=not imputed)
@@ -137,6 +136,12 @@ def clean_cohort(
         treatment_label=cells.column.label,
         gaps=tuple(gaps) if imputed else (),
     )
+
+
+def indicator_notice(file: str, what: str, lacking: int, people: int) -> Notice:
+    """The warning that some people have an indicator in place of a "covariate" or a "baseline"."""
+    level: Level = "serious" if lacking > _NOTABLE_LOSS * people else "note"
+    return MISSING_INDICATOR.notice(lacking, people, file=file, what=what, level=level)
 
 
 def _log_and_drop_missing(variable: CleanedColumn, eligible: Eligibility, if_missing: str) -> None:
