@@ -96,14 +96,27 @@ def _depletion(hazard: Floats, days: float) -> Floats:
     return np.asarray((1 - np.maximum(1 - hazard / days, 0) ** days) / hazard)
 
 
+def _slope_noise(arm: Arm, sensitivity: Floats, expected: Floats) -> Floats:
+    """What the error in the Cox models' slopes adds to the residuals.
+
+    `sensitivity` is the derivative of each cause's incidence by each person's log hazard of each cause:
+    [cause, the hazard's cause, person]. `expected` are everyone's modelled events, [cause, person].
+    """
+    noise = np.zeros((len(expected), len(arm.weights)))
+    for at, model in enumerate(arm.causes):
+        centre = ratio(model.terms @ expected[at], expected[at].sum())
+        gradient = sensitivity[:, at] @ model.terms.T - np.outer(sensitivity[:, at].sum(axis=1), centre)
+        noise += gradient @ model.influence
+    return ratio(noise, arm.weights)
+
+
 def trace(arm: Arm, population: Floats, edges: Ints) -> Iterator[Step]:
     """The arm's incidence after each step, in the `population` that these weights on everyone describe."""
     own, rows, causes = arm.episodes, np.flatnonzero(arm.inside), np.arange(len(arm.causes))
     relative = np.array([each.values for each in arm.causes])
     own_relative = relative[:, rows]
-    own_terms = [each.terms[:, rows] for each in arm.causes]
-    slope_noise = [ratio(each.influence, arm.weights) for each in arm.causes]
     modelled, residual, noise = np.zeros(relative.shape), *np.zeros((2, *own_relative.shape))
+    sensitivity = np.zeros((len(causes), *relative.shape))
     followed, cuts = own.by_person(np.ones(len(own.end))), np.searchsorted(own.end, edges).tolist()
     for (first, last), part, stayed in zip(
         pairwise(edges.tolist()),
@@ -154,18 +167,16 @@ def trace(arm: Arm, population: Floats, edges: Ints) -> Iterator[Step]:
             throughout = followed * bounded * (compensator[cause, :, -1] @ own_risk)
             martingale[cause] = totals(person, share * at_exit, own.people) - throughout
 
-        # The slopes move the estimate as far as the population's terms differ from the risk set's.
-        expected, midway = corrected * chance, exposed * (at_start + followed)
-        noise = noise - ratio(expected.sum(axis=1, keepdims=True), corrected.sum()).clip(0, 1) * noise.sum(
-            axis=0
-        )
-        for cause, model in enumerate(arm.causes):
-            in_risk_set = ratio(own_terms[cause] @ midway[cause], midway[cause].sum())
-            gap = model.terms @ expected[cause] - expected[cause].sum() * in_risk_set
-            noise[cause] += gap @ slope_noise[cause]
+        # A person's hazard moves the estimate as far as the population expects more events of them than the
+        # risk set does.
+        imbalance, midway = corrected * chance, exposed * (at_start + followed)
+        imbalance[:, rows] -= midway * ratio(imbalance.sum(axis=1), midway.sum(axis=1))[:, np.newaxis]
+        sensitivity -= chance[:, np.newaxis] * sensitivity.sum(axis=0)
+        sensitivity[causes, causes] += imbalance
 
         modelled = modelled + free * chance
         residual = residual + correction * own_chance + stayed * martingale
+        noise = _slope_noise(arm, sensitivity, population * modelled)
         total = incidence[0, -1]
         yield Step(
             modelled, residual + noise, (incidence[0] / total).clip(0, 1) if total > 0 else np.ones(times)
