@@ -50,8 +50,8 @@ class Contrast:
         pattern = np.append(pattern_a, sample.missing_pattern)
         self._share, self._missed = share[pattern].clip(1e-9, 1 - 1e-9), missed[pattern]
         self._decoy = np.arange(len(pattern)) >= size
-        self._weight = np.append(sample.covered[pattern_a], sample.weight)
-        self._decoys = float(sample.weight.sum())
+        self._weight = np.append(sample.covered[pattern_a], sample.weights_for(1 / competition.totals))
+        self._decoys = float(self._weight[size:].sum())
         self._decoys_per_record = max(self._decoys, 1e-9) / max(self._weight[:size].sum(), 1)
 
         own, other = slice(len(competition.odds)), decoys.compared

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from linkcausal.arrays import Bools, Codes, Floats, Ints
+from linkcausal.arrays import Bools, Codes, Floats, Ints, totals
 from linkcausal.linkage.candidates.blocks import Key, make_key
 from linkcausal.linkage.model.missingness import Missingness
 from linkcausal.linkage.records import Records, Values
@@ -20,24 +20,41 @@ _RARE = 20
 """Values with fewer records count as equally rare, so that having a partner does not move a record's stratum.
 """
 
+_PRIOR_RECORDS = 20
+"""Pseudo-counts that shrink a stratum's share of strangers towards that of all File A."""
+
 _STRATUM_BITS = 2.0
 """The width of a stratum, in log2 of the product of a record's values' counts in File B."""
 
 
 @dataclass(frozen=True, eq=False)
 class DecoySample:
-    """The decoys. The arrays other than `covered` have an entry for each."""
+    """The decoys. The arrays other than `stratum_a` and `covered` have an entry for each."""
 
     position: Ints
     """In File B."""
     missing_pattern: Ints
     """The pattern of missing values in File A that it takes. Its other values are blanked."""
     weight: Floats
-    """These add up to the effective sample size."""
+    """How many File A records it stands for, up to a constant."""
+    stratum: Ints
+    stratum_a: Ints
+    """The stratum of each of the first File A records."""
     covered: Bools
     """For each pattern of missing values in File A, whether any record of File B can take it."""
     records: Records
     """The decoys in File A's place."""
+
+    def weights_for(self, stranger: Floats) -> Floats:
+        """Weights that make the decoys resemble File A's strangers. They add up to the effective sample size.
+
+        `stranger` is the first File A records' probability of having no partner, over its prior.
+        """
+        size = min(len(stranger), len(self.stratum_a))
+        strata, count = self.stratum_a[:size], int(self.stratum_a.max()) + 1
+        excess = totals(strata, stranger[:size] - 1, count) / (np.bincount(strata, minlength=count) + _PRIOR_RECORDS)
+        weight = self.weight * (1 + excess[self.stratum])
+        return np.asarray(weight * weight.sum() / (weight @ weight or 1))
 
     def key(self, key: Key) -> Key:
         """A blocking key of the real records, with the decoys in File A's place."""
@@ -56,7 +73,8 @@ def sample_decoys(records: Records, missingness: Missingness, count: int) -> Dec
     bits_b = np.array([_commonness(each, each.b[:pool]) for each in records.fields])
     lacks_b = in_b.lacks[:, in_b.missing_pattern[:pool]]
     covered, used = np.ones(len(in_a.shares), bool), np.zeros(pool, bool)
-    positions, patterns, weights = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)], [np.zeros(0)]
+    positions, patterns, strata = ([np.zeros(0, np.int64)] for _ in range(3))
+    weights, stratum_a = [np.zeros(0)], np.zeros(models, np.int64)
     for pattern, lacks in enumerate(in_a.lacks.T):
         members = np.flatnonzero(in_a.missing_pattern[:models] == pattern)
         donors = np.flatnonzero(~lacks_b[~lacks].any(axis=0))
@@ -68,12 +86,17 @@ def sample_decoys(records: Records, missingness: Missingness, count: int) -> Dec
         donors = donors[np.argsort(rank.astype(np.int8), kind="stable")][: _POOL**2 * len(members)]
         present = np.ones(len(records.fields), bool)
         present[missingness.indices] = ~lacks
-        chosen, weight = _stratified(bits_a[members], bits_b[:, donors][present].sum(axis=0), count / models)
+        of_members, of_donors = _strata(bits_a[members], bits_b[:, donors][present].sum(axis=0))
+        wanted = count / models * np.bincount(of_members)
+        parts = [np.flatnonzero(of_donors == each)[: int(np.ceil(size))] for each, size in enumerate(wanted)]
+        chosen, first = np.concatenate(parts), stratum_a.max() + 1
+        stratum_a[members] = first + of_members
+        strata.append(first + of_donors[chosen])
         used[donors[chosen]] = True
         positions.append(donors[chosen])
         patterns.append(np.full(len(chosen), pattern))
-        weights.append(weight)
-    position, missing_pattern, weight = map(np.concatenate, (positions, patterns, weights))
+        weights.append((wanted / np.maximum([len(each) for each in parts], 1))[of_donors[chosen]])
+    position, missing_pattern, stratum = map(np.concatenate, (positions, patterns, strata))
 
     blank = dict(zip(missingness.indices, in_a.lacks[:, missing_pattern], strict=True))
     fields = tuple(
@@ -81,8 +104,7 @@ def sample_decoys(records: Records, missingness: Missingness, count: int) -> Dec
         for index, each in enumerate(records.fields)
     )
     as_file_a = replace(records, fields=fields, rows_a=records.rows_b[position], keys_a=records.keys_b)
-    weight *= weight.sum() / (weight @ weight or 1)
-    return DecoySample(position, missing_pattern, weight, covered, as_file_a)
+    return DecoySample(position, missing_pattern, np.concatenate(weights), stratum, stratum_a, covered, as_file_a)
 
 
 def _commonness(values: Values, codes: Codes) -> Floats:
@@ -91,15 +113,10 @@ def _commonness(values: Values, codes: Codes) -> Floats:
     return np.asarray(np.log2(np.maximum(counts / _RARE, 1)))
 
 
-def _stratified(bits_a: Floats, bits_b: Floats, rate: float) -> tuple[Ints, Floats]:
-    """The first donors of each stratum, `rate` for each File A record in it, and their weights."""
+def _strata(bits_a: Floats, bits_b: Floats) -> tuple[Ints, Ints]:
+    """Each record's stratum in either file. A File A record whose own has no donor joins the nearest."""
     strata, stratum_b = np.unique(bits_b // _STRATUM_BITS, return_inverse=True)
-    # A record whose stratum has no donor joins the nearest that has.
-    stratum_a = np.searchsorted((strata[1:] + strata[:-1]) / 2, bits_a // _STRATUM_BITS)
-    wanted = rate * np.bincount(stratum_a, minlength=len(strata))
-    parts = [np.flatnonzero(stratum_b == each)[: int(np.ceil(size))] for each, size in enumerate(wanted)]
-    chosen = np.concatenate(parts)
-    return chosen, (wanted / np.maximum([len(each) for each in parts], 1))[stratum_b[chosen]]
+    return np.searchsorted((strata[1:] + strata[:-1]) / 2, bits_a // _STRATUM_BITS), stratum_b
 
 
 def _with_file_a(values: Values, codes: Codes) -> Values:

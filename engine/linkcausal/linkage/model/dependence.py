@@ -12,6 +12,7 @@ from linkcausal.linkage.candidates.scan import Scanner, ScoredPairs
 from linkcausal.linkage.compare.name_variants import surnames
 from linkcausal.linkage.model.evidence import Evidence, Observed
 from linkcausal.linkage.model.nesting import COARSE
+from linkcausal.linkage.model.predicted import fit_prediction
 from linkcausal.linkage.records import Values
 
 FieldIndices = tuple[int, ...]
@@ -133,7 +134,16 @@ def dependent_sets(agreements: Agreements, scanner: Scanner) -> list[FieldIndice
         (field_pair for field_pair in field_pairs if excess[field_pair] > 0),
         key=lambda field_pair: -excess[field_pair],
     )[:_MOST_SETS]
+    # File B alone shows these with more power, since no partners are among its pairs.
+    dependent += [each for each in field_pairs if each not in dependent and _name_predicts(agreements, each)]
     return _add_patterns(agreements, {field_pair: excess[field_pair] for field_pair in dependent})
+
+
+def _name_predicts(agreements: Agreements, field_pair: FieldIndices) -> bool:
+    if (coarser := agreements.predicted_field(field_pair)) is None:
+        return False
+    finer, keys = sum(field_pair) - coarser, agreements.keys
+    return keys[finer].values.field.traits.personal_name and fit_prediction(keys, finer, coarser)[1]
 
 
 def _excess_agreement(agreements: Agreements, field_pair: FieldIndices, error_rates: Floats) -> float:

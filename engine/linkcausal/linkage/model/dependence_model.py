@@ -51,17 +51,15 @@ class DependenceModel:
 
     def learn(self, matches: Floats, size: int) -> None:
         """Refit every set from the first `size` File A records, given their pairs' expected `matches`."""
-        if not self.sets:
+        if not (fitted := [each for each in self.sets if not each.prediction]):
             return
         partnered = totals(self._a[: len(matches)], matches, size)
-        mean = {each: each.learn(self._a, matches, partnered) for each in self.sets}
-        for each in self.sets:
-            if each.predicted_field is not None:
-                continue
+        mean = {each: each.learn(self._a, matches, partnered) for each in fitted}
+        for each in fitted:
             shares = [
                 (1 - mean[larger] / mean[each])
                 / (1 - prod(key.chance for key in larger.keys if key not in each.keys) + 1e-9)
-                for larger in self.sets
+                for larger in fitted
                 if set(larger.indices) > set(each.indices) and mean[each] > 0
             ]
             each.unexplained_share = float(np.clip(min(shares, default=1.0), *_UNEXPLAINED_LIMITS))
@@ -74,27 +72,34 @@ class DependenceModel:
         """
         ratio = {
             index: self._ratios(index, m[index]).take(observed.levels[index]) / observed.term_frequency[index]
-            for index in {index for each in self.sets for index in each.indices}
+            for index in {index for each in self.sets if not each.prediction for index in each.indices}
         }
-        by_predicted_field: dict[int, Floats] = {}
         lifts: dict[FieldSet, Floats] = {}
+        predicted: dict[int, dict[int, Floats]] = {}
         for each, group in zip(self.sets, groups, strict=True):
-            first, *rest = (ratio[index] for index in each.indices)
             levels = observed.levels[list(each.indices)]
             different = np.array([self._fields[x].comparison.different for x in each.indices], np.int8)
             alike, equal = (levels - different[:, None]).max(axis=0) < 0, levels.max(axis=0) == 0
-            lift = each.lift(group, prod(rest, start=first / self._size_b), alike, equal)
-            if each.predicted_field is None:
-                lifts[each] = lift
+            if found := each.prediction:
+                lift = np.where(alike, found.lift(group, observed), 1.0)
+                predicted.setdefault(found.coarser, {})[found.finer] = lift
             else:
-                by_predicted_field[each.predicted_field] = np.maximum(
-                    lift, by_predicted_field.get(each.predicted_field, 1.0)
-                )
-        # A predicted field's lift always applies, so divide it out of any other set with that field.
-        for each, lift in lifts.items():
-            for index in by_predicted_field.keys() & each.indices:
-                lift /= by_predicted_field[index]
-        return prod(by_predicted_field.values(), start=_best_two(lifts, observed.levels.shape[1]))
+                first, *rest = (ratio[index] for index in each.indices)
+                lifts[each] = each.lift(group, prod(rest, start=first / self._size_b), alike, equal)
+        always = np.ones(observed.levels.shape[1])
+        for coarser, by_finer in predicted.items():
+            # Given the country, a person's names are independent, so their lifts multiply. Other fields' do not.
+            names = [x for x in by_finer if self._fields[x].values.field.traits.personal_name]
+            largest = np.max(list(by_finer.values()), axis=0)
+            lift = np.maximum(largest, prod(by_finer[x] for x in names))
+            always *= lift
+            # This lift always applies, so take it out of any other set that would count it again.
+            for each in lifts:
+                if coarser in each.indices:
+                    lifts[each] /= lift
+                elif set(names) <= set(each.indices):
+                    lifts[each] /= lift / largest
+        return always * _best_two(lifts, len(always))
 
     def groups_of_decoys(
         self,

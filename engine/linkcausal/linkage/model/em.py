@@ -208,9 +208,9 @@ def _calibrate(
         partners = competition.partners
         result = _run_em(compared, competition, simulator, scanner.progress, result.m)
         contrast = contrast_with(decoys)
+        contrast.correct()
         if abs(competition.partners - partners) <= _REFIT_TOLERANCE * partners:
             break
-        contrast.correct()
     return result, replace(contrast.false_links(), uncorrected=before.measured)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from linkcausal.arrays import Bools, Codes, Floats, Ints, totals
 from linkcausal.linkage.candidates.blocks import Blocks, Key
 from linkcausal.linkage.model.dependence import Agreements, FieldIndices
+from linkcausal.linkage.model.predicted import Prediction, fit_prediction
 
 _LARGEST_GROUP = 5
 """For groups larger than this, the observed size is used without smoothing."""
@@ -51,8 +52,8 @@ class FieldSet:
     """The pairs that are equal on the set, but are not clearly one person."""
     duplicate_pairs: Ints
     """The pairs that are equal on the set, and are clearly one person."""
-    predicted_field: int | None
-    """Of two fields, a coarse one that the other helps to predict, as a first name does sex."""
+    prediction: Prediction | None
+    """For two fields of which one predicts the other. It then gives the lift, and nothing else is fitted."""
     rate: Floats = field(default_factory=lambda: np.zeros(_LARGEST_GROUP + 1))
     """By the size of the group, how many more non-matches to expect than under independence."""
     clustering: float = 1.0
@@ -147,7 +148,9 @@ def count_set(agreements: Agreements, indices: FieldIndices, decoys: bool = Fals
     for key in keys:
         if_independent *= np.maximum(key.counts_b[key.a] - 0.5, 0) / len(key.b)
     shared_pairs = np.flatnonzero(equal & ~duplicate)
-    household = agreements.could_be_household(indices)
+    household, prediction = agreements.could_be_household(indices), None
+    if not decoys and (coarser := agreements.predicted_field(indices)) is not None:
+        prediction = fit_prediction(agreements.keys, sum(indices) - coarser, coarser)[0]
     return FieldSet(
         indices,
         keys,
@@ -157,7 +160,7 @@ def count_set(agreements: Agreements, indices: FieldIndices, decoys: bool = Fals
         if_independent,
         shared_pairs,
         np.flatnonzero(equal & duplicate),
-        agreements.predicted_field(indices),
+        prediction,
     )
 
 

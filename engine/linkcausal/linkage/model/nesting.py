@@ -25,7 +25,7 @@ _LEAST_KAPPA = 0.7
 def nested_fields(fields: Sequence[Values]) -> dict[int, int]:
     """Maps the index of each field that lies inside another to the other's index, judging by File B."""
     indices = [index for index, values in enumerate(fields) if not values.field.traits.personal]
-    indices.sort(key=lambda index: _equal_pairs(fields[index].b[:_SAMPLE]))
+    indices.sort(key=lambda index: equal_pairs(fields[index].b[:_SAMPLE]))
     return {
         finer: coarser
         for finer, coarser in combinations(indices, 2)
@@ -39,17 +39,18 @@ def _inside(finer: Values, coarser: Values) -> bool:
     if present.sum() < _LEAST_PRESENT * np.count_nonzero(right != coarser.missing):
         return False
     left, right = left[present], right[present]
-    if (pairs := _equal_pairs(left)) < _LEAST_PAIRS:
+    if (pairs := equal_pairs(left)) < _LEAST_PAIRS:
         return False
     everyone = len(left) * (len(left) - 1) / 2
     # A postcode lies in a town too, but both are typed, so an error in one leaves the other as evidence.
     if finer.may_move and coarser.may_move and pairs < COARSE * everyone:
         return False
-    chance = _equal_pairs(right) / everyone
-    both = _equal_pairs(left.astype(np.int64) * coarser.missing + right)
+    chance = equal_pairs(right) / everyone
+    both = equal_pairs(left.astype(np.int64) * coarser.missing + right)
     return both / pairs - chance > _LEAST_KAPPA * (1 - chance)
 
 
-def _equal_pairs(codes: Codes | Ints) -> int:
+def equal_pairs(codes: Codes | Ints) -> int:
+    """How many pairs of the codes are equal."""
     counts = np.unique(codes, return_counts=True)[1]
     return int((counts * (counts - 1)).sum()) // 2
