@@ -2,10 +2,12 @@
 
 import random
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from tests.linkage.linking import correct, f1_score, link
 from tests.linkage.towns import SYLLABLES, slip
 
 KINDS = {
@@ -159,3 +161,17 @@ def draw(seed):
     """Two files, their linking fields, and a further truthful field."""
     rng = np.random.default_rng([seed, 1])
     return *make_files(draw_conditions(rng), seed), *draw_fields(rng)
+
+
+class Score(NamedTuple):
+    f1: float
+    summed: float
+    """The links' summed probability, over the number that are correct."""
+    serious: bool
+
+
+def score(a, b, fields):
+    linkage = link(a, b, fields, threads=1)
+    summed = linkage.links.probability.sum() / correct(linkage.links, a, b).sum()
+    serious = any(each.level == "serious" for each in linkage.notices)
+    return Score(round(float(f1_score(linkage.links, a, b)), 4), round(float(summed), 3), serious)

@@ -2,7 +2,7 @@
 
 from linkcausal.arrays import Bools
 from linkcausal.linkage.compare.comparison import comparison_of
-from linkcausal.linkage.links import FieldWeights
+from linkcausal.linkage.links import FalseLinks, FieldWeights
 from linkcausal.linkage.model.em import Model
 from linkcausal.linkage.people.repeats import REPEATS_IN_B
 from linkcausal.problems import Check, Fix, Notice, Problem, Problems
@@ -26,6 +26,9 @@ _INVERTED_BITS = 0.2
 
 _MOST_DISAGREEING = 0.3
 """The share of matches that may disagree on a name or a date without a warning."""
+
+_MOST_OFF, _MOST_CORRECTED = 0.04, 0.15
+"""The share of links by which the false ones may be miscounted; and that the decoys may correct unremarked."""
 
 NO_OVERLAP = Check(
     "no-overlap",
@@ -74,6 +77,29 @@ OFTEN_DIFFERENT = Check(
     "They may be relatives rather than the same people. Look at "
     "some pairs, and add a field that tells relatives apart, such as the date of birth.",
     cause="relatives",
+)
+
+_TOO_HIGH = "Risks from a register are then too high, and effects too near zero."
+_TOO_LOW = "Risks from a register are then too low."
+_EITHER_WAY = "Risks from a register may be too high or too low."
+_ADD_A_FIELD = "Add a linking field, and review the random sample of links."
+UNRELIABLE_PROBABILITIES = Check(
+    "unreliable-probabilities",
+    "serious",
+    "linkage",
+    "Decoys contradict the links' probabilities even after correction, or cannot confirm them.",
+    {
+        "too high": "Decoys show more false links than the probabilities allow for, even after correction. "
+        f"{_TOO_HIGH} {_ADD_A_FIELD}",
+        "too low": "Decoys show far fewer false links than the probabilities allow for, so true links are "
+        f"being discounted. {_TOO_LOW} {_ADD_A_FIELD}",
+        "repeats": "Many records of File B match another of its records, and the fields are too weak to show "
+        "whether they are one person. If not, there are more false links than the probabilities allow for. "
+        f"{_TOO_HIGH} {_ADD_A_FIELD}",
+        "rough": "So many strangers look like partners that the decoys can set the probabilities only "
+        f"roughly. {_EITHER_WAY} {_ADD_A_FIELD}",
+    },
+    setting=("linkage", "fields"),
 )
 
 
@@ -148,6 +174,21 @@ def double_notices(doubled: Bools) -> list[Notice]:
     if (count := int(doubled.sum())) < max(_LEAST_DOUBLES, _DOUBLES_SHARE * len(doubled)):
         return []
     return [MANY_DOUBLES.notice(count)]
+
+
+def decoy_notices(found: FalseLinks | None) -> list[Notice]:
+    """Warn if the decoys leave the number of false links in doubt, and say which way it errs."""
+    if found is None:
+        return []
+    excess, noise = found.measured - found.modelled, 3 * found.standard_error
+    faults = {
+        "too high": excess > max(noise, _MOST_OFF),
+        "repeats": found.doubtful_repeats > max(noise, _MOST_OFF),
+        "too low": -excess - found.doubtful_repeats > max(noise, _MOST_OFF),
+        "rough": (found.uncorrected or 0) - found.measured > _MOST_CORRECTED
+        and found.standard_error > _MOST_OFF / 3,
+    }
+    return [UNRELIABLE_PROBABILITIES.notice(wording=name) for name, holds in faults.items() if holds][:1]
 
 
 def model_notices(model: Model, weights: tuple[FieldWeights, ...]) -> list[Notice]:

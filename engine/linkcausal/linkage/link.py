@@ -12,6 +12,7 @@ from linkcausal.linkage.candidates.scan import ScoredPairs
 from linkcausal.linkage.diagnostics import (
     NO_OVERLAP,
     check_levels,
+    decoy_notices,
     double_notices,
     ignored_settings,
     model_notices,
@@ -79,6 +80,7 @@ def link_records(
         notices += model_notices(model, weights if settings.method == "fixed" else model.weights)
         for field, m in zip(model.evidence.fields, model.m, strict=True):
             notices += field.comparison.notices(m)
+        notices += decoy_notices(model.false_links)
         notices += double_notices(best.doubled[linked])
         replaced = surname_disagreement_rate(model.evidence.fields, model.m)
         notices += relative_notices(best.relative[linked & (best.probability > 0.5)], replaced)

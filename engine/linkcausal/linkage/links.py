@@ -107,6 +107,8 @@ class ModelFit:
 class FalseLinks:
     """The share of false links among best candidates with a probability above a half, before any review."""
 
+    links: int
+    """How many best candidates have such a probability."""
     decoys: int
     """The effective number of decoys."""
     modelled: float

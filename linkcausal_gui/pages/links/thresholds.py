@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLineEdit, QStackedWidget, QWidget
 
 from linkcausal.linkage.linked import Linked
 from linkcausal.report.content.link_charts import accuracy_chart, errors_chart, score_histogram
-from linkcausal.report.content.link_sheets import link_sets_sheet
+from linkcausal.report.content.link_sheets import decoy_text, link_sets_sheet
 from linkcausal.report.content.pairs import search_pairs
 from linkcausal.report.disclosure.linkage import release_linkage
 from linkcausal.report.scales import positions, score_decimals
@@ -129,7 +129,8 @@ class ThresholdPanel(QWidget):
         for view, build in zip(self._charts, (score_histogram, errors_chart, accuracy_chart), strict=True):
             view.canvas.stops = stops[::-1]
             view.show_chart(build(released, self.threshold))
-        self._explanation.text.setText(f"{_overview(linked)} {_ONE_SET if len(sets) == 1 else _PREVIEW_ONLY}")
+        sentences = _overview(linked), decoy_text(released), _ONE_SET if len(sets) == 1 else _PREVIEW_ONLY
+        self._explanation.text.setText(" ".join(filter(None, sentences)))
         self._switch.offer("Accuracy", linked.quality.precision is not None)
         self.sets.show_sheet(link_sets_sheet(released))
         self._show_threshold(linked)

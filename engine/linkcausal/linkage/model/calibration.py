@@ -6,15 +6,24 @@ estimation. Decoys that File B lists twice have a partner too, so the decoys get
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 
 from linkcausal.arrays import Bools, Floats, Ints, totals
 from linkcausal.linkage.links import FalseLinks
 from linkcausal.linkage.model.competition import Competition
-from linkcausal.linkage.model.correction import ANY, DISAGREES, MISSING, Rule, Term, combined, holds
+from linkcausal.linkage.model.correction import (
+    ANY,
+    DISAGREES,
+    EQUAL,
+    MISSING,
+    NEAR,
+    Rule,
+    Term,
+    combined,
+    holds,
+)
 from linkcausal.linkage.model.decoys import Decoys
 from linkcausal.linkage.model.dependence import distinct_columns
 from linkcausal.linkage.model.patterns import ComparedPairs, PairRatios
@@ -25,7 +34,7 @@ _LEAST_DEVIANCE = 12.0
 _SUSPECT_Z = 2.5
 """A kind of pair is tried as a term if the decoys' excess in it has this score statistic."""
 
-_MOST_TERMS, _RULES_TRIED, _PATTERNS_TRIED = 12, 4, 20
+_MOST_TERMS, _RULES_TRIED, _PATTERNS_TRIED = 12, 6, 20
 _NEGLIGIBLE = 1e-3
 """Pairs with a smaller Bayes factor are left as they are while a term is fitted."""
 
@@ -72,9 +81,13 @@ class Contrast:
         """Whether the decoys have too many pairs of some kind, though perhaps only by chance."""
         return bool(self._suspect_rules())
 
-    def correct(self) -> bool:
-        """Refit the correction's terms, and add any that are significant. Returns whether there are any."""
+    def correct(self, step: float) -> bool:
+        """Refit the correction's terms, and add any that are significant. Returns whether there are any.
+
+        Each term moves only `step` of the way to its new fit.
+        """
         terms = self._correction.terms
+        before = list(terms)
         for index, term in enumerate(terms):
             terms[index] = self._fit(term, terms[:index] + terms[index + 1 :])[1]
         while len(terms) < _MOST_TERMS:
@@ -83,6 +96,10 @@ class Contrast:
             if term is None or deviance < _LEAST_DEVIANCE:
                 break
             terms.append(term)
+        before += [Term(each.rule) for each in terms[len(before) :]]
+        for index, (old, new) in enumerate(zip(before, terms, strict=True)):
+            lift, lookalikes = (x + step * (y - x) for x, y in zip(_bits(old), _bits(new), strict=True))
+            terms[index] = _term(old.rule, (lift, lookalikes))
         return bool(terms)
 
     def false_links(self) -> FalseLinks:
@@ -99,13 +116,18 @@ class Contrast:
         by_decoy = linked * self._decoy * (1 - self._share) / self._decoys_per_record / (1 - twice)
         partnered = real * (1 - stranger) * (1 - self._share) / self._share * twice / (1 - twice)
         wrong_candidate = real @ (1 - probability - stranger)
+        # The variance is taken under the model too, since a few decoys may happen to have no link.
+        strangers = float(real @ stranger)
+        per_decoy = float(np.mean(1 - self._share)) / self._decoys_per_record
+        variance = max(float(by_decoy @ by_decoy), strangers * per_decoy) + strangers
         return FalseLinks(
+            links=round(float(real.sum())),
             decoys=round(self._decoys),
             modelled=float(real @ (1 - probability)) / links,
             measured=float(
                 np.clip((max(by_decoy.sum() - partnered.sum(), 0) + wrong_candidate) / links, 0, 1)
             ),
-            standard_error=float(np.sqrt(by_decoy @ by_decoy + real @ stranger)) / links,
+            standard_error=float(np.sqrt(variance)) / links,
             doubtful_repeats=0.0 if self._surely_twice else float(partnered.sum()) / links,
         )
 
@@ -180,37 +202,46 @@ class Contrast:
         ratio, weight, real = self._ratio[inside], self._weight[records], ~self._decoy[records]
         support = self._prior[inside] * ratio
 
-        def term_at(bits: tuple[float, float]) -> Term:
-            return replace(start, lift=2 ** bits[0], lookalikes=(2 ** bits[1] - 1) * _NEGLIGIBLE)
-
         known: dict[tuple[float, float], float] = {}
 
         def log_likelihood(bits: tuple[float, float]) -> float:
             if bits not in known:
-                term = term_at(bits)
+                term = _term(start.rule, bits)
                 own = support / (lift * term.lift + (lookalikes + term.lookalikes) * ratio)
                 odds = self._odds(rest + totals(number, own, len(records)), records)
                 known[bits] = float(weight @ (real * np.log(odds) - np.log1p(odds))) - _PENALTY * sum(bits)
             return known[bits]
 
-        before = float(np.log2(start.lift)), float(np.log2(1 + start.lookalikes / _NEGLIGIBLE))
-        best = max([(0.0, 0.0), before, (0.0, 8.0)], key=log_likelihood)
+        best = max([(0.0, 0.0), _bits(start), (0.0, 8.0)], key=log_likelihood)
         for step in (4.0, 2.0, 1.0, 0.5, 0.25, 0.125):
             previous = None
             while best != previous:
                 previous = best
                 moves = product((0, -step, step), repeat=2)
                 best = max(((max(best[0] + x, 0), max(best[1] + y, 0)) for x, y in moves), key=log_likelihood)
-        return 2 * (log_likelihood(best) - log_likelihood((0.0, 0.0))), term_at(best)
+        return 2 * (log_likelihood(best) - log_likelihood((0.0, 0.0))), _term(start.rule, best)
+
+
+def _bits(term: Term) -> tuple[float, float]:
+    """A term's two parameters on the scale on which they are fitted, where 0 is no correction."""
+    return float(np.log2(term.lift)), float(np.log2(1 + term.lookalikes / _NEGLIGIBLE))
+
+
+def _term(rule: Rule, bits: tuple[float, float]) -> Term:
+    return Term(rule, 2 ** bits[0], (2 ** bits[1] - 1) * _NEGLIGIBLE)
 
 
 def _rules(patterns: list[Rule], fields: int) -> Iterator[Rule]:
-    """Kinds of pair: each pattern; all that fail where it does; all in which one field fails; and all."""
-    fails = DISAGREES | MISSING
-    for pattern in patterns:
-        yield pattern
-        yield tuple(state if state & fails else ANY for state in pattern)
-        yield tuple(fails if state & fails else ANY for state in pattern)
-    for index, states in product(range(fields), (DISAGREES, MISSING, fails)):
-        yield tuple(states if each == index else ANY for each in range(fields))
+    """Kinds of pair: all; those with one field's state, or two that agree; and those like each pattern."""
+    agrees, fails = EQUAL | NEAR, DISAGREES | MISSING
     yield (ANY,) * fields
+    for index, states in product(range(fields), (NEAR, DISAGREES, MISSING, fails)):
+        yield tuple(states if each == index else ANY for each in range(fields))
+    for both in combinations(range(fields), 2):
+        yield tuple(agrees if each in both else ANY for each in range(fields))
+    for pattern in patterns:
+        yield tuple(fails if state & fails else ANY for state in pattern)
+        yield tuple(state if state & fails else ANY for state in pattern)
+        yield tuple(agrees if state & agrees else ANY for state in pattern)
+        yield tuple(agrees if state & agrees else state for state in pattern)
+        yield pattern

@@ -52,7 +52,9 @@ class DecoySample:
         """
         size = min(len(stranger), len(self.stratum_a))
         strata, count = self.stratum_a[:size], int(self.stratum_a.max()) + 1
-        excess = totals(strata, stranger[:size] - 1, count) / (np.bincount(strata, minlength=count) + _PRIOR_RECORDS)
+        excess = totals(strata, stranger[:size] - 1, count) / (
+            np.bincount(strata, minlength=count) + _PRIOR_RECORDS
+        )
         weight = self.weight * (1 + excess[self.stratum])
         return np.asarray(weight * weight.sum() / (weight @ weight or 1))
 
@@ -104,7 +106,9 @@ def sample_decoys(records: Records, missingness: Missingness, count: int) -> Dec
         for index, each in enumerate(records.fields)
     )
     as_file_a = replace(records, fields=fields, rows_a=records.rows_b[position], keys_a=records.keys_b)
-    return DecoySample(position, missing_pattern, np.concatenate(weights), stratum, stratum_a, covered, as_file_a)
+    return DecoySample(
+        position, missing_pattern, np.concatenate(weights), stratum, stratum_a, covered, as_file_a
+    )
 
 
 def _commonness(values: Values, codes: Codes) -> Floats:

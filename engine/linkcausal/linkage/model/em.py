@@ -67,9 +67,12 @@ B records are still free is then much of the evidence, and a small sample would 
 """
 
 _FIRST_DECOYS, _MOST_DECOYS, _LEAST_DECOYS = 500, 20_000, 50
-"""Decoys for a first look, times the odds against having a partner; for a correction; and for any use."""
+"""Decoys for a first look, over the share with a partner; for a correction; and for any use."""
 
-_MOST_REFITS, _REFIT_TOLERANCE = 6, 0.003
+_CHEAP_DECOYS, _CHEAP_PAIRS = 3_000, 1_500_000
+"""The first look may take up to this many decoys, if they have no more pairs than this."""
+
+_MOST_REFITS, _REFIT_TOLERANCE = 8, 0.005
 """The correction and EM alternate until the relative number of partners changes by less than this."""
 
 _MOST_ROUNDS = 20
@@ -172,6 +175,9 @@ def fit_model(
     fit = ModelFit(mean_share, result.iterations, result.converged, competition.partners)
     log_odds: Floats = np.log2(np.maximum(competition.odds, 1e-300))
     pairs = ScoredPairs(a, b, np.round(log_odds, 6))
+    # The shares were measured on the records that EM used, and stand for all.
+    links = len(np.unique(a[log_odds > 0]))
+    false_links = replace(false_links, links=links) if false_links and false_links.links and links else None
     return Model(compared, result.m, result.missed, competition, ratios, pairs, fit, overlap, false_links)
 
 
@@ -195,21 +201,25 @@ def _calibrate(
         scanner.progress.update("Checking the probabilities with decoys")
         return Contrast(compared, competition, decoys, result.m, result.missed.shares(result.m))
 
-    count = min(int(_FIRST_DECOYS * competition.size_a / max(competition.partners, 1)), most)
+    pairs_each = sum(each.pairs for each in scanner.passes) / size_a
+    cheap = min(size_a / 2, _CHEAP_DECOYS, _CHEAP_PAIRS / max(pairs_each, 1))
+    count = int(min(max(_FIRST_DECOYS * competition.size_a / max(competition.partners, 1), cheap), most))
     contrast = contrast_with(decoys := Decoys(scanner, compared, count))
     if count < most and contrast.suspect():
         contrast = contrast_with(decoys := Decoys(scanner, compared, most))
     before = contrast.false_links()
     if before.decoys < _LEAST_DECOYS:
         return result, None
-    if not contrast.correct():
+    if not contrast.correct(step=1):
         return result, before
-    for _ in range(_MOST_REFITS):
+    for refit in range(_MOST_REFITS):
+        if refit:
+            # EM answers a larger u with fewer partners, which call for a smaller u. Full steps would oscillate.
+            contrast.correct(step=1 / (refit + 1))
         partners = competition.partners
         result = _run_em(compared, competition, simulator, scanner.progress, result.m)
         contrast = contrast_with(decoys)
-        contrast.correct()
-        if abs(competition.partners - partners) <= _REFIT_TOLERANCE * partners:
+        if refit and abs(competition.partners - partners) <= _REFIT_TOLERANCE * partners:
             break
     return result, replace(contrast.false_links(), uncorrected=before.measured)
 

@@ -1,6 +1,7 @@
 """A linkage in a few lines."""
 
 from linkcausal.report.console.text import warnings_text, wrapped
+from linkcausal.report.content.link_sheets import decoy_text
 from linkcausal.report.disclosure.linkage import ReleasedLinkage
 from linkcausal.study.settings import Study
 
@@ -26,6 +27,7 @@ def linkage_text(linkage: ReleasedLinkage, study: Study) -> str:
             f"Known links: {linkage.known:,}. Tied: {linkage.tied:,}. Estimated false: {false:,.1f}. "
             f"Estimated missed: {missed:,.1f}."
         )
+        lines += filter(None, [decoy_text(linkage)])
         quality = linkage.plotted_quality
         if quality.precision is not None and quality.recall is not None:
             precision, recall = quality.precision[-1], quality.recall[-1]

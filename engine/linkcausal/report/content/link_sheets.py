@@ -25,6 +25,10 @@ def linkage_sheet(linkage: ReleasedLinkage) -> Sheet:
     counts["Of which, known"], counts["Of which, tied"] = linkage.known, linkage.tied
     if linkage.false_and_missed:
         counts["False links, estimated"], counts["Missed links, estimated"] = linkage.false_and_missed
+    if check := linkage.decoy_check:
+        counts["Links with a probability above a half"] = check.links
+        counts["Of which, false by the model"] = check.modelled
+        counts["Of which, false as measured with decoys"] = check.measured
     return Sheet(
         "The linkage in numbers",
         (Column("What", list(counts)), Column("Count", list(map(disclosure.cell, counts.values())), "count")),
@@ -32,6 +36,22 @@ def linkage_sheet(linkage: ReleasedLinkage) -> Sheet:
             "All of File A is linked, whether or not a record is studied. A known link agrees on every "
             "field, and a tied one has another candidate that is just as good."
         ),
+    )
+
+
+def decoy_text(linkage: ReleasedLinkage) -> str:
+    """The false links that the decoys measure, beside those that the model expects; empty if unmeasured."""
+    if (check := linkage.decoy_check) is None:
+        return ""
+    disclosure = linkage.disclosure
+
+    def share(count: float) -> str:
+        return disclosure.text(count) if disclosure.below else f"{count / check.links:.1%}"
+
+    error = "" if disclosure.below else f" (standard error {share(check.standard_error)})"
+    return (
+        f"Of the links with a probability above a half, {share(check.measured)}{error} are false as measured "
+        f"with decoys, and {share(check.modelled)} by the model{', which the decoys corrected' * check.corrected}."
     )
 
 

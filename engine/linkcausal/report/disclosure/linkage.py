@@ -7,7 +7,7 @@ import numpy as np
 
 from linkcausal.arrays import Bools, Floats, Ints
 from linkcausal.linkage.linked import Linked
-from linkcausal.linkage.links import BlockingPass
+from linkcausal.linkage.links import BlockingPass, FalseLinks
 from linkcausal.linkage.quality import LinkSets
 from linkcausal.report.disclosure.control import OPEN, Disclosure
 from linkcausal.report.disclosure.notices import ReleasedWarnings, release_warnings
@@ -98,6 +98,22 @@ class ReviewedPrecision:
     modelled: float
 
 
+@dataclass(frozen=True)
+class DecoyCheck:
+    """Of the `links` with a probability above a half, how many are false by the model and by the decoys.
+
+    All are rounded counts, from before any review.
+    """
+
+    decoys: int
+    links: int
+    modelled: float
+    measured: float
+    standard_error: float
+    corrected: bool
+    """The decoys contradicted the first fit, so the probabilities were corrected."""
+
+
 @dataclass(frozen=True, eq=False)
 class ReleasedLinkage:
     """The counts, model and estimated errors of linking File A to one source."""
@@ -117,6 +133,7 @@ class ReleasedLinkage:
     tied: int
     false_and_missed: tuple[float, float] | None
     """The estimated numbers of false and of missed links; None if there are no links."""
+    decoy_check: DecoyCheck | None
     reviewed: tuple[int, int] | None
     """The pairs confirmed and the pairs rejected in clerical review; None if there was none."""
     has_confirmed_links: bool
@@ -207,6 +224,17 @@ def _levels(linked: Linked, disclosure: Disclosure) -> tuple[AgreementLevel, ...
     )
 
 
+def _decoy_check(found: FalseLinks | None, disclosure: Disclosure) -> DecoyCheck | None:
+    if found is None:
+        return None
+    modelled, measured, error = (
+        disclosure.rounded(share * found.links)
+        for share in (found.modelled, found.measured, found.standard_error)
+    )
+    decoys, links = disclosure.rounded(found.decoys), disclosure.rounded(found.links)
+    return DecoyCheck(decoys, links, modelled, measured, error, found.uncorrected is not None)
+
+
 def release_linkage(linked: Linked, disclosure: Disclosure = OPEN) -> ReleasedLinkage:
     """Apply disclosure control to a linkage. By default nothing is hidden, as in the window."""
     linkage, links, quality, rounded = linked.linkage, linked.links, linked.quality, disclosure.rounded
@@ -228,6 +256,7 @@ def release_linkage(linked: Linked, disclosure: Disclosure = OPEN) -> ReleasedLi
         known=rounded(int(links.known.sum())),
         tied=rounded(int(links.tied.sum())),
         false_and_missed=errors,
+        decoy_check=_decoy_check(linkage.false_links, disclosure),
         reviewed=(rounded(verdicts.count(True)), rounded(verdicts.count(False))) if verdicts else None,
         has_confirmed_links=linked.review.confirmed > 0,
         levels=_levels(linked, disclosure),
