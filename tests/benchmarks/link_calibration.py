@@ -28,10 +28,8 @@ def main(pairs="100", first="0"):
         f"Over 10% off: {(off > 0.1).sum()}, of which with no serious warning: {(off > 0.1)[~warned].sum()}"
     )
     print(f"Furthest off: {off.max():.1%}. Serious warnings within 3%: {warned[off <= 0.03].sum()}")
-    print(
-        f"The field lowers F1 by over 0.002 in {np.sum(np.array(falls) > 0.002)}, and by at most {max(falls):.4f}"
-    )
-    print(f"On average it raises F1 by {-np.mean(falls):.4f}")
+    print(f"F1 falls by over 0.002 in {np.sum(np.array(falls) > 0.002)}, and by at most {max(falls):.4f}")
+    print(f"On average the field raises F1 by {-np.mean(falls):.4f}")
 
 
 if __name__ == "__main__":

@@ -28,7 +28,7 @@ _MOST_DISAGREEING = 0.3
 """The share of matches that may disagree on a name or a date without a warning."""
 
 _MOST_OFF, _MOST_CORRECTED = 0.04, 0.15
-"""The share of links by which the false ones may be miscounted; and that the decoys may correct unremarked."""
+"""Shares of the links: by which the false ones may be miscounted, and above which a correction is large."""
 
 NO_OVERLAP = Check(
     "no-overlap",

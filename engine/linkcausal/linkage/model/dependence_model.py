@@ -88,7 +88,7 @@ class DependenceModel:
                 lifts[each] = each.lift(group, prod(rest, start=first / self._size_b), alike, equal)
         always = np.ones(observed.levels.shape[1])
         for coarser, by_finer in predicted.items():
-            # Given the country, a person's names are independent, so their lifts multiply. Other fields' do not.
+            # Given the country, a person's names are independent, so only their lifts multiply.
             names = [x for x in by_finer if self._fields[x].values.field.traits.personal_name]
             largest = np.max(list(by_finer.values()), axis=0)
             lift = np.maximum(largest, prod(by_finer[x] for x in names))

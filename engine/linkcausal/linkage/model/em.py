@@ -214,7 +214,7 @@ def _calibrate(
         return result, before
     for refit in range(_MOST_REFITS):
         if refit:
-            # EM answers a larger u with fewer partners, which call for a smaller u. Full steps would oscillate.
+            # A larger u gives fewer partners, which call for a smaller u, so full steps would oscillate.
             contrast.correct(step=1 / (refit + 1))
         partners = competition.partners
         result = _run_em(compared, competition, simulator, scanner.progress, result.m)

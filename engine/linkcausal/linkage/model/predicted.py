@@ -1,6 +1,6 @@
 """A coarse field that a finer one predicts: a first name goes with a sex, and a surname with a country.
 
-The rarer the country, the more it seems to prove, and yet two strangers with one rare name are quite likely to
+The rarer the country, the more it seems to prove, and yet two strangers with one rare name often
 share it. So its u is taken given the finer value, from the File B records that have that value.
 """
 

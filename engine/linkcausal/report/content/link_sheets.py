@@ -48,10 +48,11 @@ def decoy_text(linkage: ReleasedLinkage) -> str:
     def share(count: float) -> str:
         return disclosure.text(count) if disclosure.below else f"{count / check.links:.1%}"
 
+    corrected = ", which the decoys corrected" * check.corrected
     error = "" if disclosure.below else f" (standard error {share(check.standard_error)})"
     return (
         f"Of the links with a probability above a half, {share(check.measured)}{error} are false as measured "
-        f"with decoys, and {share(check.modelled)} by the model{', which the decoys corrected' * check.corrected}."
+        f"with decoys, and {share(check.modelled)} by the model{corrected}."
     )
 
 
