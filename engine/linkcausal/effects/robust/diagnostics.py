@@ -107,7 +107,8 @@ EVENTS_IN_DOUBT = Check(
     "estimates",
     "The links keep under 95% of the information on who is in a register, in some arm.",
     "The linking fields leave it in doubt for many people whether they are in File B, so the risks lean on "
-    "the linkage model and may be too low. Add linking fields.",
+    "the linkage model. They are too high if it takes strangers' chance agreements for events, and too low "
+    "if it misses events whose identifiers changed. Add linking fields.",
     setting=_FIELDS,
     cause="missed-events",
 )

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from linkcausal.design.estimands import TARGETS
+from linkcausal.report.content.link_sheets import decoy_text
 from linkcausal.report.content.wording import listed
 from linkcausal.report.disclosure.control import OPEN
 from linkcausal.report.disclosure.linkage import ReleasedLinkage
@@ -38,6 +39,15 @@ def _variables(released: Released) -> Iterator[str]:
     for each in released.study.baselines:
         source = released.study.source(each.source)
         yield f'Covariate "{each.name}", from {source.title}: {released.baseline_definitions[each.name]}'
+
+
+def _decoys(linkage: ReleasedLinkage) -> str:
+    if (check := linkage.decoy_check) is None:
+        return ""
+    return (
+        f" To measure false links, we linked the equivalent of {linkage.disclosure.counted(check.decoys, 'decoy')}"
+        f", records of that file chosen to resemble File A's, against the rest of it. {decoy_text(linkage)}"
+    )
 
 
 def _spot_check(linkage: ReleasedLinkage) -> str:
@@ -85,7 +95,7 @@ def _linkage(released: Released, source: Source) -> str:
         pairs = disclosure.counted(confirmed, "pair")
         text += f" Clerical review confirmed {pairs} and rejected {disclosure.text(rejected)}."
     found = disclosure.part(linkage.links, linkage.rows_a)
-    return f"{text} This gave a link to {found} of the records of File A.{_spot_check(linkage)}"
+    return f"{text} This gave a link to {found} of the records of File A.{_decoys(linkage)}{_spot_check(linkage)}"
 
 
 def _design(released: Released) -> str:

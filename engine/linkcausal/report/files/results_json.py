@@ -7,6 +7,7 @@ from linkcausal.effects.estimate import Estimate, Subgroups
 from linkcausal.effects.measures import DIFFERENCE, MEASURES, proportional_hazards_p_value
 from linkcausal.effects.registry import DEFAULT, ESTIMATORS
 from linkcausal.report.disclosure.control import Disclosure
+from linkcausal.report.disclosure.linkage import ReleasedLinkage
 from linkcausal.report.disclosure.outcome import ReleasedOutcome
 from linkcausal.report.disclosure.released import Released
 from linkcausal.version import __version__
@@ -121,6 +122,20 @@ def _outcome(outcome: ReleasedOutcome) -> dict[str, Any]:
     }
 
 
+def _false_links(linkage: ReleasedLinkage) -> dict[str, Any] | None:
+    if (check := linkage.decoy_check) is None:
+        return None
+    counts = {
+        "links": check.links,
+        "modelled": check.modelled,
+        "measured": check.measured,
+        "standard_error": check.standard_error,
+        "decoys": check.decoys,
+    }
+    shown = {name: count if count >= linkage.disclosure.below else None for name, count in counts.items()}
+    return {**shown, "corrected": check.corrected}
+
+
 def results_dict(released: Released) -> dict[str, Any]:
     """The results as plain values, with None for whatever does not apply or is hidden."""
     study, first, arm_names = released.study, released.first, released.cohort.arm_names
@@ -134,6 +149,7 @@ def results_dict(released: Released) -> dict[str, Any]:
         "primary": outcomes[first.name]["primary"],
         "estimates": outcomes[first.name]["estimates"],
         "outcomes": outcomes,
+        "false_links": {name: _false_links(each) for name, each in released.linkages.items()},
         "warnings": [
             {"code": each.code, "level": each.level, "message": each.worded()}
             for each in released.warnings.notices
