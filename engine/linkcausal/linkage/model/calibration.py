@@ -56,10 +56,13 @@ class Contrast:
         pattern_a = real.joint.missingness.a.missing_pattern[:size]
         share = totals(pattern_a, competition.shares.by_record, len(missed))
         share /= np.maximum(np.bincount(pattern_a, minlength=len(missed)), 1)
-        pattern = np.append(pattern_a, sample.missing_pattern)
-        self._share, self._missed = share[pattern].clip(1e-9, 1 - 1e-9), missed[pattern]
+        pattern: Ints = np.append(pattern_a, sample.missing_pattern)
+        self._share: Floats = share[pattern].clip(1e-9, 1 - 1e-9)
+        self._missed: Floats = missed[pattern]
         self._decoy = np.arange(len(pattern)) >= size
-        self._weight = np.append(sample.covered[pattern_a], sample.weights_for(1 / competition.totals))
+        self._weight: Floats = np.append(
+            sample.covered[pattern_a], sample.weights_for(1 / competition.totals)
+        )
         self._decoys = float(self._weight[size:].sum())
         self._decoys_per_record = max(self._decoys, 1e-9) / max(self._weight[:size].sum(), 1)
 
@@ -92,10 +95,9 @@ class Contrast:
             terms[index] = self._fit(term, terms[:index] + terms[index + 1 :])[1]
         while len(terms) < _MOST_TERMS:
             fits = [self._fit(Term(rule), terms) for rule in self._suspect_rules()]
-            deviance, term = max(fits, key=lambda each: each[0], default=(0.0, None))
-            if term is None or deviance < _LEAST_DEVIANCE:
+            if not (significant := [each for each in fits if each[0] >= _LEAST_DEVIANCE]):
                 break
-            terms.append(term)
+            terms.append(max(significant, key=lambda each: each[0])[1])
         before += [Term(each.rule) for each in terms[len(before) :]]
         for index, (old, new) in enumerate(zip(before, terms, strict=True)):
             lift, lookalikes = (x + step * (y - x) for x, y in zip(_bits(old), _bits(new), strict=True))
@@ -164,8 +166,8 @@ class Contrast:
         partners = np.cumsum((real * (best > 1) * self._share * whole / total)[order])
         lowest = max(float(best[order[np.searchsorted(partners, partners[-1] / 2)]]), 1.0)
         top = best >= lowest
-        seen = (self._weight * self._decoy) @ top / self._decoys_per_record
-        if_none, if_all = (real / total) @ top, (real * whole / total) @ top
+        seen = float((self._weight * self._decoy) @ top) / self._decoys_per_record
+        if_none, if_all = float((real / total) @ top), float((real * whole / total) @ top)
         # Half a decoy is added, so that no single one can outweigh all the others.
         share = max(seen - if_none, 0) / max(if_all - if_none, 1) + 0.5 / (self._decoys + 1)
         return min(float(share), 0.99), lowest >= 2**_SURE_BITS

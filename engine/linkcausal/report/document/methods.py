@@ -44,9 +44,10 @@ def _variables(released: Released) -> Iterator[str]:
 def _decoys(linkage: ReleasedLinkage) -> str:
     if (check := linkage.decoy_check) is None:
         return ""
+    decoys = linkage.disclosure.counted(check.decoys, "decoy")
     return (
-        f" To measure false links, we linked the equivalent of {linkage.disclosure.counted(check.decoys, 'decoy')}"
-        f", records of that file chosen to resemble File A's, against the rest of it. {decoy_text(linkage)}"
+        f" To measure false links, we linked the equivalent of {decoys}, "
+        f"records of that file chosen to resemble File A's, against the rest of it. {decoy_text(linkage)}"
     )
 
 
@@ -95,7 +96,8 @@ def _linkage(released: Released, source: Source) -> str:
         pairs = disclosure.counted(confirmed, "pair")
         text += f" Clerical review confirmed {pairs} and rejected {disclosure.text(rejected)}."
     found = disclosure.part(linkage.links, linkage.rows_a)
-    return f"{text} This gave a link to {found} of the records of File A.{_decoys(linkage)}{_spot_check(linkage)}"
+    checks = _decoys(linkage) + _spot_check(linkage)
+    return f"{text} This gave a link to {found} of the records of File A.{checks}"
 
 
 def _design(released: Released) -> str:
