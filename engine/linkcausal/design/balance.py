@@ -73,14 +73,15 @@ def measure_balance(
     sizes = np.bincount(cell, minlength=2 * subclasses).reshape(2, -1)
     weights = TARGETS[estimand].subclass_weight(sizes)
     used = weights > 0
+    everyone, inside = ([np.flatnonzero(each == code) for code in (0, 1)] for each in (cohort.arm, arm))
     found = []
     for term, column in zip(cohort.terms, cohort.matrix.T, strict=True):
-        variance = _reference_variance(column[~cohort.treated], column[cohort.treated], estimand)
+        variance = _reference_variance(column[everyone[0]], column[everyone[1]], estimand)
         values = column[rows]
         sums = np.bincount(cell, values, minlength=2 * subclasses).reshape(2, -1)
         means = (sums / np.where(sizes > 0, sizes, np.nan))[:, used]
         after = np.average(means[1] - means[0], weights=weights[used]) if used.any() else np.nan
-        control, treated = _mean(values[arm == 0]), _mean(values[arm == 1])
+        control, treated = _mean(values[inside[0]]), _mean(values[inside[1]])
         before = _standardised(treated - control, variance)
         found.append(Balance(term, control, treated, before, _standardised(float(after), variance)))
     return tuple(found)
@@ -160,7 +161,7 @@ def moment_balance(
 
     It covers every term, the squares of quantities, and products of the terms most related to treatment.
     """
-    arms = [cohort.arm == arm for arm in range(cohort.arms)]
+    arms = [np.flatnonzero(cohort.arm == arm) for arm in range(cohort.arms)]
     sampling = np.ones(len(weights)) if cohort.weights is None else cohort.weights
     after, before = (
         [each[arm] / (each[arm].sum() or np.nan) for arm in arms] for each in (weights, sampling)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from linkcausal.arrays import Bools, Floats, Hashes, scramble, totals
+from linkcausal.arrays import Bools, Floats, Hashes, Ints, scramble, totals
+from linkcausal.learning.matrix import Matrix, Sparse, indicators
 from linkcausal.least_squares import factorise
 from linkcausal.problems import Check, InputError, Notice
 from linkcausal.progress import SILENT, Progress
@@ -13,6 +14,7 @@ from linkcausal.tables.model import Cohort
 
 _ITERATIONS = 100
 _EXTREME = 1e-6
+_MANY_TERMS, _SPARSE_SHARE = 100, 0.1
 _COVARIATES = ("file_a", "covariates")
 
 REDUNDANT_COVARIATE = Check(
@@ -82,8 +84,7 @@ def fit_propensity(cohort: Cohort, progress: Progress = SILENT) -> Propensity:
     # Fit on the distinct covariate patterns, sorted by hash, so that row order changes no digit.
     _, first, pattern = np.unique(covariate_hashes(cohort), return_index=True, return_inverse=True)
     in_model = [at for at, term in enumerate(cohort.terms) if not term.reference]
-    x = cohort.matrix[first][:, in_model]
-    x = (x - np.median(x, axis=0)) / np.where(np.ptp(x, axis=0) > 0, x.std(axis=0), 1)
+    x = _scaled(cohort.matrix, first, in_model)
     kept = _independent(x)
     names = np.array([cohort.terms[at].covariate for at in in_model], dtype=object)
     if not kept.all():
@@ -114,13 +115,29 @@ def _listed(names: np.ndarray) -> str:
     return ", ".join(f'"{name}"' for name in dict.fromkeys(names))
 
 
-def _independent(x: Floats) -> Bools:
-    with_intercept = np.column_stack([np.ones(len(x)), x])
-    gram = with_intercept.T @ with_intercept
-    return np.asarray(factorise(gram[np.newaxis])[1][0, 1:])
+def _scaled(matrix: Floats, rows: Ints, columns: list[int]) -> Floats | Sparse:
+    """These columns less their medians, in standard deviations. Many, if mostly 0, are stored sparsely."""
+
+    def scaled(x: Floats) -> Floats:
+        return np.asarray((x - np.median(x, axis=0)) / np.where(np.ptp(x, axis=0) > 0, x.std(axis=0), 1))
+
+    if len(columns) < _MANY_TERMS or np.count_nonzero(matrix) > _SPARSE_SHARE * matrix.size:
+        return scaled(matrix[rows][:, columns])
+    places, values = [], []
+    for column in (scaled(matrix[:, at].take(rows)) for at in columns):
+        places.append(np.flatnonzero(column))
+        values.append(column[places[-1]])
+    owners = np.repeat(np.arange(len(columns)), [len(each) for each in places])
+    return indicators(np.concatenate(places), owners, np.concatenate(values), (len(rows), len(columns)))
 
 
-def _logistic(x: Floats, controls: Floats, treated: Floats) -> tuple[Floats, Floats, bool]:
+def _independent(x: Floats | Sparse) -> Bools:
+    ones = np.ones((x.shape[0], 1))
+    with_intercept = Matrix(np.hstack([ones, x])) if isinstance(x, np.ndarray) else Matrix(ones, x)
+    return np.asarray(factorise(with_intercept.gram(ones[:, 0])[np.newaxis])[1][0, 1:])
+
+
+def _logistic(x: Floats | Sparse, controls: Floats, treated: Floats) -> tuple[Floats, Floats, bool]:
     """Fitted probabilities, slopes and whether it converged, from each pattern's numbers in the arms."""
     # Slow to import, and `linkcausal link` never gets here.
     from sklearn.exceptions import ConvergenceWarning
@@ -144,9 +161,10 @@ def _logistic(x: Floats, controls: Floats, treated: Floats) -> tuple[Floats, Flo
 def _one_sided_covariates(cohort: Cohort) -> list[Notice]:
     """Refuse a covariate that tells the arms apart alone; warn of one that does so for some records."""
     decided: dict[str, Bools] = {}
+    treated, controls = np.flatnonzero(cohort.treated), np.flatnonzero(~cohort.treated)
     for term, column in zip(cohort.terms, cohort.matrix.T, strict=True):
         rows = decided.setdefault(term.covariate, np.zeros(len(column), bool))
-        arms = column[cohort.treated], column[~cohort.treated]
+        arms = column[treated], column[controls]
         for lower, upper in (arms, arms[::-1]):
             if lower.max() <= upper.min():
                 rows |= (column > lower.max()) | (column < upper.min())

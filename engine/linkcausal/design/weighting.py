@@ -82,7 +82,7 @@ def folds_of(size: int, clusters: Ints | None) -> Ints:
 def model_columns(cohort: Cohort, rows: Ints) -> Floats:
     """The standardised covariates of these rows, without the reference categories."""
     used = [at for at, term in enumerate(cohort.terms) if not term.reference]
-    return standardised(cohort.matrix[np.ix_(rows, np.array(used, np.int64))])
+    return standardised(cohort.matrix, rows, used)
 
 
 def fit_arm_probabilities(

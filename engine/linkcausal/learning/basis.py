@@ -1,5 +1,6 @@
 """Covariates expanded into the columns of a smooth model, in blocks that are each shrunk as a whole."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -141,13 +142,19 @@ def _helmert_contrasts(arms: int) -> Floats:
     return np.asarray((step * (arm == step) - (arm < step)) / np.sqrt(2 * step * (step + 1)))
 
 
-def standardised(x: Floats) -> Floats:
-    """The columns that vary, each scaled to mean 0 and standard deviation 1."""
-    varying = x[:, np.ptp(x, axis=0) > 0]
-    varying -= varying.mean(axis=0)
-    varying /= np.abs(varying).max(axis=0)  # So that the squares of huge values cannot overflow.
-    varying /= varying.std(axis=0)
-    return varying
+def standardised(x: Floats, rows: Ints | None = None, columns: Sequence[int] | None = None) -> Floats:
+    """The columns that vary, each scaled to mean 0 and standard deviation 1, in some or all rows.
+
+    It works a column at a time, so that a wide matrix is copied only once.
+    """
+    columns = range(x.shape[1]) if columns is None else columns
+    found, kept = np.empty((len(x) if rows is None else len(rows), len(columns)), order="F"), 0
+    for at in columns:
+        column = x[:, at] if rows is None else x[:, at].take(rows)
+        if (spread := np.ptp(column)) > 0:
+            column = (column - column.mean()) / spread  # So that the squares of huge values cannot overflow.
+            found[:, kept], kept = column / np.sqrt(np.square(column).mean()), kept + 1
+    return found[:, :kept]
 
 
 def winsorised(x: Floats) -> Floats:

@@ -26,11 +26,11 @@ class Factor:
 
 
 def find_factors(x: Floats) -> list[Factor]:
-    """The factors of many categories. An indicator is any column of two values, however it is scaled."""
+    """The factors of many categories. An indicator is any column of up to two values, however scaled."""
     if x.shape[1] < MANY_CATEGORIES or not len(x):
         return []
     high = x > x.min(axis=0)
-    two_valued = (high == (x == x.max(axis=0))).all(axis=0)
+    two_valued = (high == (x == x.max(axis=0))).all(axis=0) | ~high.any(axis=0)
     found, start, codes = [], 0, np.zeros(len(x), np.int64)
     for column, marked in enumerate([*np.ascontiguousarray(high.T), None]):
         rows = np.flatnonzero(marked) if marked is not None and two_valued[column] else None
@@ -72,3 +72,30 @@ def compact(x: Floats, references: bool = False) -> tuple[Matrix, Ints]:
         (len(x), starts[-1]),
     )
     return Matrix(x[:, outside(factors, x.shape[1])], sparse), np.repeat(np.arange(len(factors)), widths)
+
+
+def absorb(x: Floats) -> tuple[Floats, Ints | None]:
+    """`x` without its largest factor, and each row's category of that, numbered from 0; None if it has none.
+
+    By the Frisch-Waugh-Lovell theorem, centring the other columns within the categories stands for it.
+    """
+    if not (factors := find_factors(x)):
+        return x, None
+    largest = max(factors, key=lambda each: each.levels)
+    return x[:, outside([largest], x.shape[1])], np.unique(largest.codes, return_inverse=True)[1]
+
+
+def centred_within(columns: Floats, categories: Ints) -> Floats:
+    """Each column less its mean in the row's category. One that is constant within them becomes exactly 0."""
+    apart = columns - columns[np.unique(categories, return_index=True)[1][categories]]
+    means = Matrix(apart).by_group(categories, 1 / np.bincount(categories)[categories]).dense
+    return np.asarray(apart - means[categories])
+
+
+def residuals(x: Floats, y: Floats) -> Floats:
+    """What a linear regression on `x`, with an intercept, leaves of `y`."""
+    x, categories = absorb(x)
+    both = np.column_stack([x, y])
+    both = both - both.mean(axis=0) if categories is None else centred_within(both, categories)
+    x, y = both[:, :-1] / np.maximum(np.abs(both[:, :-1]).max(axis=0), 1e-300), both[:, -1]
+    return np.asarray(y - x @ np.linalg.lstsq(x, y)[0])

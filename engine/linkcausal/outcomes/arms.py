@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from linkcausal.arrays import Floats, Ints
+from linkcausal.learning.factors import compact
+from linkcausal.learning.matrix import Matrix
 from linkcausal.least_squares import treatment_coefficient
 from linkcausal.tables.model import Cohort
 
@@ -49,9 +51,12 @@ def arm_gap(
         if not len(y) or (spread := float(y.std())) <= 1e-9 * np.abs(y).max():
             continue
         if adjusted:
-            columns = np.column_stack([treated, cohort.matrix[members[pair]], y / spread])
+            x = compact(cohort.matrix)[0].rows(members[pair])
+            columns = np.column_stack([treated, x.dense, y / spread])
             columns = np.column_stack([np.ones(len(y)), columns - columns.mean(axis=0)])
-            (gap,), (variance,) = treatment_coefficient((columns.T @ columns)[np.newaxis])
+            gram = Matrix(columns, x.sparse).gram(np.ones(len(y)))
+            y_last = np.argsort(np.arange(len(gram)) == columns.shape[1] - 1, kind="stable")
+            (gap,), (variance,) = treatment_coefficient(gram[np.ix_(y_last, y_last)][np.newaxis])
         elif min(treated.sum(), (~treated).sum()) >= 2:
             control, other = y[~treated] / spread, y[treated] / spread
             gap, variance = other.mean() - control.mean(), sum(x.var() / len(x) for x in (control, other))

@@ -4,7 +4,7 @@ import statsmodels.api as sm
 from hypothesis import given
 from hypothesis import strategies as st
 
-from linkcausal.effects.stopping import subclassification
+from linkcausal.effects.stopping import running
 from linkcausal.effects.stopping.subclassification import Units, estimate_effect, running_effect
 
 
@@ -57,7 +57,7 @@ def test_every_set_equals_a_fit_from_scratch(seed, regression, estimand):
 def test_chunks_do_not_change_the_path(monkeypatch):
     units, sizes = random_units(1, 300, True), np.array([*range(1, 80), 200, 299, 300])
     whole = running_effect(units, sizes)[:2]
-    monkeypatch.setattr(subclassification, "_CHUNK_CELLS", 7 * 49)
+    monkeypatch.setattr(running, "_CHUNK_CELLS", 7 * 49)
     np.testing.assert_allclose(running_effect(units, sizes)[:2], whole, rtol=1e-8)
 
 

@@ -14,7 +14,7 @@ from linkcausal.arrays import Codes, Floats, Ints, scramble, totals
 from linkcausal.effects.link_errors.priors import CERTAIN, prior_adjustment
 from linkcausal.effects.link_errors.shares import OutcomeShares, gather_shares, neighbours, thinned
 from linkcausal.effects.sample import NEAR_CERTAIN, Sample
-from linkcausal.learning.basis import standardised
+from linkcausal.learning.factors import residuals
 from linkcausal.progress import Progress
 
 _LEAST_PROBABILITY = 0.02
@@ -63,9 +63,8 @@ def _false_link_noise(sample: Sample) -> float:
     if len(sure) < _LINKS_FOR_A_TERM * (cohort.matrix.shape[1] + cohort.arms):
         return 0.0
     arms = (cohort.arm[sure] == arm for arm in range(1, cohort.arms))
-    x = standardised(np.column_stack([*arms, cohort.matrix[sure]]))
     y = sample.value[sure] - sample.value[sure].mean()
-    unexplained = float((y - x @ np.linalg.lstsq(x.T @ x, y @ x, rcond=1e-9)[0]).var())
+    unexplained = float(residuals(np.column_stack([*arms, cohort.matrix[sure]]), y).var())
     whole = float(y.var())
     return round(2 * whole / max(unexplained, whole / _MOST_NOISE) - 1, 3) if whole else 0.0
 

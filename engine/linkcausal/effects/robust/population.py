@@ -102,7 +102,12 @@ class AnalysisSet:
         clusters = None if self.clusters is None else self.clusters[which]
         weights = self.sampling[which], self.probability[which], self.precision[which]
         return AnalysisSet(
-            self.rows[which], standardised(self.x[which]), self.arm[which], self.arms, *weights, clusters
+            self.rows[which],
+            standardised(self.x, np.flatnonzero(which)),
+            self.arm[which],
+            self.arms,
+            *weights,
+            clusters,
         )
 
     def linked_only(self) -> "AnalysisSet":

@@ -21,6 +21,8 @@ from linkcausal.effects.link_assumptions import assumption_notices
 from linkcausal.effects.sample import LOWEST_PROBABILITY, links_alone_fail
 from linkcausal.effects.stopping.subclassification import SubclassEstimates, adjusted_means
 from linkcausal.effects.stopping.view import PaperView
+from linkcausal.learning.factors import absorb, centred_within
+from linkcausal.learning.matrix import Matrix, indicators
 from linkcausal.least_squares import factorise
 from linkcausal.problems import Check
 from linkcausal.progress import SILENT, Progress
@@ -62,9 +64,9 @@ UNSTEADY = Check(
 
 @dataclass(frozen=True, eq=False)
 class _Subclass:
-    """`basis` spans [1, x, w], is orthonormal but for the last column, and has the effect as last slope."""
+    """`basis` spans [1, x, w], is orthonormal but for its last dense column, whose slope is the effect."""
 
-    basis: Floats
+    basis: Matrix
     treated: Bools
     probability: Floats
     target: Floats
@@ -137,30 +139,41 @@ def estimate_corrected(
     return replace(estimate, arms=arms, notices=notices)
 
 
-def _basis(w: Bools, x: Floats) -> Floats | None:
+def _basis(w: Bools, x: Floats) -> Matrix | None:
     """None if the subclass is not estimable. Collinear covariates go as they do in the rules' regressions."""
     if min(w.sum(), (~w).sum()) < 2:
         return None
+    others, categories = absorb(x)
+    if categories is not None:
+        columns, sizes = centred_within(np.column_stack([others, w]), categories), np.bincount(categories)
+        independent = factorise((columns.T @ columns)[np.newaxis])[1][0]
+        if independent.sum() + len(sizes) >= len(w):
+            return None
+        if independent[-1]:
+            q, r = np.linalg.qr(columns[:, independent])
+            q[:, -1] *= r[-1, -1]
+            shape = len(w), len(sizes)
+            return Matrix(q, indicators(np.arange(len(w)), categories, 1 / np.sqrt(sizes[categories]), shape))
     columns = np.column_stack([np.ones(len(w)), w, x - x.mean(axis=0)])
     gram = columns.T @ columns
     kept = np.flatnonzero(factorise(gram[np.newaxis])[1][0])
     if len(kept) >= len(w):
         return None
     others = np.linalg.qr(columns[:, kept[kept != 1]])[0]
-    return np.column_stack([others, w - others @ (w @ others)])
+    return Matrix(np.column_stack([others, w - others @ (w @ others)]))
 
 
 def _fit(part: _Subclass, variance: Floats, progress: Progress) -> _Fit:
     progress.check()
-    z = part.basis * part.probability[:, np.newaxis]
-    weighted = z * (variance.min() / variance)[:, np.newaxis]
-    influence = weighted @ np.linalg.inv(z.T @ weighted)
-    slopes = part.target @ influence
-    mean = part.basis @ slopes
-    free = 1 - np.einsum("ij,ij->i", z, influence)
+    basis, weights = part.basis, part.probability * (variance.min() / variance)
+    inverse = np.asarray(np.linalg.inv(basis.gram(weights * part.probability)), float)
+    effect = basis.dense.shape[1] - 1
+    slopes = inverse @ basis.sums(weights * part.target)
+    mean = basis.times(slopes)
+    free = 1 - weights * part.probability * basis.quadratic(inverse)
     free[free < 1e-7] = 0
     squares = (part.target - part.probability * mean) ** 2 / np.where(free > 0, free, np.inf)
-    return _Fit(float(slopes[-1]), influence[:, -1].copy(), mean, squares, free)
+    return _Fit(float(slopes[effect]), weights * basis.times(inverse[effect]), mean, squares, free)
 
 
 def _model_variances(

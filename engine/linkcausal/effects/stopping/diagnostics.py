@@ -8,6 +8,7 @@ from linkcausal.design.subclasses import subclasses_have
 from linkcausal.effects.estimate import Estimate
 from linkcausal.effects.stopping.path import ThresholdPath
 from linkcausal.effects.stopping.subclassification import Units, estimate_effect, subclass_estimates
+from linkcausal.learning.factors import residuals
 from linkcausal.problems import Check, Notice
 
 # Smaller turns in the variance are the noise of single outcomes.
@@ -127,8 +128,7 @@ def _influential_outliers(path: ThresholdPath) -> int:
         x = units.treated[rows, np.newaxis].astype(float)
         if units.covariates is not None:
             x = np.column_stack([x, units.covariates[rows]])
-        x, y = x - x.mean(axis=0), residual[rows] - residual[rows].mean()
-        y -= x @ np.linalg.lstsq(x, y)[0]
+        y = residuals(x, residual[rows])
         residual[rows] = np.abs(y - np.median(y))
     outlying = residual > _OUTLIER * _MAD_TO_SD * np.median(residual)
     if not outlying.any():

@@ -7,11 +7,12 @@ import numpy as np
 from linkcausal.arrays import Bools, Floats, Ints
 from linkcausal.design.estimands import TARGETS, Counts
 from linkcausal.effects.estimate import ArmMeans, Estimate
+from linkcausal.effects.stopping.running import running_absorbed, running_grams
+from linkcausal.learning.factors import absorb, residuals
 from linkcausal.least_squares import treatment_coefficient
 from linkcausal.progress import SILENT, Progress
 from linkcausal.study.settings import Estimand
 
-_CHUNK_CELLS = 500_000
 _CENTRE_ROWS = 25
 _TINY = 1e-300
 
@@ -92,19 +93,15 @@ def subclass_estimates(
 def _running_regression(w: Bools, x: Floats, y: Floats, counts: Ints, progress: Progress) -> Floats:
     """The coefficient of w and its variance, in the regression of y on w and x over each count of rows."""
     centre_1, centre_0 = _centre(y[w]), _centre(y[~w])
-    rows = np.column_stack([np.ones(len(y)), w, x - _centre(x), y - np.where(w, centre_1, centre_0)])
-    width = rows.shape[1]
-    step = max(1, _CHUNK_CELLS // width**2)
-    fits = np.empty((2, len(counts)))
-    total = np.zeros((width, width))
-    for start in range(0, int(counts[-1]), step):
-        progress.check()
-        chunk = rows[start : start + step]
-        wanted = slice(*np.searchsorted(counts, [start, start + step], side="right"))
-        if wanted.start < wanted.stop:
-            running = np.cumsum(chunk[:, :, np.newaxis] * chunk[:, np.newaxis, :], axis=0)
-            fits[:, wanted] = treatment_coefficient(total + running[counts[wanted] - start - 1])
-        total += chunk.T @ chunk
+    y, (others, categories) = y - np.where(w, centre_1, centre_0), absorb(x)
+    fits, direct = np.empty((2, len(counts))), np.ones(len(counts), bool)
+    if categories is not None:
+        fits, direct = running_absorbed(np.column_stack([others, w, y]), categories, counts, progress)
+    if direct.any():
+        size = counts[direct][-1]
+        rows = np.column_stack([np.ones(size), w[:size], x[:size] - _centre(x), y[:size]])
+        found = [treatment_coefficient(each) for each in running_grams(rows, counts[direct], progress)]
+        fits[:, direct] = np.hstack(found)
     fits[0] += centre_1 - centre_0
     return fits
 
@@ -162,11 +159,11 @@ def outcome_weights(units: Units) -> Floats:
     for subclass in range(units.subclasses):
         rows = np.flatnonzero(units.subclass == subclass)
         arm = units.treated[rows]
-        w = arm - arm.mean()
-        if units.covariates is not None:
-            x = units.covariates[rows] - units.covariates[rows].mean(axis=0)
-            x /= np.maximum(np.abs(x).max(axis=0), _TINY)
-            w -= x @ np.linalg.lstsq(x, w)[0]
+        w = (
+            arm - arm.mean()
+            if units.covariates is None
+            else residuals(units.covariates[rows], arm.astype(float))
+        )
         share = float(TARGETS[units.estimand].subclass_weight(np.bincount(arm, minlength=2)))
         weights[rows] = w / (w @ w) * share
         total += share

@@ -1,6 +1,7 @@
 """The study as Wortman and Reiter's paper sees it: one source, two arms, and links ranked by their scores."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -78,9 +79,10 @@ def paper_view(
     ranked, chosen = rank_links(pair, known), settings.adjust_for
     members = ranked.members
     used = [not term.reference and (chosen is None or term.covariate in chosen) for term in cohort.terms]
-    covariates = np.column_stack(
-        [cohort.matrix[:, np.array(used, bool)][members], pair.baseline_values[members]]
-    )
+    columns = [*compress(cohort.matrix.T, used), *pair.baseline_values.T]
+    covariates = np.empty((len(members), len(columns)), order="F")
+    for at, column in enumerate(columns):
+        covariates[:, at] = column.take(members)
     arrays = design.subclass[members], cohort.treated[members], ranked.outcome
     units = Units(*arrays, covariates if settings.regression else None, design.subclasses, design.estimand)
     path = blank_path(ranked, units) if links_alone_fail(sample) else trace_path(ranked, units, progress)
