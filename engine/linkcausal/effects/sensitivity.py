@@ -67,7 +67,7 @@ def missed_events(sample: Sample, estimate: Estimate) -> MissedEvents | None:
     ):
         return None
     treated = estimate.estimate < 0
-    arm = sample.cohort.arm == (people.arm if treated else 0)
+    arm = (sample.cohort.arm == (people.arm if treated else 0)) & ~sample.gone
     size, gap = int(arm.sum()), abs(estimate.estimate)
     beyond = max(gap - estimate.critical * estimate.standard_error, 0)
     expected = max(float(np.nansum(np.sort(people.outcome[arm]))), 0)

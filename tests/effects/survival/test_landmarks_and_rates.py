@@ -4,6 +4,7 @@ import pytest
 
 from linkcausal.report.content.flow import flow_sheet
 from linkcausal.report.content.results.arms import arms_sheet
+from linkcausal.report.content.results.headline import headline
 from linkcausal.report.disclosure.released import release
 from linkcausal.report.files.results_json import results_dict
 from tests.builders import codes
@@ -36,6 +37,7 @@ def test_a_late_window_is_the_analysis_of_those_who_reach_it():
     flow = rows_of(flow_sheet(on_screen(late)))
     assert flow["Left out: no longer at risk on day 365"] == [str((~stay).sum())]
     assert flow["People analysed"] == [str(stay.sum())]
+    assert f"the {stay.sum()} people still at risk on day 365" in headline(on_screen(late)).method
     seen = results_dict(release(late))["outcomes"]["death"]["follow_up"]
     assert seen["landmark"] == {"day": 365, "left_out": (~stay).sum()}
     crude = late.estimates["crude"].rates

@@ -150,11 +150,16 @@ def _beside(label: str, found: Estimate, scale: _Scale) -> str:
 
 def _method(outcome: ReleasedOutcome, found: Estimate) -> str:
     primary, disclosure = outcome.primary, outcome.disclosure
-    links, people = disclosure.text(found.links or 0), disclosure.text(outcome.cohort.people.total)
+    links, people = (
+        disclosure.text(found.links or 0),
+        f"{disclosure.text(outcome.cohort.people.total)} people studied",
+    )
+    if outcome.horizon is not None and (landmark := outcome.flow.landmark):
+        people = f"{disclosure.text(landmark.reached.total)} people still at risk on day {landmark.day:,}"
     if outcome.link_is_outcome:
-        basis = f"for the {people} people studied, of whom about {links} are in {outcome.source.title}"
+        basis = f"for the {people}, of whom about {links} are in {outcome.source.title}"
     elif primary.for_file_a and outcome.study.causal.population == "file-a" and not outcome.only_for_events:
-        basis = f"for the {people} people studied, from {disclosure.counted(found.links or 0, 'link')}"
+        basis = f"for the {people}, from {disclosure.counted(found.links or 0, 'link')}"
     else:
         basis = f"for the {links} people whose links it uses"
     if (weight := outcome.study.file_a.weight) and WEIGHT in primary.honours:
