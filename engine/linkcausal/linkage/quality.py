@@ -81,10 +81,15 @@ class LinkQuality:
     recall: Floats | None = None
 
 
-def assess_links(linkage: Linkage, links: Links, known: KnownLinks, truth: Identifier | None) -> LinkQuality:
-    """Nest the links by score and estimate each set's errors. `truth` is a true id, if the files have one."""
+def assess_links(
+    linkage: Linkage, links: Links, known: KnownLinks, truth: Identifier | None, unseen: float = 0.0
+) -> LinkQuality:
+    """Nest the links by score and estimate each set's errors. `truth` is a true id, if the files have one.
+
+    `unseen` is the number of missed partners beyond those that the model expects.
+    """
     sets = nest_links(links, known, linkage.keys_a[links.row_a], linkage.keys_b, linkage.settings.one_to_one)
-    missed = np.maximum(linkage.fit.expected_partners - (sets.links - sets.false_links), 0)
+    missed = np.maximum(linkage.fit.expected_partners - (sets.links - sets.false_links), 0) + unseen
     if truth is None:
         return LinkQuality(sets, missed)
     person = truth.a[links.row_a]

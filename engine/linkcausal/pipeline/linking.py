@@ -11,6 +11,7 @@ from linkcausal.linkage.equal_records import Ranks, choose_among_equal_records
 from linkcausal.linkage.link import link_records
 from linkcausal.linkage.linked import Linked
 from linkcausal.linkage.links import Linkage
+from linkcausal.linkage.people.stray_rows import missed_single_rows
 from linkcausal.linkage.quality import assess_links
 from linkcausal.linkage.review.decisions import Fingerprints, Reviewed, apply_reviews, fingerprint_records
 from linkcausal.pipeline.graph import Attempt, Step
@@ -44,7 +45,8 @@ def linked(plan: Plan, name: str) -> Step[Linked]:
         truth = cleaned(plan, name, (Field("truth", "exact", (file_a.truth,), (source.truth,)),))
     reviews = tuple((each, _fingerprints(plan, name, each)) for each in source.reviews)
     review = Step(_review, compared, model, reviews, files, source.person_columns)
-    return Step(_linked, name, read, compared, truth, model, review, plan.study.stopping.known, files)
+    unseen = Step(missed_single_rows, compared, model)
+    return Step(_linked, name, read, compared, truth, model, review, unseen, plan.study.stopping.known, files)
 
 
 def _fingerprints(plan: Plan, name: str, review: Review) -> Step[Fingerprints | None] | None:
@@ -116,8 +118,9 @@ def _linked(
     truth: Identifiers | None,
     model: Linkage,
     review: Reviewed,
+    unseen: float,
     known: KnownLinks,
     files: tuple[OpenFile, OpenFile],
 ) -> Linked:
-    quality = assess_links(model, review.links, known, truth.fields[0] if truth else None)
+    quality = assess_links(model, review.links, known, truth.fields[0] if truth else None, unseen)
     return Linked(name, read[FILE_A], read[name], compared, model, review, quality, *files)
