@@ -10,8 +10,9 @@ from linkcausal.effects.estimator import CLUSTER, WEIGHT, Estimator
 from linkcausal.effects.link_errors.correction import CorrectedOutcomes
 from linkcausal.effects.robust.diagnostics import NOT_ESTIMABLE, UNADJUSTED_UNSTEADY, too_few, unsteady
 from linkcausal.effects.robust.estimator import records_used
-from linkcausal.effects.robust.fitting import fit_models
-from linkcausal.effects.robust.population import whole_cohort
+from linkcausal.effects.robust.fitting import FittedOutcome, fit_models
+from linkcausal.effects.robust.leave_one_out import leave_one_out
+from linkcausal.effects.robust.population import AnalysisSet, whole_cohort
 from linkcausal.effects.sample import Sample
 from linkcausal.progress import Progress
 
@@ -23,9 +24,17 @@ def estimate_crude(
     cohort = whole_cohort(sample, corrected.shares, covariates=False)
     if too_few(cohort) or not len(sample.partners.matches.links):
         return replace(NO_ESTIMATE, notices=(NOT_ESTIMABLE.notice(),))
-    fitted = fit_models(sample, corrected, cohort.linked_only(), "ate", "linear", progress)
+
+    def analyse(people: AnalysisSet) -> FittedOutcome:
+        return fit_models(sample, corrected, people.linked_only(), "ate", "linear", progress)
+
+    fitted = analyse(cohort)
     return tuple(
-        replace(each, notices=(UNADJUSTED_UNSTEADY.notice(),)) if unsteady(fitted, each, arm) else each
+        replace(
+            each,
+            left_out=leave_one_out(fitted, arm, cohort, analyse),
+            notices=(UNADJUSTED_UNSTEADY.notice(),) if unsteady(fitted, each, arm) else (),
+        )
         for arm, each in enumerate(fitted.with_survival(progress), 1)
     )
 

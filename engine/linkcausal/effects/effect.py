@@ -13,6 +13,8 @@ from linkcausal.effects.leading import effect_notices
 from linkcausal.effects.pooling import pool
 from linkcausal.effects.registry import DEFAULT, ESTIMATORS, RECOMMENDED_RULE, chosen_primary
 from linkcausal.effects.sample import Sample
+from linkcausal.effects.stopping.rules import ON_PATH
+from linkcausal.effects.stopping.subclassification import leave_one_out
 from linkcausal.effects.stopping.view import PaperView
 from linkcausal.problems import Notice
 from linkcausal.progress import SILENT
@@ -85,10 +87,19 @@ def gather_effect(
     estimates = {key: pool(own) for key, own in draws.items()}
     chosen = chosen_primary(settings)
     primary = DEFAULT if chosen.obstacle(sample) else chosen
+    estimates[primary.key] = _with_left_out(paper, primary, estimates[primary.key])
     gap = _gap(sample, paper, draws[DEFAULT.key], estimates[RECOMMENDED_RULE.key])
     notices = effect_notices(sample, paper, estimates, primary, gap, settings)
     count = max(len(paper.draws), *(len(each) for each in found if len(each) > 1), 0)
     return Effect(sample, arm, paper, estimates, primary, gap, tuple(dict.fromkeys(notices)), count)
+
+
+def _with_left_out(paper: PaperView, estimator: Estimator, found: Estimate) -> Estimate:
+    """An estimate on one link set is tried without its most influential person only when it leads."""
+    if estimator not in ON_PATH or not estimator.records or not found.estimable:
+        return found
+    used = estimator.records(paper, found)[paper.ranked.members]
+    return replace(found, left_out=leave_one_out((paper.draws or (paper,))[0].path.units.take(used)))
 
 
 def _gap(sample: Sample, paper: PaperView, weighted: tuple[Estimate, ...], rule: Estimate) -> Gap | None:

@@ -120,6 +120,14 @@ class Subgroups:
 
 
 @dataclass(frozen=True)
+class LeftOut:
+    """What leaving out the most influential person adds to an estimate and its variance. Never released."""
+
+    shift: float
+    variance_change: float
+
+
+@dataclass(frozen=True)
 class Estimate:
     """One treated arm's mean or risk less the controls', with its variance; NaN if there is none."""
 
@@ -139,6 +147,7 @@ class Estimate:
     by_threshold: tuple["Estimate", ...] = field(default=(), compare=False)
     """In a register of events, with the links above each probability taken as the events."""
     person_level: PersonLevel | None = field(default=None, compare=False)
+    left_out: LeftOut | None = field(default=None, compare=False)
     models: tuple[tuple[str, str], ...] = field(default=(), compare=False)
     """What was modelled, and with which kind of model."""
     notices: tuple[Notice, ...] = field(default=(), compare=False)

@@ -8,6 +8,7 @@ import numpy as np
 from linkcausal.effects.agreement import Gap, unlike_the_rest
 from linkcausal.effects.estimate import Estimate
 from linkcausal.effects.estimator import ADJUST_FOR, CLUSTER, SUBGROUPS, WEIGHT, Estimator
+from linkcausal.effects.influence import influence_notices
 from linkcausal.effects.registry import DEFAULT, ESTIMATORS, RECOMMENDED_RULE, UNADJUSTED, chosen_primary
 from linkcausal.effects.sample import Sample
 from linkcausal.effects.stopping.diagnostics import path_notices, rule_notices
@@ -111,6 +112,7 @@ def effect_notices(
         yield from _paper_notices(paper, estimates, primary, settings.regression)
     own = estimates[primary.key].notices
     yield from own
+    yield from influence_notices(estimates[primary.key])
     if primary is UNADJUSTED and sample.cohort.terms:
         yield CRUDE_LEADS.notice()
     yield from _as_notes(

@@ -13,7 +13,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from linkcausal.arrays import Floats
-from linkcausal.effects.estimate import Z_95, ArmMeans, Curves, Estimate, PersonLevel, Subgroups, Survival
+from linkcausal.effects.estimate import (
+    Z_95,
+    ArmMeans,
+    Curves,
+    Estimate,
+    LeftOut,
+    PersonLevel,
+    Subgroups,
+    Survival,
+)
 from linkcausal.problems import Notice
 
 if TYPE_CHECKING:
@@ -71,6 +80,7 @@ def pool(draws: Sequence[Estimate]) -> Estimate:
         subgroups=tuple(map(_subgroups, zip(*_all(draws, "subgroups"), strict=True))),
         by_threshold=tuple(map(pool, zip(*_all(draws, "by_threshold"), strict=True))),
         person_level=_if_all(_person_level, _all(draws, "person_level")),
+        left_out=_if_all(_middle_move, _all(draws, "left_out")),
         models=Counter(_all(draws, "models")).most_common(1)[0][0],
         notices=_notices(_all(draws, "notices")),
     )
@@ -130,6 +140,11 @@ def _person_level(draws: Sequence[PersonLevel]) -> PersonLevel:
         means=_arm_means(_all(draws, "means")),
         selection=(float(selection), float(variance)),
     )
+
+
+def _middle_move(draws: Sequence[LeftOut]) -> LeftOut:
+    """The draws' most influential people may differ, so their moves cannot be averaged."""
+    return sorted(draws, key=lambda each: abs(each.shift))[len(draws) // 2]
 
 
 def _subgroups(draws: Sequence[Subgroups]) -> Subgroups:

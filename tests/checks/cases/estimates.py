@@ -76,6 +76,16 @@ def ten_clusters(faulty, folder):
     return notices(cohort=replace(COHORT, clusters=ROWS % (10 if faulty else 60)))
 
 
+@case("few-clusters")
+def three_treated_clusters_among_many(faulty, folder):
+    return notices(cohort=replace(COHORT, clusters=np.where(faulty & TREATED, ROWS % 3, 3 + ROWS % 60)))
+
+
+@case("one-person-carries")
+def one_huge_outcome(faulty, folder):
+    return notices(Y + 500 * faulty * (ROWS == 7))
+
+
 @case("crude-leads")
 def the_crude_estimate_chosen_to_lead(faulty, folder):
     return notices(primary="crude" if faulty else None)

@@ -21,7 +21,7 @@ from linkcausal.problems import Check, Fix, Notice
 _FEWEST_IN_AN_ARM = 5
 _FEWEST_EFFECTIVE = 10
 _FEWEST_EVENTS = 5
-_FEWEST_CLUSTERS = 20
+_FEWEST_CLUSTERS, _FEWEST_CLUSTERS_IN_AN_ARM = 20, 5
 _SELDOM_LINKED_SHARE = 0.05
 _THIN_SHARE = 0.1
 """An arm whose effective size is a smaller share of its size than this rests on a few heavy weights."""
@@ -66,8 +66,14 @@ FEW_CLUSTERS = Check(
     "few-clusters",
     "caution",
     "estimates",
-    f"There are under {_FEWEST_CLUSTERS} clusters, so the interval may be too narrow.",
-    "There are few clusters ({n}), so the interval is rough, and may be too narrow.",
+    f"There are under {_FEWEST_CLUSTERS} clusters, or under {_FEWEST_CLUSTERS_IN_AN_ARM} in an arm, so the "
+    "interval is rough. It is serious if an arm has too few to show how they vary.",
+    {
+        "in all": "There are few clusters ({n}). The interval allows for that, but is rough.",
+        "in an arm": "One arm is in few clusters ({n}). The interval allows for that, but is rough.",
+        "too few": "One arm is in too few clusters ({n}) to tell the treatment from other differences "
+        "between clusters, so the interval may be much too narrow.",
+    },
     setting=CLUSTER,
 )
 SELDOM_LINKED = Check(
@@ -151,12 +157,25 @@ def fit_notices(fitted: FittedOutcome, arm: int) -> Iterator[Notice]:
         abs(contrast @ each) > limit * each.std() > 0 for each in fitted.corrected.baselines[people.rows].T
     ):
         yield WEIGHTED_IMBALANCE.notice(wording="baseline")
-    if people.clusters is not None and people.units < _FEWEST_CLUSTERS:
-        yield FEW_CLUSTERS.notice(people.units)
+    if people.clusters is not None:
+        yield from _cluster_notices(fit, arm)
     if posterior := fitted.corrected.posterior:
         yield from _register_notices(sample, posterior, arm)
     else:
         yield from doubt_notices(sample.probability[sample.plausible])
+
+
+def _cluster_notices(fit: Fit, arm: int) -> Iterator[Notice]:
+    people = fit.people
+    fewest = int(people.units_in_arms[[0, arm]].min())
+    # Linear models fit each arm alone, so an arm of whole clusters needs enough of them for its own slopes.
+    own_slopes = fit.models == "linear" and people.units_in_arms.sum() <= people.units
+    if fewest < 2 * (1 + own_slopes * people.correction.cluster_terms):
+        yield FEW_CLUSTERS.notice(fewest, wording="too few", level="serious")
+    elif people.units < _FEWEST_CLUSTERS:
+        yield FEW_CLUSTERS.notice(people.units, wording="in all")
+    elif fewest < _FEWEST_CLUSTERS_IN_AN_ARM:
+        yield FEW_CLUSTERS.notice(fewest, wording="in an arm")
 
 
 def _effective_sizes(fit: Fit, arm: int) -> tuple[list[float], list[float]]:

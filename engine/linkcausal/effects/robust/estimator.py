@@ -19,6 +19,7 @@ from linkcausal.effects.robust.diagnostics import (
     unsteady,
 )
 from linkcausal.effects.robust.fitting import FittedOutcome, fit_models
+from linkcausal.effects.robust.leave_one_out import leave_one_out
 from linkcausal.effects.robust.population import AnalysisSet, whole_cohort
 from linkcausal.effects.robust.subgroups import subgroup_estimates
 from linkcausal.effects.sample import Sample
@@ -105,6 +106,7 @@ def estimate_robust(
             replace(
                 estimate,
                 person_level=person_level,
+                left_out=leave_one_out(whole, at + 1, cohort, analyse),
                 subgroups=tuple(each[at] for each in subgroups),
                 by_threshold=tuple(each[at] for each in by_threshold),
                 models=tuple((name, each.kind) for name, each in models if each.kind != "constant"),

@@ -6,7 +6,7 @@ degrees of freedom are Satterthwaite's, as Bell and McCaffrey use them. Both com
 the arm and the covariates that vary between clusters, so they need no outcome and serve every estimate.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,6 +30,8 @@ class Correction:
 
     factor: Floats | float = 1.0
     freedom: float = np.inf
+    cluster_terms: int = 0
+    """How many covariate terms vary between the clusters."""
 
 
 def critical_value(freedom: float) -> float:
@@ -75,8 +77,8 @@ def small_sample_correction(
     freedom = float(np.clip(freedom, 1, count - 1))
     widening = max(np.sqrt(np.average(factor**2, weights=share)) for share, _ in contrasts)
     if widening * critical_value(freedom) < _NEGLIGIBLE * usual.factor * critical_value(usual.freedom):
-        return usual
-    return Correction(factor[units], freedom)
+        return replace(usual, cluster_terms=between.width)
+    return Correction(factor[units], freedom, between.width)
 
 
 def _between_clusters(x: Floats, clusters: Ints) -> Matrix:

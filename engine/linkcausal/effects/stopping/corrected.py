@@ -15,7 +15,7 @@ import numpy as np
 from linkcausal.arrays import Bools, Floats, Ints
 from linkcausal.design.estimands import TARGETS
 from linkcausal.design.subclasses import Design, subclasses_have
-from linkcausal.effects.estimate import ArmMeans, Estimate
+from linkcausal.effects.estimate import ArmMeans, Estimate, LeftOut
 from linkcausal.effects.estimator import ADJUST_FOR, Estimator
 from linkcausal.effects.link_assumptions import assumption_notices
 from linkcausal.effects.sample import LOWEST_PROBABILITY, links_alone_fail
@@ -204,7 +204,14 @@ def _combine(parts: list[_Subclass], fits: list[_Fit], variances: list[Floats]) 
     expected = influence**2 * (modelled / modelled.max())
     effective = min(1 / ((expected / expected.sum()) ** 2).sum(), free.sum())
     variance = float(influence**2 @ squares) if squares[free > 0].any() else 0.0
-    return Estimate(float(shares @ [fit.effect for fit in fits]), variance, len(free)), float(effective)
+    residual = np.concatenate(
+        [part.target - part.probability * fit.mean for part, fit in zip(parts, fits, strict=True)]
+    )
+    moves = -influence * residual / np.where(free > 0, free, np.inf)
+    most = int(np.abs(moves).argmax())
+    left_out = LeftOut(float(moves[most]), -float(influence[most] ** 2 * squares[most]))
+    effect = float(shares @ [fit.effect for fit in fits])
+    return Estimate(effect, variance, len(free), left_out=left_out), float(effective)
 
 
 def _arms(

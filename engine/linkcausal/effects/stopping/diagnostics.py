@@ -7,8 +7,12 @@ import numpy as np
 from linkcausal.design.subclasses import subclasses_have
 from linkcausal.effects.estimate import Estimate
 from linkcausal.effects.stopping.path import ThresholdPath
-from linkcausal.effects.stopping.subclassification import Units, estimate_effect, subclass_estimates
-from linkcausal.learning.factors import residuals
+from linkcausal.effects.stopping.subclassification import (
+    Units,
+    estimate_effect,
+    subclass_estimates,
+    subclass_residuals,
+)
 from linkcausal.problems import Check, Notice
 
 # Smaller turns in the variance are the noise of single outcomes.
@@ -122,14 +126,10 @@ def _influential_outliers(path: ThresholdPath) -> int:
     units = path.units.take(slice(anchor.links))
     if len(np.unique(units.outcome)) <= 2:
         return 0
-    residual = units.outcome.copy()
+    residual = subclass_residuals(units)
     for subclass in range(units.subclasses):
-        rows = np.flatnonzero(units.subclass == subclass)
-        x = units.treated[rows, np.newaxis].astype(float)
-        if units.covariates is not None:
-            x = np.column_stack([x, units.covariates[rows]])
-        y = residuals(x, residual[rows])
-        residual[rows] = np.abs(y - np.median(y))
+        rows = units.subclass == subclass
+        residual[rows] = np.abs(residual[rows] - np.median(residual[rows]))
     outlying = residual > _OUTLIER * _MAD_TO_SD * np.median(residual)
     if not outlying.any():
         return 0

@@ -6,7 +6,7 @@ import numpy as np
 
 from linkcausal.arrays import Bools, Floats, Ints
 from linkcausal.design.estimands import TARGETS, Counts
-from linkcausal.effects.estimate import ArmMeans, Estimate
+from linkcausal.effects.estimate import ArmMeans, Estimate, LeftOut
 from linkcausal.effects.stopping.running import running_absorbed, running_grams
 from linkcausal.learning.factors import absorb, residuals
 from linkcausal.least_squares import treatment_coefficient
@@ -151,6 +151,32 @@ def estimate_effect(units: Units, threshold: float | None = None) -> Estimate:
     size = len(units.outcome)
     estimate, variance, means, covariance = (each[0] for each in running_effect(units, np.array([size])))
     return Estimate(float(estimate), float(variance), size, threshold, arms=ArmMeans(means, covariance))
+
+
+def subclass_residuals(units: Units) -> Floats:
+    """What the regression in each record's subclass leaves of its outcome."""
+    found = np.empty(len(units.outcome))
+    for subclass in range(units.subclasses):
+        rows = np.flatnonzero(units.subclass == subclass)
+        x = units.treated[rows, np.newaxis].astype(float)
+        if units.covariates is not None:
+            x = np.column_stack([x, units.covariates[rows]])
+        found[rows] = residuals(x, units.outcome[rows])
+    return found
+
+
+def leave_one_out(units: Units) -> LeftOut | None:
+    """An estimable set without its most influential record; None if there is then no estimate."""
+    most = np.abs(outcome_weights(units) * subclass_residuals(units)).argmax()
+    whole, without = (
+        estimate_effect(units),
+        estimate_effect(units.take(np.arange(len(units.outcome)) != most)),
+    )
+    return (
+        LeftOut(without.estimate - whole.estimate, without.variance - whole.variance)
+        if without.estimable
+        else None
+    )
 
 
 def outcome_weights(units: Units) -> Floats:

@@ -80,7 +80,7 @@ class EstimateRules:
         """Round or withhold one estimate, given the 2 × 2 table of the people behind it."""
         disclosure = self.disclosure
         links = None if estimate.links is None else disclosure.rounded(estimate.links)
-        estimate = replace(estimate, links=links, person_level=None, notices=())
+        estimate = replace(estimate, links=links, person_level=None, left_out=None, notices=())
         if table.sum(axis=1).min() < disclosure.group:
             estimate = replace(estimate, arms=None, survival=None, rates=None)
         withheld = Estimate(np.nan, np.nan, links, estimate.threshold, estimate.row)

@@ -29,6 +29,7 @@ from linkcausal.report.disclosure.counts import (
 )
 from linkcausal.report.disclosure.covariates import Rows, released_contrasts
 from linkcausal.report.disclosure.estimates import EstimateRules, effect_decimals
+from linkcausal.report.disclosure.influence import InfluenceBound, influence_bound
 from linkcausal.report.disclosure.linkage import ReleasedLinkage
 from linkcausal.report.disclosure.path import ReleasedPath
 from linkcausal.report.disclosure.settings import ColumnLabels, variable_definition
@@ -185,6 +186,11 @@ class ReleasedOutcome:
     def e_value(self) -> EValue | None:
         """The E-value of the leading estimate, as that is released."""
         return e_value(self._analysis.sample, self.leading)
+
+    @cached_property
+    def influence(self) -> InfluenceBound | None:
+        """How far leaving out one person could move the leading estimate."""
+        return influence_bound(self._analysis.effect.leading, self.leading)
 
     @cached_property
     def events_to_miss(self) -> EventsToMiss | None:

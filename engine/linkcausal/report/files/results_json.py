@@ -105,6 +105,8 @@ def _outcome(outcome: ReleasedOutcome) -> dict[str, Any]:
         "follow_up": _follow_up(outcome),
         "proportional_hazards": _proportional_hazards(estimates[DEFAULT.key]),
         "e_value": e_value and {"estimate": e_value.estimate, "interval": e_value.interval},
+        "influence": (bound := outcome.influence)
+        and {"at_most": bound.effect, "standard_errors": bound.standard_errors},
         "imputation": _imputation(outcome),
         "missed_events": missed
         and {

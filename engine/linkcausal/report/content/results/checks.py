@@ -69,23 +69,32 @@ def sensitivity_texts(outcome: ReleasedOutcome) -> tuple[tuple[str, str], ...]:
         )
     if shift := outcome.unlinked_shift:
         texts.append(("The unlinked", _unlinked_text(shift, outcome)))
+    if bound := outcome.influence:
+        errors = f"{bound.standard_errors:g} standard error{'' if bound.standard_errors == 1 else 's'}"
+        text = (
+            f"Leaving out the most influential moves the estimate by at most {_size(bound.effect, outcome)}"
+        )
+        texts.append(("One person", f"{text} ({errors})."))
     return tuple(texts)
 
 
-def _unlinked_text(shift: UnlinkedShift, outcome: ReleasedOutcome) -> str:
-    def size(value: float) -> str:
-        if outcome.binary:
-            return f"{format_number(100 * abs(value), 1)} points"
-        return format_number(abs(value), outcome.decimals)
+def _size(value: float, outcome: ReleasedOutcome) -> str:
+    if outcome.binary:
+        return f"{format_number(100 * abs(value), 1)} points"
+    return format_number(abs(value), outcome.decimals)
 
+
+def _unlinked_text(shift: UnlinkedShift, outcome: ReleasedOutcome) -> str:
     text = (
         f"About {shift.share:.0%} of the {'treated' if shift.treated else 'controls'} have no link or no "
         f"outcome. The effect would vanish if their {'risk' if outcome.binary else 'mean'} were "
-        f"{size(shift.to_remove)} {'higher' if shift.to_remove > 0 else 'lower'} than that of linked people "
-        "like them, and the other arm's unlinked were typical."
+        f"{_size(shift.to_remove, outcome)} {'higher' if shift.to_remove > 0 else 'lower'} than that of "
+        "linked people like them, and the other arm's unlinked were typical."
     )
     if shift.to_reach_null:
-        text += f" A difference of {size(shift.to_reach_null)} would bring the interval to no effect."
+        text += (
+            f" A difference of {_size(shift.to_reach_null, outcome)} would bring the interval to no effect."
+        )
     return text
 
 
