@@ -5,7 +5,7 @@ fields, the model learns how many other people to expect with a record's values 
 """
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import partial, reduce
 from math import prod
 
 import numpy as np
@@ -99,7 +99,7 @@ class DependenceModel:
                     lifts[each] /= lift
                 elif set(names) <= set(each.indices):
                     lifts[each] /= lift / largest
-        return always * _best_two(lifts, len(always))
+        return always * reduce(np.maximum, lifts.values(), np.ones(len(always)))
 
     def groups_of_decoys(
         self,
@@ -137,16 +137,3 @@ class DependenceModel:
             return ratios
         ratios[1:-1] *= min(1, _MOST_TYPOS * m[0] / m[1:].sum())
         return np.asarray(ratios / m[0])
-
-
-def _best_two(lifts: dict[FieldSet, Floats], size: int) -> Floats:
-    """Each pair's largest lift, times the largest among the sets that share no field with that one."""
-    first, second, best = np.ones(size), np.ones(size), np.full(size, -1)
-    for number, lift in enumerate(lifts.values()):
-        best[lift > first] = number
-        np.maximum(first, lift, out=first)
-    for each, lift in lifts.items():
-        apart = np.array([*(set(each.indices).isdisjoint(other.indices) for other in lifts), False])
-        if apart.any():
-            np.maximum(second, lift * apart[best], out=second)
-    return first * second

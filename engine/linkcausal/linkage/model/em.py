@@ -66,7 +66,7 @@ _CROWDED, _WEAK_BITS, _FITTED_PAIRS_IF_CROWDED = 0.3, 12, 250_000
 B records are still free is then much of the evidence, and a small sample would hide it.
 """
 
-_FIRST_DECOYS, _MOST_DECOYS, _LEAST_DECOYS = 500, 20_000, 50
+_FIRST_DECOYS, _MOST_DECOYS, _LEAST_DECOYS = 300, 20_000, 50
 """Decoys for a first look, over the share with a partner; for a correction; and for any use."""
 
 _CHEAP_DECOYS, _CHEAP_PAIRS = 3_000, 1_500_000
