@@ -61,11 +61,6 @@ _SIMULATED_AT = (1, 4)
 _FITTED_PAIRS, _FITTED_MATCHES = 40_000, 10_000
 """EM uses this many pairs, or enough to hold this many likely matches; and at least a tenth of all."""
 
-_CROWDED, _WEAK_BITS, _FITTED_PAIRS_IF_CROWDED = 0.3, 12, 250_000
-"""If File A matches this share of File B, at median log2 odds below this, EM uses this many pairs. Which File
-B records are still free is then much of the evidence, and a small sample would hide it.
-"""
-
 _FIRST_DECOYS, _MOST_DECOYS, _LEAST_DECOYS = 300, 20_000, 50
 """Decoys for a first look, over the share with a partner; for a correction; and for any use."""
 
@@ -227,12 +222,7 @@ def _calibrate(
 def _records_to_fit(a: Ints, odds: Floats, records: Records) -> int:
     """How many File A records EM uses. They are in hash order, so the first ones are a random sample."""
     matches = np.flatnonzero(odds > 0)
-    if len(matches) > _CROWDED * records.size_b and np.median(odds[matches]) < _WEAK_BITS:
-        pairs = _FITTED_PAIRS_IF_CROWDED
-    else:
-        pairs = min(
-            _FITTED_PAIRS, int(matches[_FITTED_MATCHES]) if len(matches) > _FITTED_MATCHES else len(a)
-        )
+    pairs = min(_FITTED_PAIRS, int(matches[_FITTED_MATCHES]) if len(matches) > _FITTED_MATCHES else len(a))
     pairs = max(pairs, len(a) // 10)
     return int(a[pairs]) + 1 if len(a) > pairs else records.size_a
 
