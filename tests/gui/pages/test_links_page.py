@@ -94,3 +94,9 @@ def test_a_unique_id_leaves_nothing_to_choose_or_review(app, tmp_path):
     open_tab(app, "Review")
     assert "No pair is left" in app.text()
     assert not app.find("Match").isEnabled()
+
+
+def test_the_measured_false_links_stand_beside_the_modelled(app, panel):
+    found = app.stages.linkage.current.linkage.false_links
+    assert f"{found.measured:.1%} (standard error {found.standard_error:.1%}) are false" in app.text()
+    assert f"{found.modelled:.1%} by the model" in app.text()
