@@ -91,6 +91,11 @@ def _weighting(released: Released) -> Iterator[str]:
         yield f"Sampling weights came from {title(file_a, file_a.weight)}."
     clustered = f", clustered by {title(file_a, file_a.cluster)}" if file_a.cluster else ""
     yield f"Intervals come from the influence function{clustered}, with ratios on the log scale."
+    if file_a.cluster or file_a.weight:
+        yield (
+            "Where few clusters or uneven weights made it matter, they have the jackknife's correction for "
+            "leverage, and Satterthwaite's degrees of freedom."
+        )
     if released.cohort.has_subgroups:
         yield "Each subgroup was analysed alone, and the differences between them were judged by Wald tests."
 
