@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from linkcausal.pipeline.identifiers import people
+from linkcausal.pipeline.previews import survey
 from linkcausal.pipeline.stages import Pipeline
 from linkcausal.study.settings import Field, LinkageSettings, Source, Study
 from linkcausal.study.storage import change_setting, load_study, save_study
@@ -42,3 +43,13 @@ def test_an_id_that_is_also_a_linking_field_does_not_vouch_for_itself(files):
         rows, found(cohort, rows, STUDY.with_source(STUDY.file_b, person="nhs", linkage=linkage))
     )
     assert together > 0.99 and misplaced == 0
+
+
+@pytest.mark.parametrize(("wrong", "proposed"), [(0, "patient_no"), (0.08, "patient_no"), (1, None)])
+def test_an_id_with_some_faults_is_still_proposed(files, wrong, proposed):
+    rng = np.random.default_rng(0)
+    cohort, rows = files
+    faulty = rng.random(len(rows)) < wrong
+    ids = np.where(faulty, rng.permutation(rows["true_id"]), rows["true_id"])
+    pipeline = Pipeline(cohort, rows.drop(columns=["true_id", "number"]).assign(patient_no=ids))
+    assert pipeline.result(survey(pipeline.plan(STUDY), "file_b")).person == proposed

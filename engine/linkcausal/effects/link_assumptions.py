@@ -42,7 +42,8 @@ LINK_RATE_DIFFERS = Check(
         "or to move, the arms are no longer comparable and every estimate may be biased. Find out why, and "
         "see how different the unlinked would have to be to remove the effect.",
         "assumed": f"{_MORE_OFTEN}The study assumes that, within each arm, the unlinked are like the linked.",
-        "crude": "The {arm} have a link and an outcome more often than the other arm, by more than chance "
+        "unadjusted": "The {arm} have a link and an outcome more often than the other arm, by more than "
+        "chance "
         "explains. The corrected estimate assumes that this does not depend on treatment, and every estimate "
         "may describe a selected group. Compare linked with unlinked records, and find out how each arm's "
         "identifiers and outcomes were collected.",
@@ -71,7 +72,7 @@ def assumption_notices(cohort_treated: Bools, treated: Bools, probability: Float
     """Tests that two arms are linked as often and as surely. `treated` and `probability` follow the links."""
     yield from doubt_notices(probability)
     if higher := _links_more_often(cohort_treated, treated, probability):
-        yield LINK_RATE_DIFFERS.notice(wording="crude", level="caution", arm=higher)
+        yield LINK_RATE_DIFFERS.notice(wording="unadjusted", level="caution", arm=higher)
     if higher := _has_surer_links(treated, probability):
         yield LINK_QUALITY_DIFFERS.notice(arm=higher)
 

@@ -31,6 +31,8 @@ _ID = re.compile(r"(id|no|nr|num|number|key|mrn)$", re.IGNORECASE)
 _OF_A_GROUP = re.compile(r"hh|house|famil|hosp|clinic|firm|employer|school|site|cent(re|er)", re.IGNORECASE)
 _START = re.compile(r"entry|start|index|baseline|enrol|random|recruit|inclusion|begin", re.IGNORECASE)
 _LATER = re.compile(r"end|exit|stop|last|left|emigr|death|died|censor", re.IGNORECASE)
+_ID_AGREES = 0.7
+"""An id with faults is still worth having, because linking checks it against the identifiers."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +130,7 @@ def _dates(profiles: Sequence[ColumnProfile]) -> list[str]:
 
 
 def _person_id(table: Table, variants: Variants) -> str | None:
-    """Named like an id, the same in rows with the same identifiers, and nearly as varied as they are."""
+    """Named like an id, mostly the same in rows with the same identifiers, and nearly as varied."""
     for name, column in table.columns.items():
         if (
             _ID.search(name)
@@ -137,7 +139,9 @@ def _person_id(table: Table, variants: Variants) -> str | None:
         ):
             usual = np.empty(len(variants), np.int32)
             usual[variants.of_row] = column.codes
-            if (usual[variants.of_row] == column.codes).mean() > 0.98 and (column.codes >= 0).mean() > 0.9:
+            # The row that set the usual id agrees with itself, so only the repeats are evidence.
+            agreeing = np.count_nonzero(usual[variants.of_row] == column.codes) - len(variants)
+            if agreeing > _ID_AGREES * (table.rows - len(variants)) and (column.codes >= 0).mean() > 0.9:
                 return name
     return None
 

@@ -109,7 +109,7 @@ def _rows_used(
     text = f"Uses {int(counted.sum()):,} of the {len(counted):,} rows of {source.title}"
     if people:
         some = np.count_nonzero(np.bincount(people.of_row[counted]))
-        text += f", from {'' if source.person else 'about '}{some:,} {'person' if some == 1 else 'people'}"
+        text += f", from about {some:,} {'person' if some == 1 else 'people'}"
     if variable.days:
         return f"{text}, where they fall within the days."
     if not started or not (source.date or source.lists == "events" or source.rows == "several"):

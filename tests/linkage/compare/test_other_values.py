@@ -142,6 +142,14 @@ def test_an_alias_in_any_of_a_persons_rows_counts():
     assert "".join(run for run, _ in shown.b) == "Lee (or Webb)"
 
 
+def test_differences_are_marked_against_the_nearest_of_a_persons_names():
+    a = pd.DataFrame({"last": ["Webbe", "Diaz"]})
+    b = pd.DataFrame({"last": ["Lee", "Diaz"], "alias": ["Webb", ""]})
+    linked = Pipeline(a, b).linked(study_of({"last": {"compare": "name", "or_b": ["alias"]}}, method="fixed"))
+    (shown,) = compare_records(linked, 0, 0)
+    assert shown.a == (("Webb", False), ("e", True)) and not any(differs for _, differs in shown.b)
+
+
 @pytest.mark.parametrize(("before", "after"), [(PERSON, MAIDEN), (MAIDEN, PERSON)])
 def test_decisions_outlive_adding_or_removing_a_column(files, before, after):
     a, b = (each[:300] for each in files)

@@ -36,8 +36,8 @@ _GATHERED = "{file}: its {n} rows were gathered into {n} people by their identif
 _VARIANTS = " Rows that differ somewhat from their person's usual ones: {n}."
 _CONFLICTS = " Single rows with another first name or birth date, of which a few may be a twin's: {n}."
 _SHARED = (
-    " Rows whose id several people share, as a placeholder, a rounded number or one reused at another site "
-    "would be, were told apart by their identifiers: {n}."
+    " Rows that share an id with somebody else were told apart by their identifiers: {n}. Such an id may be "
+    "a placeholder, a rounded number or one that another site also uses."
 )
 _SECOND = " Rows with a mistyped or second id were given to the person with the same identifiers: {n}."
 _FAULTY = "{file}: the person id does not always agree with the identifiers."

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import product
 from typing import Literal
 
 import numpy as np
@@ -58,13 +59,31 @@ def _original(table: Table, columns: tuple[str, ...], row: int) -> str:
 
 def _other_values(
     table: Table, columns: tuple[str, ...], row: int, people: People | None, own: str
-) -> Marked:
-    """What a person's rows hold in a field's further columns, to follow their `own` value."""
+) -> list[str]:
+    """What a person's rows hold in a field's further columns, besides their `own` value."""
     if not columns:
-        return ()
+        return []
     rows = [row] if people is None else np.flatnonzero(people.of_row == people.of_row[row]).tolist()
-    texts = {_original(table, (name,), at) for name in columns for at in rows} - {"", own}
-    return ((f" (or {'; '.join(sorted(texts))})", False),) if texts else ()
+    return sorted({_original(table, (name,), at) for name in columns for at in rows} - {"", own})
+
+
+def _mark_closest(a: list[str], b: list[str], agree: bool) -> tuple[Marked, Marked]:
+    """Each record's own value and its others. Only the two that are most alike have differences marked."""
+    runs_a: list[Marked] = [((text, False),) for text in a]
+    runs_b: list[Marked] = [((text, False),) for text in b]
+    if not agree:
+        i, j = max(
+            product(range(len(a)), range(len(b))),
+            key=lambda at: Levenshtein.normalized_similarity(a[at[0]].lower(), b[at[1]].lower()),
+        )
+        runs_a[i], runs_b[j] = mark_differences(a[i], b[j])
+    return _with_others(*runs_a), _with_others(*runs_b)
+
+
+def _with_others(own: Marked, *others: Marked) -> Marked:
+    for place, other in enumerate(others):
+        own += (("; " if place else " (or ", False), *other)
+    return (*own, (")", False)) if others else own
 
 
 def _layout(date: str) -> str:
@@ -130,16 +149,14 @@ def compare_records(linked: Linked, row_a: int, row_b: int) -> tuple[FieldPair, 
             a, b = _iso(each, each.a[row_a]) or a, _iso(each, each.b[row_b]) or b
         elif each.field.traits.personal_name and not equal:
             a, b = _in_one_order(a, b)
-        marks = (((a, False),), ((b, False),)) if equal else mark_differences(a, b)
         also_a = _other_values(linked.table_a, each.field.or_a, row_a, linked.identifiers.people_a, a)
         also_b = _other_values(linked.table_b, each.field.or_b, row_b, linked.identifiers.people_b, b)
         in_a, in_b = (
             {int(main[row]), *(int(x.codes[row]) for x in others)} - {-1}
             for main, others, row in ((each.a, each.others_a, row_a), (each.b, each.others_b, row_b))
         )
-        if in_a & in_b:
-            marks = ((a, False),), ((b, False),)
-        shown.append(FieldPair(each.field.name, marks[0] + also_a, marks[1] + also_b))
+        marks = _mark_closest([a, *also_a], [b, *also_b], agree=bool(equal or in_a & in_b))
+        shown.append(FieldPair(each.field.name, *marks))
     return tuple(shown)
 
 
