@@ -28,10 +28,10 @@ from linkcausal.linkage.model.decoys import Decoys
 from linkcausal.linkage.model.dependence import distinct_columns
 from linkcausal.linkage.model.patterns import ComparedPairs, PairRatios
 
-_LEAST_DEVIANCE = 12.0
-"""A term must raise twice the log likelihood by this. The bar is high, since it is the best of many."""
+_LEAST_DEVIANCE = 9.0
+"""A term must raise twice the log likelihood by this: three standard errors."""
 
-_SUSPECT_Z = 2.5
+_SUSPECT_Z = 2.0
 """A kind of pair is tried as a term if the decoys' excess in it has this score statistic."""
 
 _MOST_TERMS, _RULES_TRIED, _PATTERNS_TRIED = 12, 6, 20

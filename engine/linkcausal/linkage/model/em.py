@@ -64,6 +64,9 @@ _FITTED_PAIRS, _FITTED_MATCHES = 40_000, 10_000
 _FIRST_DECOYS, _MOST_DECOYS, _LEAST_DECOYS = 300, 20_000, 50
 """Decoys for a first look, over the share with a partner; for a correction; and for any use."""
 
+_MORE_DECOYS = 8
+"""If the first look hints at a fault, up to this many times as many are linked."""
+
 _CHEAP_DECOYS, _CHEAP_PAIRS = 3_000, 1_500_000
 """The first look may take up to this many decoys, if they have no more pairs than this."""
 
@@ -201,7 +204,7 @@ def _calibrate(
     count = int(min(max(_FIRST_DECOYS * competition.size_a / max(competition.partners, 1), cheap), most))
     contrast = contrast_with(decoys := Decoys(scanner, compared, count))
     if count < most and contrast.suspect():
-        contrast = contrast_with(decoys := Decoys(scanner, compared, most))
+        contrast = contrast_with(decoys := Decoys(scanner, compared, min(most, _MORE_DECOYS * count)))
     before = contrast.false_links()
     if before.decoys < _LEAST_DECOYS:
         return result, None
