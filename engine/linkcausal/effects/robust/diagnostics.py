@@ -27,6 +27,8 @@ _THIN_SHARE = 0.1
 """An arm whose effective size is a smaller share of its size than this rests on a few heavy weights."""
 _WEAK_EVIDENCE = 0.95
 """Where the linkage keeps less of the information than this, simulated risks came out 4% or more too low."""
+_VERY_WEAK_EVIDENCE = 0.75
+"""Below this, the risks rest largely on the linkage model. At a half, they came out a quarter too high."""
 _FIELDS = ("linkage", "fields")
 USE_LINKED = Fix("Describe only the linked", ("causal", "population"), "linked")
 
@@ -109,9 +111,10 @@ ERRORS_DIFFER = Check(
 )
 EVENTS_IN_DOUBT = Check(
     "events-in-doubt",
-    "caution",
+    "serious",
     "estimates",
-    "The links keep under 95% of the information on who is in a register, in some arm.",
+    "The links keep under 95% of the information on who is in a register, in some arm. "
+    "It is serious under 75%.",
     "The linking fields leave it in doubt for many people whether they are in File B, so the risks lean on "
     "the linkage model. They are too high if it takes strangers' chance agreements for events, and too low "
     "if it misses events whose identifiers changed. Add linking fields.",
@@ -189,10 +192,11 @@ def _effective_sizes(fit: Fit, arm: int) -> tuple[list[float], list[float]]:
 
 def _register_notices(sample: Sample, posterior: Posterior, arm: int) -> Iterator[Notice]:
     evidence = sample.partners.matches.candidates
-    weak = posterior.information_kept[[0, arm]].min() < _WEAK_EVIDENCE
+    kept = posterior.information_kept[[0, arm]].min()
+    weak = kept < _WEAK_EVIDENCE
     if evidence.errors_differ:
         rates = np.mean([each.rates for each in evidence.error_rates], axis=0)
         worse = "treated" if rates[arm] > rates[0] else "controls"
         yield ERRORS_DIFFER.notice(arm=worse, level="serious" if weak else "caution")
     if weak:
-        yield EVENTS_IN_DOUBT.notice()
+        yield EVENTS_IN_DOUBT.notice(level="serious" if kept < _VERY_WEAK_EVIDENCE else "caution")
