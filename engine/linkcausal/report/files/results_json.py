@@ -135,7 +135,7 @@ def _false_links(linkage: ReleasedLinkage) -> dict[str, Any] | None:
         "decoys": check.decoys,
     }
     shown = {name: count if count >= linkage.disclosure.below else None for name, count in counts.items()}
-    return {**shown, "corrected": check.corrected}
+    return {**shown, "model_corrected": check.corrected}
 
 
 def results_dict(released: Released) -> dict[str, Any]:
