@@ -4,6 +4,7 @@ None has a true effect. Where no estimator could know better, the design must ra
 """
 
 import argparse
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,9 @@ from scipy.special import expit
 
 from tests.benchmarks.drawn.files import DAY, FIELDS, FIRST_DAY, identities, typed
 from tests.benchmarks.drawn.running import add_options, analysed, run_all
+from tests.linkage.people.admissions import population
 
-SIZE = 1200
+SIZE, DEATHS = 1200, 400_000
 DESIGNS = {}
 
 
@@ -164,6 +166,24 @@ def treatment_moves_people(rng):
     fields = {"first": "name", "last": "name", "postcode": "code", "year": "number"}
     b = typed(now, "strong", rng)[[*fields, "y"]]
     return study_of(pd.concat([named[list(fields)][:SIZE], a], axis=1), b, fields=fields, covariates=["x"])
+
+
+@cache
+def _large_register():
+    """The identifiers of 460,000 people, and the register's rows for the first 400,000 of them."""
+    named = population(DEATHS + 60_000, 0)
+    return named, typed(named[:DEATHS], "weak", np.random.default_rng(0))[list(FIELDS["weak"])]
+
+
+@design("events-in-doubt")
+def large_register(rng):
+    """Names, sex and birth year against 400,000 deaths."""
+    (named, b), fields = _large_register(), FIELDS["weak"]
+    a, _ = confounded(rng, strength=0.5)
+    dead, alive = (rng.choice(count, SIZE, replace=False) for count in (DEATHS, len(named) - DEATHS))
+    who = np.where(rng.random(SIZE) < expit(-2.1 + 0.5 * a["x"]), dead, DEATHS + alive)
+    a = pd.concat([named[list(fields)].iloc[who].reset_index(drop=True), a], axis=1)
+    return study_of(a, b, {"take": "any"}, {"lists": "events"}, fields=fields, covariates=["x"])
 
 
 def one_run(name, seed):
