@@ -6,7 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from linkcausal.arrays import Codes, Floats, Hashes, Ints, hash_order, scramble
+from linkcausal.arrays import Bools, Codes, Floats, Hashes, Ints, hash_order, scramble
 from linkcausal.linkage.values.date_parts import DateParts
 from linkcausal.linkage.values.other_values import Choices, choices, of_each_record
 from linkcausal.linkage.values.spellings import Spellings
@@ -125,6 +125,8 @@ class Records:
     """The hash of each record, by row."""
     unused: tuple[Values, ...]
     notices: tuple[Notice, ...]
+    one_row_b: Bools | None = None
+    """Where File B has several rows for a person: whether the person at each position has only one."""
 
     @property
     def size_a(self) -> int:
@@ -180,7 +182,9 @@ def arrange_records(identifiers: Identifiers, progress: Progress) -> Records:
     ]
     unused = (*empty, *constant)
     used = tuple(each for each in fields if each not in unused)
-    return Records(used, rows_a, rows_b, keys_a, keys_b, unused, tuple(notices))
+    people = identifiers.people_b
+    one_row = None if people is None else (np.bincount(people.of_row) == 1)[people.of_row[rows_b]]
+    return Records(used, rows_a, rows_b, keys_a, keys_b, unused, tuple(notices), one_row)
 
 
 def _in_order(keys: Hashes, people: People | None) -> Ints:

@@ -9,7 +9,10 @@ import pandas as pd
 import pytest
 
 from linkcausal.linkage.model import dependence_model
-from tests.linkage.linking import PERSON, correct, f1_score, link
+from linkcausal.linkage.model.decoys import Decoys
+from linkcausal.pipeline.stages import Pipeline
+from tests.linkage.linking import PERSON, correct, f1_score, link, study_of
+from tests.linkage.people.admissions import admissions, population
 from tests.linkage.random_files import Conditions, draw, make_files, score
 from tests.linkage.registers import bayes_factors, mixture_risk
 
@@ -74,6 +77,29 @@ def test_people_listed_twice_are_not_taken_for_false_links():
     assert linkage.false_links.measured < 0.02
     assert linkage.false_links.uncorrected is None
     assert "unreliable-probabilities" not in [each.code for each in linkage.notices]
+
+
+def link_to_people(a, rows, fields, **source):
+    study = study_of(fields)
+    return Pipeline(a, rows).linked(study.with_source(study.file_b, rows="several", **source)).linkage
+
+
+def test_rows_that_were_not_gathered_are_not_taken_for_strangers():
+    everyone = population(6000, seed=1)
+    cohort, rows = everyone[:2000], admissions(everyone[1000:], 1, error_rate=0.3, replaced=0.3)
+    fields = PERSON | {"postcode": "code"}
+    assert link_to_people(cohort, rows, fields).false_links.uncorrected is None
+    with patch.object(Decoys, "not_stray", lambda self, _: np.ones(len(self.sample.position))):
+        assert link_to_people(cohort, rows, fields).false_links.uncorrected is not None
+
+
+def test_decoys_still_correct_the_model_where_people_have_several_rows():
+    a, b = make_files(BY_COUNTRY, seed=1)
+    rows = pd.concat([b, b.sample(frac=0.5, random_state=0)], ignore_index=True)
+    with patch.object(dependence_model, "dependent_sets", return_value=[]):
+        linkage = link_to_people(a, rows, WITH_COUNTRY, person="true_id")
+    assert linkage.false_links.uncorrected > 0.1
+    assert linkage.fit.expected_partners == pytest.approx(500, rel=0.05)
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -60,11 +60,6 @@ class Contrast:
         self._share: Floats = share[pattern].clip(1e-9, 1 - 1e-9)
         self._missed: Floats = missed[pattern]
         self._decoy = np.arange(len(pattern)) >= size
-        self._weight: Floats = np.append(
-            sample.covered[pattern_a], sample.weights_for(1 / competition.totals)
-        )
-        self._decoys = float(self._weight[size:].sum())
-        self._decoys_per_record = max(self._decoys, 1e-9) / max(self._weight[:size].sum(), 1)
 
         own, other = slice(len(competition.odds)), decoys.compared
         self._size_b = real.evidence.records.size_b
@@ -78,6 +73,15 @@ class Contrast:
         states = self._correction.states(np.hstack([real.observed.levels[:, own], other.observed.levels]))
         first, self._pattern = distinct_columns(np.vstack([states & (1 << bit) > 0 for bit in range(1, 4)]))
         self._states = states[:, first]
+        factors = (self._prior * self._ratio)[own.stop :]
+        strangers, with_pair = decoys.not_stray(factors), np.unique(other.a[factors > 1])
+        self.mostly_strays = bool(2 * strangers[with_pair].sum() < len(with_pair))
+        """Most of the decoys' pairs are one person's rows, so the rest cannot be trusted to be strangers."""
+        self._weight: Floats = np.append(
+            sample.covered[pattern_a], sample.weights_for(1 / competition.totals) * strangers
+        )
+        self._decoys = float(self._weight[size:].sum())
+        self._decoys_per_record = max(self._decoys, 1e-9) / max(self._weight[:size].sum(), 1)
         self._listed_twice, self._surely_twice = self._share_listed_twice()
 
     def suspect(self) -> bool:

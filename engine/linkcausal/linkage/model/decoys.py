@@ -18,6 +18,9 @@ from linkcausal.linkage.model.patterns import ComparedPairs, observe, sorted_pai
 _LARGEST_COUNT = 100
 """Above this count, one record more or less does not matter to a value's frequency."""
 
+_BAND_BITS, _TOP_BAND = 4, 3
+"""Stray rows are counted in bands of the Bayes factor, since they are a larger share of the better pairs."""
+
 
 class Decoys:
     """A `sample` of decoys and their `compared` pairs, each of which represents `multiplicity` candidates."""
@@ -44,6 +47,28 @@ class Decoys:
             cells=missingness.cells_of(sample.missing_pattern[pairs.a], pairs.b),
             groups=real.dependence.groups_of_decoys(scanner, evidence, pairs, observed, sample.key),
         )
+
+    def not_stray(self, factors: Floats) -> Floats:
+        """Each decoy's chance that its best pair is two people, and not one whose rows were left apart.
+
+        A row that was not gathered stands alone. So pairs in which both have several rows show how many
+        lookalikes there are, and any excess of the others is such rows. `factors` are Bayes factors.
+        """
+        sample, pairs = self.sample, self.compared
+        chance, one_row = np.ones(len(sample.position)), sample.records.one_row_b
+        if one_row is None or one_row.all():
+            return chance
+        best = np.flatnonzero(factors > 1)
+        best = best[np.argsort(-factors[best], kind="stable")]
+        decoy, first = np.unique(pairs.a[best], return_index=True)
+        best = best[first]
+        alone = one_row[sample.position[decoy]] | one_row[pairs.b[best]]
+        band = (np.log2(factors[best]) // _BAND_BITS).clip(max=_TOP_BAND).astype(np.int64)
+        with_one, without = (np.bincount(band[each], minlength=_TOP_BAND + 1) for each in (alone, ~alone))
+        # One pair is added, so that nothing is taken off where few people have several rows.
+        expected = (without + 1) * (1 / np.mean(~one_row) ** 2 - 1)
+        chance[decoy[alone]] = np.minimum(expected / np.maximum(with_one, 1), 1)[band[alone]]
+        return chance
 
 
 def _recount_as_file_a(field: FieldEvidence, a: Ints, b: Ints, observed: Observed, index: int) -> None:

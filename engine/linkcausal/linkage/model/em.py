@@ -208,7 +208,7 @@ def _calibrate(
     before = contrast.false_links()
     if before.decoys < _LEAST_DECOYS:
         return result, None
-    if not contrast.correct(step=1):
+    if contrast.mostly_strays or not contrast.correct(step=1):
         return result, before
     for refit in range(_MOST_REFITS):
         if refit:
