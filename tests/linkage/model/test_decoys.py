@@ -79,6 +79,13 @@ def test_people_listed_twice_are_not_taken_for_false_links():
     assert "unreliable-probabilities" not in [each.code for each in linkage.notices]
 
 
+@pytest.mark.parametrize("cut", [None, -1])
+def test_nothing_is_measured_where_most_people_are_listed_twice(cut):
+    a, b = make_files(Conditions(600, 1000, 400, errors=0.05), seed=3)
+    again = b[:800].assign(last=b["last"].str[:cut])
+    assert link(a, pd.concat([b, again], ignore_index=True)).false_links is None
+
+
 def link_to_people(a, rows, fields, **source):
     study = study_of(fields)
     return Pipeline(a, rows).linked(study.with_source(study.file_b, rows="several", **source)).linkage

@@ -44,6 +44,9 @@ _PENALTY = 0.1
 _SURE_BITS = 10
 """Decoys with a Bayes factor of this many bits, and no field that disagrees, are surely listed twice."""
 
+_LIKE_A_PARTNER = 10
+"""A stranger's Bayes factor has a mean of 1, so at most a tenth of strangers should exceed this."""
+
 
 class Contrast:
     """File A's records and the decoys under one fit of the model. Arrays list File A's entries first."""
@@ -75,14 +78,18 @@ class Contrast:
         self._states = states[:, first]
         factors = (self._prior * self._ratio)[own.stop :]
         strangers, with_pair = decoys.not_stray(factors), np.unique(other.a[factors > 1])
-        self.mostly_strays = bool(2 * strangers[with_pair].sum() < len(with_pair))
-        """Most of the decoys' pairs are one person's rows, so the rest cannot be trusted to be strangers."""
         self._weight: Floats = np.append(
             sample.covered[pattern_a], sample.weights_for(1 / competition.totals) * strangers
         )
         self._decoys = float(self._weight[size:].sum())
         self._decoys_per_record = max(self._decoys, 1e-9) / max(self._weight[:size].sum(), 1)
         self._listed_twice, self._surely_twice = self._share_listed_twice()
+        twice = self._listed_twice * self._surely_twice * len(strangers)
+        self.mostly_repeats = bool(strangers[with_pair].sum() - twice < len(with_pair) / 2)
+        """Most of the decoys' pairs are one person's rows, so the rest cannot be trusted to be strangers."""
+        partnered = len(np.unique(other.a[factors > _LIKE_A_PARTNER]))
+        self.mostly_partnered = self._surely_twice and partnered > len(strangers) / 2
+        """File B lists most people twice, so its records can measure nothing."""
 
     def suspect(self) -> bool:
         """Whether the decoys have too many pairs of some kind, though perhaps only by chance."""

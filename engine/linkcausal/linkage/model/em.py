@@ -206,9 +206,9 @@ def _calibrate(
     if count < most and contrast.suspect():
         contrast = contrast_with(decoys := Decoys(scanner, compared, min(most, _MORE_DECOYS * count)))
     before = contrast.false_links()
-    if before.decoys < _LEAST_DECOYS:
+    if before.decoys < _LEAST_DECOYS or contrast.mostly_partnered:
         return result, None
-    if contrast.mostly_strays or not contrast.correct(step=1):
+    if contrast.mostly_repeats or not contrast.correct(step=1):
         return result, before
     for refit in range(_MOST_REFITS):
         if refit:

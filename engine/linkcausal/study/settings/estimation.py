@@ -20,8 +20,6 @@ class CausalSettings:
     """An estimator's key, or None for the registry's default."""
     estimand: Annotated[Estimand, public("Effect for")] = "ate"
     population: Annotated[Population, public("Population")] = "file-a"
-    unlinked_alike: Annotated[bool, public("The unlinked are like the linked")] = False
-    """The analyst's answer where the arms are linked at different rates. It changes no estimate."""
     models: Annotated[Models, public("Models")] = "auto"
     subgroups: Annotated[tuple[str, ...], public("Subgroups")] = ()
     subclasses: Annotated[int, Bounds(1, 1000), public("Subclasses")] = 5
@@ -29,6 +27,8 @@ class CausalSettings:
     breaks: Annotated[tuple[Share, ...] | None, public("Breaks")] = None
     regression: Annotated[bool, public("Adjust by regression")] = True
     adjust_for: Annotated[tuple[str, ...] | None, public("Regression covariates")] = None
+    unlinked_alike: Annotated[bool, public("The unlinked are like the linked")] = False
+    """The analyst's answer where the arms are linked at different rates. It changes no estimate."""
 
 
 @dataclass(frozen=True)
